@@ -1,0 +1,5 @@
+"""`python -m assemblathon`."""
+
+from assemblathon.cli.main import main
+
+main()

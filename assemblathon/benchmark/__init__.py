@@ -1,0 +1,1 @@
+"""The benchmark folder: manifest, truth and cache."""

@@ -1,0 +1,1 @@
+"""From threads to the adjacency graph, its junctions and paths, and the metrics."""

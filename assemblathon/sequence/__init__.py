@@ -1,0 +1,1 @@
+"""Sequences and annotations: readers, writers, base codes, k-mers and intervals."""

@@ -1,0 +1,93 @@
+"""Compare sequences eight bases at a time, on either strand.
+
+Kernels address an array of codes by *signed position*: `+x` is base `x`, and `-x` is its
+complement. A strand is then always read by adding 1, and the other strand of the range
+`[start, end)` is `[1 - end, 1 - start)`. Position 0 is in the margin, so its sign never matters.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from assemblathon.sequence.codes import COMPLEMENT, Bases, N
+from assemblathon.support.jit import helper, signed
+
+ONES = np.uint64(0x0101010101010101)
+_CARRIES = np.uint64(0x1010101010101010)
+
+
+def _word_at(_context: Any, _bases: Any, _position: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        position, word = arguments[1], ir.IntType(64)
+        forward = builder.icmp_signed(">", position, word(0))
+        first = builder.select(forward, position, builder.sub(word(-7), position))
+        loaded = builder.load(
+            builder.bitcast(builder.gep(data, [first]), word.as_pointer()), align=1
+        )
+        # Reversing all 64 bits reverses the bases and complements each code.
+        return builder.select(forward, loaded, builder.lshr(builder.bitreverse(loaded), word(4)))
+
+    return types.uint64(_bases, types.int64), generate
+
+
+def _first_byte(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        zeros = builder.cttz(arguments[0], ir.IntType(1)(0))
+        return builder.lshr(zeros, ir.IntType(64)(3))
+
+    return types.int64(types.uint64), generate
+
+
+word_at = intrinsic(_word_at)
+"""The eight codes from a signed position on, the first in the lowest byte."""
+
+first_byte = intrinsic(_first_byte)
+"""The index of a word's lowest byte that is not 0, or 8."""
+
+
+@helper
+def base_at(bases: Bases, position: int) -> int:
+    return signed(bases[position] if position > 0 else COMPLEMENT[bases[-position]])
+
+
+@helper
+def equal_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
+    """How many codes, at most `limit`, are equal and not N from `q` and `p` on.
+
+    `limit` must keep within the query's record; the truth's separator then ends the run.
+    """
+    run = 0
+    while run < limit:
+        word = word_at(query, q + run)
+        stops = (word ^ word_at(truth, p + run)) | ((word + ONES) & _CARRIES)
+        if stops:
+            return min(run + first_byte(stops), limit)
+        run += 8
+    return max(limit, 0)
+
+
+@helper
+def match_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
+    """Like `equal_run`, but an IUPAC code other than N matches each base that it stands for."""
+    run = equal_run(query, q, truth, p, limit)
+    while run < limit:
+        ours, theirs = base_at(query, q + run), base_at(truth, p + run)
+        if not ours & theirs or ours == N or theirs == N:
+            break
+        run += 1
+        run += equal_run(query, q + run, truth, p + run, limit - run)
+    return run
+
+
+@helper
+def compatible_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
+    """Like `match_run`, but N matches too."""
+    run = equal_run(query, q, truth, p, limit)
+    while run < limit and base_at(query, q + run) & base_at(truth, p + run):
+        run += 1
+        run += equal_run(query, q + run, truth, p + run, limit - run)
+    return run

@@ -1,0 +1,1 @@
+"""Plumbing with no biology in it: errors, files, threads, progress and the numba policy."""

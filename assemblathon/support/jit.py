@@ -1,0 +1,123 @@
+"""The numba policy: kernels release the GIL, are cached per user, and say when they compile."""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from assemblathon.support.files import user_cache
+from assemblathon.support.progress import stage
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Cast to int64 in a kernel, where `int` leaves an unsigned value unsigned."""
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^from assemblathon\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """The first folder that can be written. The install folder often cannot, so is never used."""
+    fallback = Path(tempfile.gettempdir()) / f"assemblathon-{os.getuid()}"
+    for root in (user_cache(), fallback):
+        with suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache holds code, so a folder that someone else made in /tmp is not trusted.
+            if root != fallback or root.lstat().st_uid == os.getuid():
+                tempfile.TemporaryFile(dir=root).close()
+                return root / "kernels"
+    return None
+
+
+@functools.cache
+def _source(path: Path) -> tuple[bytes, list[Path]]:
+    """A module's digest, and the modules of this package that it imports."""
+    text = path.read_text(encoding="utf-8")
+    imported = []
+    for module, names in _IMPORT.findall(text):
+        base = _PACKAGE.joinpath(*module.split("."))
+        if base.is_dir():
+            imported += [base / f"{name}.py" for name in re.findall(r"\w+", names)]
+        else:
+            imported.append(base.with_suffix(".py"))
+    return hashlib.sha256(text.encode()).digest(), [file for file in imported if file.is_file()]
+
+
+@functools.cache
+def _fingerprint(path: Path) -> str:
+    """A digest of a module and all that it imports.
+
+    numba notices changes to a kernel's own file only, but compiles in the kernels and constants
+    that it takes from other files.
+    """
+    files = [path]
+    for file in files:
+        files += [other for other in dict.fromkeys(_source(file)[1]) if other not in files]
+    digest = hashlib.sha256(b"".join(_source(file)[0] for file in files))
+    digest.update(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    return f"{path.stem}-{digest.hexdigest()[:16]}"
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    root = _cache_root()
+    previous = numba.config.CACHE_DIR
+    try:
+        if root:
+            numba.config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
+        decorate = numba.njit(
+            nogil=True, cache=bool(root), error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may allocate arrays."""
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing and returns no array.
+
+    It keeps no reference counts. Those are atomic, so in a small function that threads call with
+    shared arrays they cost more than the work.
+    """
+    return _compile(function, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """A lean kernel that only other kernels call. It compiles faster, with no Python wrapper."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Shows a stage while numba compiles, which it does under one global lock."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._stage = ExitStack()
+
+    def on_start(self, _event: object) -> None:
+        if self._depth == 0:
+            self._stage.enter_context(stage("Compiling kernels (first run only)"))
+        self._depth += 1
+
+    def on_end(self, _event: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._stage.close()
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,6 @@
+"""The stated limits on input."""
+
+MAX_BASES = 8_000_000_000
+"""The default for `--max-bases`: the most bases read from one file."""
+
+MAX_RECORD_LENGTH = 2**31 - 1
