@@ -1,0 +1,54 @@
+"""What the benchmark scripts share: time a whole process, and print a Markdown table."""
+
+import os
+import platform
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ASSEMBLATHON = [sys.executable, "-m", "assemblathon"]
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    gigabytes: float
+    """The peak resident memory of the largest process."""
+    output: str
+
+
+def measure(command: Sequence[object], repeats: int = 1, cwd: Path | None = None) -> Run:
+    """The fastest of some runs of a command, which is printed. A failure ends the script."""
+    words = [str(word) for word in command]
+    print("$", shlex.join(words), file=sys.stderr, flush=True)
+    runs = []
+    for _ in range(repeats):
+        with tempfile.NamedTemporaryFile("r") as memory:
+            # Through GNU time, since a direct child's peak would include this script's own.
+            timed = ["time", "-f", "%M", "-o", memory.name, *words]
+            started = time.perf_counter()
+            done = subprocess.run(timed, capture_output=True, text=True, cwd=cwd, check=False)
+            seconds = time.perf_counter() - started
+            if done.returncode:
+                sys.exit(f"{words[0]} exited with {done.returncode}:\n{done.stderr[-2000:]}")
+            runs.append(Run(seconds, int(memory.read().split()[-1]) * 1024 / 1e9, done.stdout))
+    return min(runs, key=lambda run: run.seconds)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    model = models[0] if models else platform.machine()
+    return f"{os.cpu_count()} cores of {model}, Python {platform.python_version()}"
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(str(cell) for cell in row) + " |")
+    print(flush=True)
