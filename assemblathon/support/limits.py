@@ -4,3 +4,5 @@ MAX_BASES = 8_000_000_000
 """The default for `--max-bases`: the most bases read from one file."""
 
 MAX_RECORD_LENGTH = 2**31 - 1
+
+MAX_ANNOTATION_BYTES = 4_000_000_000

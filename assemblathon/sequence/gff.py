@@ -1,0 +1,140 @@
+"""Gene models and regions from the lines of GFF3 or GTF, and GFF3 from them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from assemblathon.sequence.annotations import Annotations, Interval, Region, Transcript
+from assemblathon.sequence.intervals import merged
+
+_GENES = {"gene", "protein_coding_gene", "mrna", "transcript"}
+_UTRS = {"utr", "five_prime_utr", "three_prime_utr", "5utr", "3utr", "5'utr", "3'utr"}
+_PARTS = {"exon", "cds", "stop_codon", *_UTRS}
+_REPEATS = re.compile(
+    r"repeat|satellite|transpos(on|able_element$)|mobile_(genetic_)?element|insertion_sequence"
+    r"|^(line|sine)(_element)?$"
+)
+_GTF_ATTRIBUTE = re.compile(r'(\w+) +"*([^";]*)')
+_GFF_TYPES = {
+    "conserved": "conserved_region",
+    "repeat": "repeat_region",
+    "cpg_island": "CpG_island",
+    "utr": "UTR",
+}
+
+
+class Feature(NamedTuple):
+    sequence: str
+    type: str
+    interval: Interval
+    reverse: bool
+    id: str
+    parents: list[str]
+
+
+def region_kind(word: str) -> str | None:
+    """The kind of region that a lower-case feature type names, if any."""
+    if "conserved" in word or word in ("nxe", "nge"):
+        return "conserved"
+    if word in ("cpg_island", "island"):
+        return "cpg_island"
+    return "repeat" if _REPEATS.search(word) else None
+
+
+def parse_feature(fields: list[str], interval: Interval) -> Feature:
+    """One line of GFF3 or GTF, whose coordinates the caller has checked."""
+    kind, text = fields[2].lower(), fields[8] if len(fields) > 8 else ""
+    if fields[1].lower() == "repeatmasker":  # it calls its features `similarity`
+        kind = "repeat"
+    if re.match(r"[^\s=]+\s*=", text):
+        pairs = (entry.partition("=") for entry in text.split(";"))
+        values = {key.strip().lower(): value.strip() for key, _, value in pairs}
+        name, parents = values.get("id", ""), values.get("parent", "").split(",")
+    else:
+        values = dict(_GTF_ATTRIBUTE.findall(text))
+        gene, transcript = values.get("gene_id", ""), values.get("transcript_id", "")
+        if kind in _PARTS:
+            name, parents = "", [transcript or gene]
+        elif kind == "gene":
+            name, parents = gene, []
+        else:
+            name, parents = transcript, [gene] if gene != transcript else []
+    parents = [unquote(parent) for parent in parents if parent]
+    reverse = len(fields) > 6 and fields[6] == "-"
+    return Feature(unquote(fields[0]), kind, interval, reverse, unquote(name), parents)
+
+
+def build_annotations(features: list[Feature]) -> Annotations:
+    """Group features into transcripts. With no CDS in the file, genes' exons count as coding."""
+    has_cds = any(feature.type == "cds" for feature in features)
+    by_id = {(f.sequence, f.id): f for f in features if f.id and f.type not in _PARTS}
+    has_children = {(f.sequence, p) for f in features for p in f.parents if _is_genic(f.type)}
+    parts: dict[tuple[str, str], list[Feature]] = defaultdict(list)
+    transcripts, regions = [], []
+    for number, feature in enumerate(features, 1):
+        sequence, kind, interval, reverse, name, parents = feature
+        if kind in _UTRS and not parents:
+            regions.append(Region("utr", sequence, *interval))
+        elif kind in _PARTS:
+            for parent in parents or [name or f"feature{number}"]:
+                parts[sequence, parent].append(feature)
+        elif region := region_kind(kind):
+            regions.append(Region(region, sequence, *interval))
+        elif _is_genic(kind) and (sequence, name) not in has_children:
+            cds = (interval,) if kind in _GENES and not has_cds else ()
+            transcripts.append(
+                Transcript(name or f"feature{number}", sequence, reverse, (interval,), cds)
+            )
+    for (sequence, name), own in parts.items():
+        exons = merged(part.interval for part in own)
+        cds = merged(part.interval for part in own if part.type in ("cds", "stop_codon"))
+        owner = by_id.get((sequence, name))
+        if not has_cds and (owner is None or owner.type in _GENES):
+            cds = exons
+        transcripts.append(Transcript(name, sequence, own[0].reverse, exons, cds))
+    return Annotations(transcripts, regions)
+
+
+def _is_genic(kind: str) -> bool:
+    return kind in _GENES or kind in _PARTS or kind.endswith(("rna", "transcript"))
+
+
+def _line(sequence: str, kind: str, span: Interval, strand: str, phase: str, notes: str) -> str:
+    name = quote(sequence, safe=".:^*$@!+_?-|")
+    return (
+        f"{name}\tassemblathon\t{kind}\t{span[0] + 1}\t{span[1]}\t.\t{strand}\t{phase}\t{notes}\n"
+    )
+
+
+def _transcript_lines(transcript: Transcript, number: int) -> Iterator[str]:
+    sequence, strand = transcript.sequence, "-" if transcript.reverse else "+"
+    gene = f"ID=gene{number};Name={quote(transcript.name, safe=' :|')}"
+    yield _line(sequence, "gene", transcript.span, strand, ".", gene)
+    kind, parent = "mRNA" if transcript.cds else "ncRNA", f"Parent=rna{number}"
+    yield _line(sequence, kind, transcript.span, strand, ".", f"ID=rna{number};Parent=gene{number}")
+    for exon in transcript.exons:
+        yield _line(sequence, "exon", exon, strand, ".", parent)
+    coded = 0
+    for start, end in transcript.cds[:: -1 if transcript.reverse else 1]:
+        yield _line(sequence, "CDS", (start, end), strand, str(-coded % 3), parent)
+        coded += end - start
+    for utr in transcript.utrs:
+        leads = (utr[0] < transcript.cds[0][0]) != transcript.reverse
+        yield _line(sequence, f"{'five' if leads else 'three'}_prime_UTR", utr, strand, ".", parent)
+
+
+def _lines(annotations: Annotations) -> Iterable[str]:
+    yield "##gff-version 3\n"
+    for number, transcript in enumerate(annotations.transcripts, 1):
+        yield from _transcript_lines(transcript, number)
+    for region in annotations.regions:
+        span = region.start, region.end
+        yield _line(region.sequence, _GFF_TYPES[region.kind], span, ".", ".", ".")
+
+
+def write_gff3(path: Path, annotations: Annotations) -> None:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(_lines(annotations))

@@ -1,0 +1,57 @@
+"""Half-open intervals."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from assemblathon.sequence.codes import Flags, Ints
+
+
+def merged(intervals: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """The union of a few intervals, in order."""
+    union: list[tuple[int, int]] = []
+    for start, end in sorted(intervals):
+        if union and start <= union[-1][1]:
+            union[-1] = union[-1][0], max(end, union[-1][1])
+        elif start < end:
+            union.append((start, end))
+    return tuple(union)
+
+
+def union_length(starts: Ints, ends: Ints) -> int:
+    """How many positions lie in at least one interval."""
+    if not len(starts):
+        return 0
+    order = np.argsort(starts, kind="stable")
+    starts, reach = starts[order], np.maximum.accumulate(ends[order])
+    starts[1:] = np.maximum(starts[1:], reach[:-1])
+    return int(np.maximum(reach - starts, 0).sum())
+
+
+def contained(starts: Ints, ends: Ints, outer_starts: Ints, outer_ends: Ints) -> Flags:
+    """Whether each interval lies wholly in a single outer interval."""
+    order = np.argsort(outer_starts)
+    reach = np.concatenate([[np.iinfo(np.int64).min], np.maximum.accumulate(outer_ends[order])])
+    return reach[np.searchsorted(outer_starts[order], starts, side="right")] >= ends
+
+
+def expand(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Every member of the ranges `[first, first + count)`, after the index of its range."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (firsts - np.cumsum(counts) + counts)[owner]
+
+
+def cut(starts: Ints, ends: Ints, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Cut intervals at sorted edges, the first of which lies before them all.
+
+    Gives for each part its interval, the last edge at or before it, its start and its end.
+    """
+    first = np.searchsorted(edges, starts, side="right") - 1
+    owner, cell = expand(first, np.searchsorted(edges, ends) - first)
+    following = np.append(edges, np.iinfo(np.int64).max)[cell + 1]
+    return owner, cell, np.maximum(starts[owner], edges[cell]), np.minimum(ends[owner], following)
+
+
+def group_sums(groups: Ints, values: Ints, count: int = 0) -> Ints:
+    """The sum of the values in each group, numbered from 0."""
+    return np.bincount(groups, weights=values, minlength=count).astype(np.int64)
