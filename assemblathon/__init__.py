@@ -9,6 +9,11 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
+    from assemblathon.evaluate.score import Score
+    from assemblathon.evaluate.stats import Stats
+    from assemblathon.jobs.prepare import Benchmark, prepare
+    from assemblathon.jobs.score import read_scores, score
+    from assemblathon.jobs.stats import stats
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -16,13 +21,27 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
+    "Benchmark": "jobs.prepare",
+    "Score": "evaluate.score",
+    "Stats": "evaluate.stats",
+    "prepare": "jobs.prepare",
+    "read_scores": "jobs.score",
+    "score": "jobs.score",
+    "stats": "jobs.stats",
 }
 
 __all__ = [
     "AssemblathonError",
+    "Benchmark",
     "DataError",
+    "Score",
+    "Stats",
     "UsageError",
     "__version__",
+    "prepare",
+    "read_scores",
+    "score",
+    "stats",
 ]
 
 

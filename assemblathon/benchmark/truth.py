@@ -1,16 +1,103 @@
-"""The `truth/` half of a benchmark folder."""
+"""A truth that is ready to score against, and the `truth/` half of a benchmark folder."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-
-import pyarrow as pa
-import pyarrow.parquet as pq
+from typing import TYPE_CHECKING
 
 from assemblathon.align.blocks import HaplotypeBlocks
+from assemblathon.align.genome import Genome
+from assemblathon.align.haplotypes import align_haplotypes
+from assemblathon.align.index import Index, build_index
+from assemblathon.benchmark.features import Features, match_annotations, place_annotations
+from assemblathon.sequence.annotation_reader import read_annotations
+from assemblathon.sequence.annotations import Annotations
 from assemblathon.sequence.fasta import write_fasta
+from assemblathon.sequence.reader import read_sequences
+from assemblathon.sequence.runs import composition
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.errors import DataError, UsageError, warn
+from assemblathon.support.files import PathLike, checksum
+from assemblathon.support.limits import MAX_TRUTH_BASES
 from assemblathon.support.progress import stage
+from assemblathon.support.streams import display_name
+from assemblathon.support.threads import run_all
+
+if TYPE_CHECKING:
+    from assemblathon.benchmark.manifest import Manifest
+
+_HAPLOTYPES = ("truth/hap1.fa", "truth/hap2.fa")
+_CONTAMINATION = "truth/contamination.fa"
+_BLOCKS = "truth/blocks.parquet"
+ANNOTATIONS = "truth/annotations.gff3"
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    genome: Genome
+    index: Index
+    features: Features | None
+
+    @classmethod
+    def of(cls, genome: Genome, annotations: Annotations | None, threads: int) -> "Truth":
+        """Index a genome whose haplotypes are aligned, and place its matched annotations."""
+        features = place_annotations(annotations, genome) if annotations else None
+        return cls(genome, build_index(genome.sequences.bases, threads), features)
+
+
+@dataclass(frozen=True)
+class TruthFiles:
+    """A user's own truth."""
+
+    haplotypes: Sequence[PathLike]
+    contamination: PathLike | None = None
+    annotations: PathLike | None = None
+    circular: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.haplotypes) <= 2:
+            raise UsageError(
+                f"give --truth once or twice, one file for each haplotype, not {len(self.haplotypes)} "
+                "times; put a haplotype's chromosomes in one file"
+            )
+
+    @property
+    def paths(self) -> list[PathLike]:
+        return [*self.haplotypes, *filter(None, [self.contamination, self.annotations])]
+
+
+def _read_genome(files: TruthFiles, max_bases: int, threads: int) -> Genome:
+    paths = [*files.haplotypes, *filter(None, [files.contamination])]
+    parts = run_all(lambda path: read_sequences(path, max_bases), paths, threads)
+    if sum(len(part.bases) for part in parts) > MAX_TRUTH_BASES:
+        raise DataError(
+            f"{display_name(paths[0])}: the truth is past the limit of {MAX_TRUTH_BASES:,} bases "
+            "in all; score one group of chromosomes at a time"
+        )
+    for path, part in zip(files.haplotypes, parts, strict=False):
+        if not composition(part.bases, threads)[1:-1].any():
+            raise DataError(f"{display_name(path)} holds only Ns; give the true sequence")
+    contamination = parts.pop() if files.contamination else None
+    return Genome.pack(parts, contamination, files.circular)
+
+
+def align_truth(
+    files: TruthFiles, max_bases: int, threads: int
+) -> tuple[Genome, Annotations | None]:
+    """Read a user's truth, and align its haplotypes."""
+    annotations = read_annotations(files.annotations) if files.annotations else None
+    genome = _read_genome(files, max_bases, threads)
+    if annotations and files.annotations:
+        annotations = match_annotations(annotations, genome, display_name(files.annotations))
+    if genome.ploidy == 2:
+        genome = replace(genome, blocks=align_haplotypes(genome, threads))
+        share = genome.blocks.length.sum() / genome.haplotype_length
+        if share < 0.5:
+            first, second = map(display_name, files.haplotypes)
+            warn(
+                f"only {share:.0%} of {first} and {second} align; are they haplotypes of one genome?"
+            )
+    return genome, annotations
 
 
 def write_truth(
@@ -20,12 +107,51 @@ def write_truth(
     contamination: Sequences | None = None,
 ) -> None:
     """Write the sequences and blocks into `truth/` of a benchmark folder."""
-    truth = folder / "truth"
-    truth.mkdir(exist_ok=True)
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    (folder / "truth").mkdir(exist_ok=True)
     with stage("Writing the truth"):
-        for number, haplotype in enumerate(haplotypes, 1):
-            write_fasta(truth / f"hap{number}.fa", haplotype.records())
+        for name, haplotype in zip(_HAPLOTYPES, haplotypes, strict=False):
+            write_fasta(folder / name, haplotype.records())
         if contamination is not None:
-            write_fasta(truth / "contamination.fa", contamination.records())
+            write_fasta(folder / _CONTAMINATION, contamination.records())
         table = pa.table({field.name: getattr(blocks, field.name) for field in fields(blocks)})
-        pq.write_table(table, truth / "blocks.parquet")
+        pq.write_table(table, folder / _BLOCKS)
+
+
+def truth_files(manifest: "Manifest") -> list[str]:
+    """The files of a benchmark that scoring reads."""
+    names = (*_HAPLOTYPES, _CONTAMINATION, _BLOCKS, ANNOTATIONS)
+    return [name for name in names if name in manifest.checksums]
+
+
+def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
+    """A benchmark's truth from its files, which must be those that the manifest lists."""
+    import pyarrow.parquet as pq
+
+    names = truth_files(manifest)
+    if _HAPLOTYPES[0] not in names or _BLOCKS not in names:
+        raise DataError(f"{folder}: the manifest lists no truth; make the benchmark again")
+    with stage("Checking the truth"):
+        sums = run_all(lambda name: checksum(folder / name), names, threads)
+    for name, found in zip(names, sums, strict=True):
+        if found != manifest.checksums[name]:
+            raise DataError(
+                f"{folder / name} has changed since the benchmark was made; restore it, "
+                "or make the benchmark again"
+            )
+    files = TruthFiles(
+        [folder / name for name in _HAPLOTYPES if name in names],
+        folder / _CONTAMINATION if _CONTAMINATION in names else None,
+        circular=manifest.circular,
+    )
+    with (folder / _BLOCKS).open("rb") as file:
+        table = pq.read_table(file)
+    blocks = HaplotypeBlocks(*(table[f.name].to_numpy().copy() for f in fields(HaplotypeBlocks)))
+    genome = replace(_read_genome(files, MAX_TRUTH_BASES, threads), blocks=blocks)
+    annotations = None
+    if ANNOTATIONS in names:
+        annotations = read_annotations(folder / ANNOTATIONS)
+        annotations = match_annotations(annotations, genome, str(folder / ANNOTATIONS))
+    return Truth.of(genome, annotations, threads)

@@ -1,5 +1,6 @@
 """The `assemblathon` command. Commands import their jobs when run, so `--help` is quick."""
 
+import io
 import os
 import signal
 import sys
@@ -7,6 +8,9 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.prepare import prepare
+from assemblathon.cli.score import score
+from assemblathon.cli.stats import stats
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -16,6 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(score)
+app.command()(prepare)
+app.command()(stats)
 
 
 def _print_version(asked: bool) -> None:
@@ -39,6 +46,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A scheduler's SIGTERM then removes partial outputs, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):  # a name that the locale cannot spell is no error
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         try:
             app(prog_name="assemblathon")

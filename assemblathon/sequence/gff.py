@@ -84,7 +84,7 @@ def build_annotations(features: list[Feature]) -> Annotations:
         elif region := region_kind(kind):
             regions.append(Region(region, sequence, *interval))
         elif _is_genic(kind) and (sequence, name) not in has_children:
-            cds = (interval,) if kind in _GENES and not has_cds else ()
+            cds: tuple[Interval, ...] = (interval,) if kind in _GENES and not has_cds else ()
             transcripts.append(
                 Transcript(name or f"feature{number}", sequence, reverse, (interval,), cds)
             )

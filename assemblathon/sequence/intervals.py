@@ -55,3 +55,38 @@ def cut(starts: Ints, ends: Ints, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:
 def group_sums(groups: Ints, values: Ints, count: int = 0) -> Ints:
     """The sum of the values in each group, numbered from 0."""
     return np.bincount(groups, weights=values, minlength=count).astype(np.int64)
+
+
+def lowest(positions: Ints, lengths: Ints) -> Ints:
+    """The lowest plain position of runs that start at signed positions."""
+    return np.where(positions > 0, positions, 1 - positions - lengths)
+
+
+def uncovered(starts: Ints, ends: Ints, cover_starts: Ints, cover_ends: Ints) -> tuple[Ints, Ints]:
+    """What is left of sorted, disjoint intervals when intervals inside them are taken out."""
+    blocked_starts = np.concatenate([ends, cover_starts, [starts[0]]])
+    blocked_ends = np.concatenate([starts[1:], [ends[-1]], cover_ends, [starts[0]]])
+    order = np.argsort(blocked_starts, kind="stable")
+    free_starts, free_ends = (
+        np.maximum.accumulate(blocked_ends[order])[:-1],
+        blocked_starts[order][1:],
+    )
+    return free_starts[free_starts < free_ends], free_ends[free_starts < free_ends]
+
+
+def sorted_distinct(values: Ints) -> Ints:
+    """`np.unique`, but several times faster on large arrays."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=values[:1] - 1) > 0]
+
+
+def covered(starts: Ints, ends: Ints, cover_starts: Ints, cover_ends: Ints) -> Ints:
+    """How much of each interval lies in some sorted, disjoint intervals."""
+    totals = np.concatenate([[0], np.cumsum(cover_ends - cover_starts)])
+    last_ends = np.concatenate([[np.iinfo(np.int32).min], cover_ends])
+
+    def before(positions: Ints) -> Ints:
+        count = np.searchsorted(cover_starts, positions)
+        return totals[count] - np.maximum(last_ends[count] - positions, 0)
+
+    return before(ends) - before(starts)

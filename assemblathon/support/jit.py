@@ -69,6 +69,13 @@ def _fingerprint(path: Path) -> str:
     return f"{path.stem}-{digest.hexdigest()[:16]}"
 
 
+def _general(kind: Any) -> Any:
+    """A numba type without the values of its constants."""
+    if isinstance(kind, numba.types.Tuple | numba.types.UniTuple):
+        return numba.types.BaseTuple.from_types([_general(part) for part in kind])
+    return numba.types.unliteral(kind)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     root = _cache_root()
     previous = numba.config.CACHE_DIR
@@ -78,9 +85,14 @@ def _compile(function: Function, **options: Any) -> Function:
         decorate = numba.njit(
             nogil=True, cache=bool(root), error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        return cast(Function, decorate(function))
+        dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if hasattr(dispatcher, "get_call_template"):
+        # numba would compile a kernel again for each constant that another kernel passes to it.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(_general, args)), kws)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

@@ -6,3 +6,6 @@ MAX_BASES = 8_000_000_000
 MAX_RECORD_LENGTH = 2**31 - 1
 
 MAX_ANNOTATION_BYTES = 4_000_000_000
+
+MAX_TRUTH_BASES = 32_000_000_000
+"""Both haplotypes and the contamination together: the most that the index can address."""

@@ -115,15 +115,24 @@ def _refuse_binary(name: str, head: bytes) -> None:
         raise DataError(f"{name} is a web page (HTML or XML); download the raw file instead")
 
 
+def check_input(path: PathLike) -> None:
+    """Refuse a path that cannot be an input, without opening it: it may be a pipe."""
+    if str(path) == "-":
+        return
+    if not os.access(path, os.F_OK):
+        raise DataError(f"{path}: no such file; check the path")
+    if Path(path).is_dir():
+        raise DataError(f"{path} is a directory; give a file")
+    if not os.access(path, os.R_OK):
+        raise DataError(f"cannot read {path}: permission denied; check who may read it")
+
+
 def _open_raw(path: PathLike, stack: ExitStack) -> BinaryIO:
     if str(path) == "-":
         return sys.stdin.buffer
+    check_input(path)
     try:
         return stack.enter_context(Path(path).open("rb"))
-    except FileNotFoundError:
-        raise DataError(f"{path}: no such file; check the path") from None
-    except IsADirectoryError:
-        raise DataError(f"{path} is a directory; give a file") from None
     except OSError as error:
         raise DataError(f"cannot read {path}: {error.strerror}") from None
 

@@ -1,0 +1,113 @@
+"""Find seeds anywhere in the truth, through the index."""
+
+from assemblathon.align.genome import Target
+from assemblathon.align.index import STRIDE, Index, K, entry_position, entry_range, kmer_key, roll
+from assemblathon.align.tracks import add_seed, close_tracks
+from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
+from assemblathon.sequence.words import base_at, match_run
+from assemblathon.support.jit import helper
+
+COMMON = 32
+"""A k-mer with more hits than this is used only where no rarer one is to be had."""
+_RUNNERS_UP = 8
+_LOOK_AHEAD = 1024
+_LONG_MATCH = 4096
+
+
+@helper
+def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[int, int]:
+    """Look up the STRIDE k-mers from `q` on, of which each exact copy has one in the index.
+
+    Leaves their keys and entry ranges in `found.words`. Returns all hits, and the most of one.
+    """
+    words = found.words
+    forward = backward = filled = total = most = 0
+    for offset in range(K + STRIDE - 1):
+        code = base_at(record.bases, q + offset) if q + offset < record.end else 0
+        forward, backward, filled = roll(forward, backward, filled, code)
+        if offset >= K - 1:
+            words[offset - K + 1] = kmer_key(forward, backward) if filled >= K else -1
+    # Touch all the buckets first, so that the cache misses overlap.
+    for offset in range(STRIDE):
+        first = index.buckets[max(words[offset], 0) >> 1 >> index.shift]
+        words[STRIDE + offset] = index.entries[first] if first < len(index.entries) else 0
+    for offset in range(STRIDE):
+        first, last = entry_range(index, words[offset]) if words[offset] >= 0 else (0, 0)
+        words[STRIDE + offset], words[2 * STRIDE + offset] = first, last
+        total += last - first
+        most = max(most, last - first)
+    return total, most
+
+
+@helper
+def _measure_hits(
+    record: Record, target: Target, index: Index, found: Candidates, q: int, common: int
+) -> tuple[int, int]:
+    """List the exact matches round the hits of `_look_up`. Returns their count and the longest."""
+    query, truth, words = record.bases, target.bases, found.words
+    count = longest = 0
+    for offset in range(STRIDE):
+        first, last, at = words[STRIDE + offset], words[2 * STRIDE + offset], q + offset
+        if last - first > common:
+            continue
+        for entry in range(first, min(last, first + MAX_HITS // STRIDE)):
+            p = entry_position(index.entries[entry], words[offset])
+            right = match_run(query, at, truth, p, min(record.end - at, _LONG_MATCH))
+            if right >= K:
+                left = match_run(query, 1 - at, truth, 1 - p, min(at - record.begin, _LONG_MATCH))
+                hit = found.hits[count]
+                hit.q, hit.p, hit.length = at - left, p - left, left + right
+                longest = max(longest, hit.length)
+                count += 1
+    return count, longest
+
+
+@helper
+def _seed_best(record: Record, target: Target, found: Candidates, count: int, longest: int) -> int:
+    """Seed the longest hits and a few more. Returns how far their tracks reach."""
+    reach, spare = record.begin, _RUNNERS_UP
+    for number in range(count):
+        hit = found.hits[number]
+        if hit.length < longest:
+            whole = longest == record.end - record.begin
+            if whole or spare == 0 or (count > _RUNNERS_UP and 2 * hit.length < longest):
+                continue
+            spare -= 1
+        track = add_seed(record, target, found, hit.q, hit.p, hit.length)
+        reach = max(reach, found.tracks[track].core_hi)
+    return max(reach, close_tracks(record, target, found))
+
+
+@helper
+def anchor_at(record: Record, target: Target, index: Index, found: Candidates, q: int) -> int:
+    """Seed from the window at `q`, however common its k-mers. Returns how far the tracks reach."""
+    total, _ = _look_up(record, index, found, q)
+    count, longest = _measure_hits(record, target, index, found, q, total)
+    return _seed_best(record, target, found, count, longest)
+
+
+@helper
+def anchor_range(
+    record: Record, target: Target, index: Index, found: Candidates, lo: int, hi: int
+) -> None:
+    """Cover `[lo, hi)` with tracks: anchor, follow as far as they go, and anchor again there."""
+    q = lo
+    while q + K <= hi and not found.counts[OVERFLOW]:
+        start, reach, best, quietest, fewest = q, q, 0, q, 0
+        while q + K <= hi and q < start + _LOOK_AHEAD:
+            total, most = _look_up(record, index, found, q)
+            count, longest = _measure_hits(record, target, index, found, q, COMMON)
+            if count and (most <= COMMON or longest > best):
+                best = longest
+                reach = max(reach, _seed_best(record, target, found, count, longest))
+            if count and most <= COMMON:
+                fewest = 0
+                break
+            if most > COMMON and (fewest == 0 or total < fewest):
+                quietest, fewest = q, total
+            q += STRIDE
+        else:
+            q -= STRIDE
+        if fewest:
+            reach = max(reach, anchor_at(record, target, index, found, quietest))
+        q = max(reach, q + STRIDE)

@@ -1,0 +1,168 @@
+"""The truth as one array, with the tables that lead from one haplotype to the other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from assemblathon.align.blocks import HaplotypeBlocks
+from assemblathon.align.extend import extend
+from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.intervals import expand, sorted_distinct
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.jit import lean_kernel
+
+HAP1, HAP2, CONTAMINATION = range(3)
+
+TILE = np.dtype([(name, np.int64) for name in ("start", "partner", "sequence", "other_sequence")])
+"""Tiles partition the truth into blocks and the stretches between them. `partner` is the signed
+position that pairs with a tile's first base, or 0 where one haplotype alone has the tile."""
+
+BRIDGE = np.dtype([(name, np.int64) for name in ("lo", "hi", "start", "end", "shift", "reach")])
+"""Where a thread may change haplotype: a block `[start, end)`, seen from one haplotype, and widened
+to `[lo, hi)` for as long as its diagonal fits. In a tandem repeat that takes in every place where
+the neighbouring indel could have been put. `x` pairs with `x + shift`. Bridges are in order of
+`lo`, and `reach` is the greatest `hi` so far."""
+
+_BRIDGE_PENALTY = 2  # a bridge passes a SNP that two matching bases follow
+
+
+class Target(NamedTuple):
+    """What kernels need of a genome."""
+
+    bases: Bases
+    starts: Ints
+    ends: Ints
+    tiles: np.ndarray
+    bridges: np.ndarray
+    circular: bool
+
+
+@lean_kernel
+def _widen(bases: Bases, first: Ints, second: Ints, room: Ints, widths: Ints) -> None:
+    for block in range(len(first)):
+        widths[block] = extend(
+            bases, first[block], bases, second[block], room[block], _BRIDGE_PENALTY
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Genome:
+    """Haplotype 1, then haplotype 2 if there is one, then any contamination."""
+
+    sequences: Sequences
+    sources: Ints
+    """HAP1, HAP2 or CONTAMINATION, for each sequence."""
+    blocks: HaplotypeBlocks
+    circular: bool
+
+    @classmethod
+    def pack(
+        cls, haplotypes: Sequence[Sequences], contamination: Sequences | None, circular: bool
+    ) -> "Genome":
+        """A genome whose haplotypes are not yet aligned."""
+        parts = dict(enumerate(haplotypes))
+        if contamination is not None:
+            parts[CONTAMINATION] = contamination
+        sources = np.repeat(list(parts), [len(part) for part in parts.values()])
+        sequences = Sequences.concatenate(list(parts.values()))
+        return cls(sequences, sources, HaplotypeBlocks.empty(), circular)
+
+    @cached_property
+    def ploidy(self) -> int:
+        return 2 if HAP2 in self.sources else 1
+
+    def source(self, source: int) -> Sequences:
+        """The sequences of one source, as a view: positions stay those of the whole genome."""
+        first, last = np.searchsorted(self.sources, [source, source + 1])
+        every = self.sequences
+        return Sequences(
+            every.names[first:last],
+            every.bases,
+            every.starts[first:last],
+            every.lengths[first:last],
+        )
+
+    @property
+    def haplotype_length(self) -> float:
+        """The mean length of a haplotype, which is the G of every NG50."""
+        return float(self.sequences.lengths[self.sources != CONTAMINATION].sum() / self.ploidy)
+
+    @cached_property
+    def _sides(self) -> tuple[Ints, Ints, Ints]:
+        """Each block twice, from haplotype 1 and then from 2: start, partner and length."""
+        blocks = self.blocks
+        first = self.source(HAP1).starts[blocks.hap1_sequence] + blocks.hap1_start
+        second = self.source(HAP2).starts[blocks.hap2_sequence] + blocks.hap2_start
+        lengths, others = np.tile(blocks.length, 2), np.concatenate([second, first])
+        partners = np.where(np.tile(blocks.reverse, 2), 1 - others - lengths, others)
+        return np.concatenate([first, second]), partners, lengths
+
+    @cached_property
+    def tiles(self) -> np.ndarray:
+        starts, partners, lengths = self._sides
+        edges = sorted_distinct(np.concatenate([self.sequences.starts, starts, starts + lengths]))
+        edges = edges[self.sequences.bases[edges] > 0]
+        tiles = np.zeros(len(edges), dtype=TILE)
+        tiles["start"] = edges
+        tiles["partner"][np.searchsorted(edges, starts)] = partners
+        tiles["sequence"] = self.sequences.record_at(edges)
+        tiles["other_sequence"] = self.sequences.record_at(np.abs(tiles["partner"]))
+        return tiles
+
+    @cached_property
+    def tile_ends(self) -> Ints:
+        following = np.append(self.tiles["start"][1:], len(self.sequences.bases))
+        return np.minimum(following, self.sequences.ends[self.tiles["sequence"]])
+
+    def _bridges(self) -> np.ndarray:
+        starts, partners, lengths = self._sides
+        sequence, bases = self.sequences.record_at(starts), self.sequences.bases
+        ends, left, right = starts + lengths, np.zeros_like(starts), np.zeros_like(starts)
+        if len(starts):
+            _widen(bases, 1 - starts, 1 - partners, starts - self.sequences.starts[sequence], left)
+            _widen(bases, ends, partners + lengths, self.sequences.ends[sequence] - ends, right)
+        bridges = np.zeros(len(starts), dtype=BRIDGE)
+        bridges["lo"], bridges["hi"] = starts - left, ends + right
+        bridges["start"], bridges["end"], bridges["shift"] = starts, ends, partners - starts
+        bridges = bridges[np.lexsort((starts, starts - left))]
+        bridges["reach"] = np.maximum.accumulate(bridges["hi"])
+        return bridges
+
+    @cached_property
+    def target(self) -> Target:
+        every = self.sequences
+        return Target(
+            every.bases, every.starts, every.ends, self.tiles, self._bridges(), self.circular
+        )
+
+    def tile_at(self, positions: Ints) -> Ints:
+        return np.searchsorted(self.tiles["start"], np.abs(positions), side="right") - 1
+
+    def split(self, p: Ints, length: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """Cut runs of signed positions at the edges of tiles, keeping their direction.
+
+        Gives for each part its run, its tile, its first signed position and its length.
+        """
+        first, last = self.tile_at(p), self.tile_at(p + length - 1)
+        owner, step = expand(np.zeros_like(p), np.abs(last - first) + 1)
+        start, end, forward = p[owner], (p + length)[owner], p[owner] > 0
+        tile = first[owner] + np.where(forward, step, -step)
+        lo, hi = self.tiles["start"][tile], self.tile_ends[tile]
+        start = np.maximum(start, np.where(forward, lo, 1 - hi))
+        return owner, tile, start, np.minimum(end, np.where(forward, hi, 1 - lo)) - start
+
+    def partners(self, positions: Ints) -> Ints:
+        """The signed position that shares each signed position's column, or 0."""
+        tiles = self.tiles[self.tile_at(positions)]
+        partner = np.sign(positions) * (tiles["partner"] + np.abs(positions) - tiles["start"])
+        return np.where(tiles["partner"] == 0, 0, partner)
+
+    def columns(self, positions: Ints) -> Ints:
+        """Signed positions as columns. A column is named by its first haplotype's position."""
+        partners = self.partners(positions)
+        return np.where(
+            (partners != 0) & (np.abs(partners) < np.abs(positions)), partners, positions
+        )

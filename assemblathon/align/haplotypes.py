@@ -1,0 +1,107 @@
+"""Align haplotype 2 to haplotype 1, base for base and one to one."""
+
+from collections import deque
+
+import numpy as np
+
+from assemblathon.align.blocks import HaplotypeBlocks
+from assemblathon.align.bubbles import align_bubbles
+from assemblathon.align.genome import HAP1, HAP2, Genome
+from assemblathon.align.index import build_index
+from assemblathon.align.rules import LONG_SKIP, SOLID
+from assemblathon.align.threads import thread_records
+from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.intervals import cut, group_sums, lowest, sorted_distinct
+from assemblathon.sequence.sequences import MARGIN, Sequences
+from assemblathon.support.progress import stage
+
+Runs = tuple[Ints, Ints, Ints]
+"""Gapless runs: signed starts on haplotype 2 and on haplotype 1, and lengths."""
+
+_RECENT_CHAINS = 8
+_SLACK = 1000  # how far a chain's diagonal may move and still be plainly the same chain
+
+
+def _chain_lengths(record: Ints, runs: Runs) -> Ints:
+    """For each run, the aligned length of the collinear chain that it is part of.
+
+    A chain goes on after a detour, such as a new copy of a mobile element.
+    """
+    q, p, length = runs
+    is_head = (np.abs(np.diff(p - q, prepend=0)) > _SLACK) | (np.diff(record, prepend=-1) != 0)
+    heads = np.flatnonzero(is_head)
+    tails = np.append(heads[1:], len(q)) - 1
+    recent: deque[tuple[int, int, int]] = deque(maxlen=_RECENT_CHAINS)
+    chains = np.arange(len(heads))
+    for number, (owner, start, end) in enumerate(
+        zip(record[heads].tolist(), p[heads].tolist(), (p + length)[tails].tolist(), strict=True)
+    ):
+        for entry in reversed(recent):
+            if entry[0] == owner and -_SLACK < start - entry[1] < LONG_SKIP:
+                chains[number] = entry[2]
+                recent.remove(entry)
+                break
+        recent.append((owner, end, chains[number]))
+    chain = chains[np.cumsum(is_head) - 1]
+    return group_sums(chain, length)[chain]
+
+
+def _one_to_one(runs: Runs, priority: Ints) -> Runs:
+    """Give each base of haplotype 1 to one run: of the highest priority, and then the first."""
+    q, p, length = runs
+    starts = lowest(p, length)
+    edges = sorted_distinct(np.concatenate([starts, starts + length]))
+    owner, cell, lo, hi = cut(starts, starts + length, edges)
+    order = np.lexsort((owner, -priority[owner], cell))
+    won = order[np.diff(cell[order], prepend=-1) > 0]
+    owner, lo, hi = owner[won], lo[won], hi[won]
+    start = np.where(p[owner] > 0, lo, 1 - hi)
+    # What is left of a duplicate is the few flanking bases that matched by chance.
+    solid = group_sums(owner, hi - lo, len(q))[owner] >= np.minimum(length[owner], SOLID)
+    return (start + (q - p)[owner])[solid], start[solid], (hi - lo)[solid]
+
+
+def _joined(runs: Runs) -> Runs:
+    """Runs in order along haplotype 1's forward strand, with those that touch made one."""
+    q, p, length = runs
+    q, p = np.where(p > 0, q, 1 - q - length), lowest(p, length)
+    order = np.argsort(p)
+    q, p, length = q[order], p[order], length[order]
+    heads = np.flatnonzero(np.r_[True, (np.diff(p) != length[:-1]) | (np.diff(q) != length[:-1])])
+    return q[heads], p[heads], np.add.reduceat(length, heads)
+
+
+def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
+    """Add the columns inside the bubbles between runs that are neighbours on both haplotypes."""
+    q, p, length = runs
+    rank = np.argsort(np.argsort(lowest(q, length)))
+    neighbours = (np.diff(rank) == np.sign(q[:-1])) & ((q[:-1] > 0) == (q[1:] > 0))
+    for side in (q, p):
+        neighbours &= np.diff(genome.sequences.record_at(np.abs(side))) == 0
+    before = np.flatnonzero(neighbours)
+    q_end, p_end = (q + length)[before], (p + length)[before]
+    more_q, more_p = align_bubbles(
+        genome.sequences.bases, q_end, q[before + 1] - q_end, p_end, p[before + 1] - p_end
+    )
+    return np.r_[q, more_q], np.r_[p, more_p], np.r_[length, np.ones_like(more_q)]
+
+
+def align_haplotypes(genome: Genome, threads: int) -> HaplotypeBlocks:
+    """The blocks of a diploid genome. A duplicate is left to its own haplotype."""
+    first, second = genome.source(HAP1), genome.source(HAP2)
+    alone = Sequences(
+        first.names, first.bases[: first.ends[-1] + 1 + MARGIN], first.starts, first.lengths
+    )
+    reference = Genome(alone, np.zeros_like(first.starts), HaplotypeBlocks.empty(), genome.circular)
+    with stage("Aligning the haplotypes"):
+        found = thread_records(second, reference, build_index(alone.bases, threads), threads)
+        if not len(found):
+            return HaplotypeBlocks.empty()
+        runs = found.q, found.p, found.length
+        runs = _joined(_one_to_one(runs, _chain_lengths(found.record, runs)))
+        q, p, length = _joined(_with_bubbles(genome, runs))
+    starts = lowest(q, length)
+    ones, twos = first.record_at(p), second.record_at(starts)
+    return HaplotypeBlocks(
+        ones, p - first.starts[ones], twos, starts - second.starts[twos], length, q < 0
+    )

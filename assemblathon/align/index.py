@@ -1,0 +1,105 @@
+"""A sorted sample of the truth's k-mers. Any exact match of `K + STRIDE - 1` bases holds one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assemblathon.sequence.codes import TWO_BIT, Bases
+from assemblathon.sequence.words import base_at
+from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.progress import stage
+from assemblathon.support.threads import run_all, spans
+
+K = 20
+STRIDE = 16
+SURE_MATCH = K + STRIDE - 1
+
+_MASK = (1 << 2 * K) - 1
+_UNUSED = np.iinfo(np.int64).max
+
+
+class Index(NamedTuple):
+    """An entry is a k-mer's 31-bit hash, its position over STRIDE in 31 bits, and its strand.
+
+    `buckets[hash >> shift]` is the first entry with those leading bits.
+    """
+
+    entries: NDArray[np.int64]
+    buckets: NDArray[np.uint32]
+    shift: int
+
+
+@helper
+def roll(forward: int, backward: int, filled: int, code: int) -> tuple[int, int, int]:
+    """Add a base to a k-mer and its reverse complement. `filled` counts bases since an N."""
+    bits = signed(TWO_BIT[code])
+    if bits > 3:
+        return 0, 0, 0
+    return (forward << 2 | bits) & _MASK, backward >> 2 | (3 - bits) << 2 * (K - 1), filled + 1
+
+
+@helper
+def kmer_key(forward: int, backward: int) -> int:
+    """The hash that both strands share, shifted left; the low bit tells them apart."""
+    mixed = np.uint64(min(forward, backward)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
+    return signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
+
+
+@helper
+def _first_at_least(entries: np.ndarray, low: int, high: int, value: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        if entries[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def entry_range(index: Index, key: int) -> tuple[int, int]:
+    bucket, hashed = key >> 1 >> index.shift, key >> 1 << 32
+    end = signed(index.buckets[bucket + 1])
+    first = _first_at_least(index.entries, signed(index.buckets[bucket]), end, hashed)
+    return first, _first_at_least(index.entries, first, end, hashed | 0xFFFFFFFF)
+
+
+@helper
+def entry_position(entry: int, key: int) -> int:
+    """The signed position of an entry's k-mer, on the strand that the query has."""
+    start = ((entry & 0xFFFFFFFF) >> 1) * STRIDE
+    return 1 - start - K if (entry ^ key) & 1 else start
+
+
+@lean_kernel
+def _sample(bases: Bases, first: int, last: int, entries: np.ndarray) -> None:
+    for slot in range(first, last):
+        forward = backward = filled = 0
+        for offset in range(K):
+            forward, backward, filled = roll(
+                forward, backward, filled, base_at(bases, slot * STRIDE + offset)
+            )
+        key = kmer_key(forward, backward)
+        entries[slot] = key >> 1 << 32 | slot << 1 | key & 1 if filled == K else _UNUSED
+
+
+@lean_kernel
+def _fill_buckets(entries: np.ndarray, shift: int, buckets: np.ndarray) -> None:
+    for entry in entries:
+        buckets[(entry >> 32 >> shift) + 1] += 1
+    for bucket in range(1, len(buckets)):
+        buckets[bucket] += buckets[bucket - 1]
+
+
+def build_index(bases: Bases, threads: int) -> Index:
+    with stage("Indexing the truth"):
+        entries = np.empty((len(bases) - K) // STRIDE + 1, dtype=np.int64)
+        run_all(lambda span: _sample(bases, *span, entries), spans(len(entries), threads), threads)
+        entries.sort()
+        entries = entries[: np.searchsorted(entries, _UNUSED)]
+        bits = max(1, (len(entries) // 4).bit_length())
+        buckets = np.zeros((1 << bits) + 1, dtype=np.uint32)
+        _fill_buckets(entries, 31 - bits, buckets)
+    return Index(entries, buckets, 31 - bits)

@@ -1,0 +1,129 @@
+"""The threading aligner: every record of an assembly as a path through the truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assemblathon.align.copies import choose_copies
+from assemblathon.align.diverged import diverged_seeds
+from assemblathon.align.genome import Genome, Target
+from assemblathon.align.index import Index
+from assemblathon.align.tiny import tiny_seeds
+from assemblathon.align.walk import walk_records
+from assemblathon.align.workspace import HIT, SEGMENT, allocate
+from assemblathon.sequence.codes import Bases, Flags, Ints
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.sequence.words import base_at
+from assemblathon.support.jit import lean_kernel
+from assemblathon.support.progress import stage
+from assemblathon.support.threads import run_all
+
+_BATCH_BASES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Threads:
+    """Gapless segments, by record and then along it. `q` and `p` are signed positions.
+
+    Each record is read on the strand that sorts first, from `begins[record]` on, so nothing that
+    is computed from a thread can depend on the strand that the file gave.
+    """
+
+    begins: Ints
+    record: Ints
+    q: Ints
+    p: Ints
+    length: Ints
+    linked: Flags
+    """Whether the adjacency with the segment before is consistent."""
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+
+@lean_kernel
+def _choose_strands(bases: Bases, starts: Ints, lengths: Ints, begins: Ints) -> None:
+    for record in range(len(starts)):
+        forward, backward = starts[record], 1 - starts[record] - lengths[record]
+        at = 0
+        while at + 1 < lengths[record] and bases[forward + at] == base_at(bases, backward + at):
+            at += 1
+        begins[record] = (
+            forward if bases[forward + at] <= base_at(bases, backward + at) else backward
+        )
+
+
+def _walk_batch(
+    bases: Bases,
+    begins: Ints,
+    ends: Ints,
+    seeds: tuple[Ints, np.ndarray],
+    target: Target,
+    index: Index,
+) -> np.ndarray:
+    capacity = 2048 + int((ends - begins).max()) // 256
+    parts, done = [], 0
+    while done < len(begins):
+        out = np.empty(4 * capacity + 2 * len(begins), dtype=SEGMENT)
+        spans, rest = (begins[done:], ends[done:]), (seeds[0][done:], seeds[1])
+        count, rows = walk_records(bases, spans, rest, target, index, allocate(capacity), out)
+        out["record"][:rows] += done
+        parts.append(out[:rows].copy())
+        done += count
+        capacity *= 1 if count else 4
+    return np.concatenate(parts)
+
+
+def _walk(
+    query: Sequences,
+    begins: Ints,
+    records: Ints,
+    seeds: tuple[Ints, np.ndarray],
+    genome: Genome,
+    index: Index,
+    threads: int,
+) -> np.ndarray:
+    """Segments of the given records, in order. `seeds` holds each seed's record, and the seeds."""
+    begins, lengths, target = begins[records], query.lengths[records], genome.target
+    firsts = np.append(np.searchsorted(seeds[0], records), len(seeds[0]))
+    cuts = np.flatnonzero(np.diff(np.cumsum(lengths) // _BATCH_BASES, prepend=-1))
+    batches = [slice(*pair) for pair in zip(cuts, [*cuts[1:], len(records)], strict=True)]
+    batches.sort(key=lambda batch: -lengths[batch].sum())
+    with stage("Threading", lengths.sum()) as progress:
+
+        def work(batch: slice) -> tuple[int, np.ndarray]:
+            own = firsts[batch.start : batch.stop + 1], seeds[1]
+            ends = begins[batch] + lengths[batch]
+            segments = _walk_batch(query.bases, begins[batch], ends, own, target, index)
+            segments["record"] = records[batch][segments["record"]]
+            progress.advance(lengths[batch].sum())
+            return batch.start, segments
+
+        results = sorted(run_all(work, batches, threads), key=lambda result: result[0])
+    return np.concatenate([segments for _, segments in results])
+
+
+def thread_records(query: Sequences, genome: Genome, index: Index, threads: int) -> Threads:
+    """The most parsimonious thread of each record."""
+    begins = np.empty_like(query.starts)
+    _choose_strands(query.bases, query.starts, query.lengths, begins)
+    no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=HIT)
+    segments = _walk(query, begins, np.arange(len(query)), no_seeds, genome, index, threads)
+
+    best = segments[segments["choice"] == 0] if segments["choice"].any() else segments
+    seeds = np.concatenate(
+        [
+            tiny_seeds(query, begins, best, genome, threads),
+            diverged_seeds(query, begins, best, genome, threads),
+        ]
+    )
+    if len(seeds):
+        owners = query.record_at(np.abs(seeds["q"]))
+        order, again = np.argsort(owners, kind="stable"), np.unique(owners)
+        redone = _walk(query, begins, again, (owners[order], seeds[order]), genome, index, threads)
+        segments = np.concatenate([segments[~np.isin(segments["record"], again)], redone])
+        segments = segments[np.argsort(segments["record"], kind="stable")]
+
+    chosen = choose_copies(query, begins, segments, genome)
+    record, q, p, length = (segments[name][chosen] for name in ("record", "q", "p", "length"))
+    return Threads(begins, record, q, p, length, segments["linked"][chosen] != 0)

@@ -1,0 +1,99 @@
+"""The memory-mapped copy of a truth. It may be deleted at any time, and is then rebuilt."""
+
+import hashlib
+import json
+import zipfile
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+
+from assemblathon.align.blocks import HaplotypeBlocks
+from assemblathon.align.genome import Genome
+from assemblathon.align.index import STRIDE, Index, K
+from assemblathon.benchmark.features import CLASSES
+from assemblathon.benchmark.manifest import Manifest
+from assemblathon.benchmark.truth import Truth, read_truth, truth_files
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.errors import DataError
+from assemblathon.support.files import atomic_folder, user_cache
+from assemblathon.support.progress import stage
+
+_LAYOUT = 1
+_BLOCK_FIELDS = [field.name for field in fields(HaplotypeBlocks)]
+
+
+def _stamp(folder: Path, manifest: Manifest) -> str:
+    """What a cache must have been made from. A file that was touched is checksummed again."""
+    files = {name: (folder / name).stat() for name in truth_files(manifest)}
+    state = [(manifest.checksums[name], s.st_size, s.st_mtime_ns) for name, s in files.items()]
+    return hashlib.sha256(json.dumps([_LAYOUT, K, STRIDE, state]).encode()).hexdigest()
+
+
+def _places(folder: Path) -> list[Path]:
+    """Inside the benchmark; or, for one that is read-only, in the user's own cache."""
+    key = hashlib.sha256(bytes(folder.resolve())).hexdigest()[:24]
+    return [folder / "cache", user_cache() / "benchmarks" / key]
+
+
+def _write(place: Path, truth: Truth, stamp: str) -> None:
+    genome, sequences = truth.genome, truth.genome.sequences
+    with atomic_folder(place) as draft:
+        np.save(draft / "bases.npy", sequences.bases)
+        np.save(draft / "entries.npy", truth.index.entries)
+        np.save(draft / "buckets.npy", truth.index.buckets)
+        tables = {name: getattr(genome.blocks, name) for name in _BLOCK_FIELDS}
+        tables |= {"starts": sequences.starts, "lengths": sequences.lengths}
+        np.savez(draft / "tables.npz", sources=genome.sources, **tables, **(truth.features or {}))
+        about = {"stamp": stamp, "shift": truth.index.shift, "names": sequences.names}
+        (draft / "cache.json").write_text(json.dumps(about), encoding="utf-8")
+
+
+def _read(place: Path, stamp: str, circular: bool) -> Truth | None:
+    def mapped(name: str) -> np.ndarray:
+        # Copy-on-write, since numba would compile every kernel again for read-only arrays.
+        return np.asarray(np.load(place / f"{name}.npy", mmap_mode="c"))
+
+    with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        about = json.loads((place / "cache.json").read_bytes())
+        if about["stamp"] == stamp:
+            with np.load(place / "tables.npz") as archive:
+                tables = dict(archive)
+            sequences = Sequences(
+                about["names"], mapped("bases"), tables["starts"], tables["lengths"]
+            )
+            blocks = HaplotypeBlocks(*(tables[name] for name in _BLOCK_FIELDS))
+            return Truth(
+                Genome(sequences, tables["sources"], blocks, circular),
+                Index(mapped("entries"), mapped("buckets"), about["shift"]),
+                {kind: tables[kind] for kind in CLASSES} if CLASSES[0] in tables else None,
+            )
+    return None
+
+
+def write_cache(folder: Path, manifest: Manifest, truth: Truth) -> None:
+    """Fill `cache/` of a benchmark folder that is being made."""
+    with stage("Writing the index"):
+        _write(folder / "cache", truth, _stamp(folder, manifest))
+
+
+def load_truth(folder: Path, manifest: Manifest, threads: int) -> Truth:
+    """A benchmark's truth: from its cache, or else from its files, filling the cache."""
+    try:
+        stamp = _stamp(folder, manifest)
+    except OSError as error:
+        raise DataError(
+            f"cannot read {error.filename}: {error.strerror}; scoring needs the benchmark's "
+            "truth/ folder, whole"
+        ) from None
+    for place in _places(folder):
+        if truth := _read(place, stamp, manifest.circular):
+            return truth
+    truth = read_truth(folder, manifest, threads)
+    with stage("Writing the index"):
+        for place in _places(folder):
+            with suppress(DataError, OSError):  # with no room anywhere, the next run is only slower
+                _write(place, truth, stamp)
+                break
+    return truth

@@ -1,0 +1,49 @@
+"""`assemblathon score`."""
+
+from typing import Annotated
+
+import typer
+
+import assemblathon
+from assemblathon.cli import options
+from assemblathon.cli.terminal import running
+
+
+def score(
+    assemblies: options.Assemblies,
+    benchmark: Annotated[
+        str | None, typer.Option("--benchmark", metavar="DIR", help="A benchmark folder.")
+    ] = None,
+    truth: Annotated[list[str] | None, options.TRUTH] = None,
+    contamination: options.Contamination = None,
+    annotations: options.Annotations = None,
+    circular: options.Circular = False,
+    labels: options.Labels = None,
+    as_json: options.Json = False,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write errors, alignments and graph."),
+    ] = None,
+    force: options.Force = False,
+    max_bases: options.MaxBases = options.DEFAULT_MAX_BASES,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Score assemblies against a benchmark, or against one or two true haplotypes."""
+    with running(quiet):
+        from assemblathon.report.tables import json_lines, terminal_table
+
+        scores = assemblathon.score(
+            assemblies,
+            benchmark=benchmark,
+            truth=truth,
+            contamination=contamination,
+            annotations=annotations,
+            circular=circular,
+            labels=labels,
+            output=output,
+            force=force,
+            threads=threads,
+            max_bases=max_bases,
+        )
+    print(json_lines(scores) if as_json else terminal_table(scores), end="")

@@ -1,0 +1,135 @@
+"""The adjacency graph: blocks of columns, and the threads that assembly records make of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2, Genome
+from assemblathon.align.threads import Threads
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.intervals import contained, group_sums, lowest, sorted_distinct
+from assemblathon.sequence.runs import gaps
+from assemblathon.sequence.sequences import Sequences
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Gapless runs of assembly bases against columns, by record and then along its thread.
+
+    A segment ends wherever a haplotype's adjacency does. Positions are signed.
+    """
+
+    record: Ints
+    q: Ints
+    column: Ints
+    partner: Ints
+    """The position on haplotype 2 where both haplotypes have the columns, or else 0."""
+    length: Ints
+    source: Ints
+    """Where `column` lies: HAP1 (shared columns too), HAP2 or CONTAMINATION."""
+    linked: Flags
+    """Whether the adjacency with the segment before is consistent."""
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+    def on(self, haplotype: int) -> Ints:
+        """Each segment's first position on one haplotype, or 0 where that lacks it."""
+        other = self.partner if haplotype == HAP2 else 0
+        return np.where(self.source == haplotype, self.column, other)
+
+    @cached_property
+    def in_haplotype(self) -> Flags:
+        return self.source != CONTAMINATION
+
+    @cached_property
+    def first_in_record(self) -> Flags:
+        return np.diff(self.record, prepend=-1) != 0
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Maximal runs of columns that hold the same segments, in order. They cover the whole truth."""
+
+    start: Ints
+    length: Ints
+    partner: Ints
+    """As in `Segments`."""
+    source: Ints
+    depth: Ints
+    """How many assembly segments a block holds."""
+    known: Flags
+    """False for a gap in the truth itself, which counts for and against nothing."""
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def held_by(self, source: int) -> Flags:
+        return self.known & ((self.source == source) | ((self.partner != 0) & (source == HAP2)))
+
+    @cached_property
+    def in_haplotype(self) -> Flags:
+        return self.known & (self.source != CONTAMINATION)
+
+    def at(self, columns: Ints) -> Ints:
+        return np.searchsorted(self.start, np.abs(columns), side="right") - 1
+
+
+@dataclass(frozen=True, eq=False)
+class AdjacencyGraph:
+    genome: Genome
+    assembly: Sequences
+    begins: Ints
+    """The signed position at which each record's thread starts."""
+    segments: Segments
+    blocks: Blocks
+    truth_gaps: tuple[Ints, Ints]
+
+    @property
+    def haplotypes(self) -> tuple[int, ...]:
+        return (HAP1, HAP2)[: self.genome.ploidy]
+
+
+def _segments(genome: Genome, threads: Threads) -> Segments:
+    owner, tile, p, length = genome.split(threads.p, threads.length)
+    tiles = genome.tiles
+    shift = (tiles["partner"] - tiles["start"])[tile]
+    other = np.where(tiles["partner"][tile] == 0, 0, p + np.sign(p) * shift)
+    swapped = (other != 0) & (np.abs(other) < np.abs(p))
+    column, partner = np.where(swapped, other, p), np.where(swapped, p, other)
+    linked = threads.linked[owner] | (p != threads.p[owner])
+    source = np.where(swapped, HAP1, genome.sources[tiles["sequence"][tile]])
+
+    # A change of haplotype inside a block leaves no trace in the graph.
+    goes_on = linked & (partner != 0)
+    goes_on[1:] &= (np.diff(column) == length[:-1]) & (np.diff(partner) == length[:-1])
+    heads = np.flatnonzero(~goes_on)
+    q = (p + (threads.q - threads.p)[owner])[heads]
+    length = group_sums(np.cumsum(~goes_on) - 1, length)
+    record = threads.record[owner[heads]]
+    return Segments(record, q, column[heads], partner[heads], length, source[heads], linked[heads])
+
+
+def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -> Blocks:
+    starts = lowest(segments.column, segments.length)
+    ends, tiles = starts + segments.length, genome.tiles
+    edges = sorted_distinct(np.concatenate([tiles["start"], starts, ends, *truth_gaps]))
+    tile = genome.tile_at(edges)
+    sources = genome.sources[tiles["sequence"]]
+    is_column = (sources != HAP2) | (tiles["partner"] == 0)
+    kept = is_column[tile] & (edges < genome.tile_ends[tile])
+    edges, tile = edges[kept], tile[kept]
+    length = np.minimum(np.append(edges[1:], 1 << 62), genome.tile_ends[tile]) - edges
+    partner = tiles["partner"][tile]
+    partner = np.where(partner == 0, 0, partner + edges - tiles["start"][tile])
+    depth = np.searchsorted(np.sort(starts), edges, side="right")
+    depth -= np.searchsorted(np.sort(ends), edges, side="right")
+    known = ~contained(edges, edges + length, *truth_gaps)
+    return Blocks(edges, length, partner, sources[tile], depth, known)
+
+
+def build_graph(genome: Genome, assembly: Sequences, threads: Threads) -> AdjacencyGraph:
+    segments, truth_gaps = _segments(genome, threads), gaps(genome.sequences.bases)
+    blocks = _blocks(genome, segments, truth_gaps)
+    return AdjacencyGraph(genome, assembly, threads.begins, segments, blocks, truth_gaps)

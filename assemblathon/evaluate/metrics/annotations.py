@@ -1,0 +1,100 @@
+"""Annotated features inside perfect paths, and genic correctness."""
+
+import numpy as np
+
+from assemblathon.align.genome import Genome
+from assemblathon.benchmark.features import Features
+from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.metrics.values import Values, ratio
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.intervals import contained, expand, group_sums, lowest, union_length
+from assemblathon.support.jit import lean_kernel
+
+_PERFECT = ("transcript", "cds", "utr", "conserved", "repeat")
+_GENIC_PERCENT = 95
+
+
+def _perfect_paths(graph: AdjacencyGraph) -> tuple[Ints, Ints]:
+    """The stretches of either haplotype that a record follows base for base."""
+    segments, starts, ends = graph.segments, [], []
+    for haplotype in graph.haplotypes:
+        p = segments.on(haplotype)
+        goes_on = segments.linked.copy()
+        goes_on[1:] &= (p[:-1] != 0) & (np.diff(p) == segments.length[:-1])
+        p, length = p[~goes_on], group_sums(np.cumsum(~goes_on) - 1, segments.length)
+        starts.append(lowest(p, length)[p != 0])
+        ends.append(starts[-1] + length[p != 0])
+    return np.concatenate(starts), np.concatenate(ends)
+
+
+def _other_allele(genome: Genome, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Each interval's counterpart, widened to the nearest shared columns; (0, 1) if it has none."""
+    first, last = genome.tile_at(starts), genome.tile_at(ends - 1)
+    unshared = genome.tiles["partner"] == 0
+    left = np.where(unshared[first], genome.tiles["start"][first] - 1, starts)
+    right = np.where(unshared[last], genome.tile_ends[last], ends - 1)
+    bases = genome.sequences.bases
+    left, right = (np.abs(genome.partners(x)) * (bases[x] != 0) for x in (left, right))
+    lo, hi = np.minimum(left, right), np.maximum(left, right)
+    return lo, np.where(lo == 0, 0, hi) + 1
+
+
+@lean_kernel
+def _chain(pieces: Ints, best: Ints) -> None:
+    """For each piece (group, q, length, p), the most bases of an ordered chain that ends on it."""
+    first = 0
+    for row in range(len(pieces)):
+        group, q, length, _ = pieces[row]
+        first = first if pieces[first, 0] == group else row
+        best[row] = length
+        for before in range(first, row):
+            if pieces[before, 1] + pieces[before, 2] <= q:
+                overlap = max(pieces[before, 3] + pieces[before, 2] - pieces[row, 3], 0)
+                best[row] = max(best[row], best[before] + length - overlap)
+
+
+def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints) -> Flags:
+    """Whether one strand of one record holds enough of each transcript's CDS, in order."""
+    segments = graph.segments
+    p = np.concatenate([segments.on(haplotype) for haplotype in graph.haplotypes])
+    rows = np.flatnonzero(p)
+    rows = rows[np.argsort(lowest(p[rows], segments.length[rows % len(segments)]))]
+    p, rows = p[rows], rows % max(len(segments), 1)
+    starts = lowest(p, segments.length[rows])
+    ends = starts + segments.length[rows]
+    first = np.searchsorted(np.maximum.accumulate(ends), cds[:, 0], side="right")
+    exon, run = expand(first, np.maximum(np.searchsorted(starts, cds[:, 1]) - first, 0))
+    lo, hi = np.maximum(starts[run], cds[exon, 0]), np.minimum(ends[run], cds[exon, 1])
+    owner, run, length, lo = (x[lo < hi] for x in (transcript[exon], run, hi - lo, lo))
+
+    group = (owner * len(graph.assembly) + segments.record[rows[run]]) * 2 + (p[run] < 0)
+    q = lo + np.sign(p[run]) * (segments.q[rows[run]] - p[run])
+    order = np.lexsort((q, lo, group))
+    best = np.empty_like(order)
+    _chain(np.column_stack([group, q, length, lo])[order], best)
+    total = group_sums(transcript, cds[:, 1] - cds[:, 0])
+    held = np.zeros_like(total)
+    np.maximum.at(held, owner[order], best)
+    return 100 * held >= _GENIC_PERCENT * total
+
+
+def _share(intervals: Ints, good: Flags) -> float | None:
+    starts, ends = intervals[:, 0], intervals[:, 1]
+    return ratio(union_length(starts[good], ends[good]), union_length(starts, ends))
+
+
+def annotation_metrics(graph: AdjacencyGraph, features: Features | None) -> Values:
+    if features is None:
+        return dict.fromkeys([*(f"perfect_{kind}" for kind in _PERFECT), "genic_correctness"])
+    paths, values = _perfect_paths(graph), Values()
+    for kind in _PERFECT:
+        starts, ends = features[kind][:, 0], features[kind][:, 1]
+        good = contained(starts, ends, *paths)
+        good |= contained(*_other_allele(graph.genome, starts, ends), *paths)
+        values[f"perfect_{kind}"] = _share(features[kind], good)
+    cds = features["cds"]
+    transcript = np.unique(cds[:, 2], return_inverse=True)[1]
+    values["genic_correctness"] = _share(
+        cds, _correct_transcripts(graph, cds, transcript)[transcript]
+    )
+    return values

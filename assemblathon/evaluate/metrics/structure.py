@@ -1,0 +1,29 @@
+"""Structural errors, and the NG50s of blocks and paths."""
+
+import numpy as np
+
+from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.junctions import CLASSES, ERRORS, Junctions
+from assemblathon.evaluate.metrics.values import Values
+from assemblathon.evaluate.paths import Paths
+from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.lengths import ng50
+
+
+def block_lengths(graph: AdjacencyGraph) -> Ints:
+    """The blocks that hold both assembly and haplotype."""
+    blocks = graph.blocks
+    return blocks.length[blocks.in_haplotype & (blocks.depth > 0)]
+
+
+def structure_metrics(
+    graph: AdjacencyGraph, junctions: Junctions, contig_paths: Paths, scaffold_paths: Paths
+) -> Values:
+    counts = np.bincount(junctions.kind, minlength=len(CLASSES)).tolist()
+    size = graph.genome.haplotype_length
+    return dict(zip(CLASSES, counts, strict=True)) | {
+        "structural_errors": sum(counts[: len(ERRORS)]),
+        "block_ng50": ng50(block_lengths(graph), size),
+        "contig_path_ng50": ng50(contig_paths.lengths, size),
+        "scaffold_path_ng50": ng50(scaffold_paths.lengths, size),
+    }

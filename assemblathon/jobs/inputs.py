@@ -1,0 +1,50 @@
+"""Checks on a job's arguments that must pass before any slow work starts."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from assemblathon.sequence.reader import distinct
+from assemblathon.support.errors import UsageError
+from assemblathon.support.files import PathLike
+from assemblathon.support.streams import check_input, decode
+
+Paths = PathLike | Sequence[PathLike]
+
+
+def as_list(paths: Paths | None) -> list[PathLike]:
+    if paths is None:
+        return []
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def check_inputs(paths: Sequence[PathLike], output: PathLike | None = None) -> None:
+    """Refuse inputs that are missing, or that replacing the output would delete."""
+    if sum(str(path) == "-" for path in paths) > 1:
+        raise UsageError("standard input (-) can be read only once; give the others as files")
+    for path in paths:
+        check_input(path)
+    check_outside(paths, output)
+
+
+def check_outside(paths: Sequence[PathLike], output: PathLike | None) -> None:
+    for path in paths:
+        if output is not None and Path(path).resolve().is_relative_to(Path(output).resolve()):
+            raise UsageError(f"{path} is inside the output {output}; name another output")
+
+
+def labels_for(paths: Sequence[PathLike], labels: Sequence[str] | None) -> list[str]:
+    """The labels given, or else the files' names; whole paths where two files share a name."""
+    if not paths:
+        raise UsageError("give at least one assembly")
+    if isinstance(labels, str):
+        labels = [labels]
+    if labels and len(labels) != len(paths):
+        raise UsageError(
+            f"{len(labels)} label(s) for {len(paths)} assemblies; give --label once for each, in order"
+        )
+    if not labels:
+        names = Counter(Path(path).name for path in paths)
+        labels = [str(path) if names[Path(path).name] > 1 else Path(path).name for path in paths]
+    return distinct([decode(os.fsencode(label)) for label in labels])

@@ -1,0 +1,67 @@
+"""Make a benchmark folder from a user's own truth."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from assemblathon.align.genome import CONTAMINATION
+from assemblathon.benchmark.cache import write_cache
+from assemblathon.benchmark.manifest import MANIFEST, write_manifest
+from assemblathon.benchmark.truth import ANNOTATIONS, Truth, TruthFiles, align_truth, write_truth
+from assemblathon.jobs.inputs import Paths, as_list, check_inputs
+from assemblathon.sequence.gff import write_gff3
+from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.sizes import parse_size
+from assemblathon.support.threads import thread_count
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmark:
+    """A benchmark folder that is ready to score against."""
+
+    path: Path
+    truth_checksum: str
+    haplotype_lengths: tuple[int, ...]
+    shared_columns: int
+    """The bases of one haplotype that pair with a base of the other."""
+
+
+def prepare(
+    truth: Paths,
+    output: PathLike,
+    *,
+    contamination: PathLike | None = None,
+    annotations: PathLike | None = None,
+    circular: bool = False,
+    force: bool = False,
+    threads: int | None = None,
+    max_bases: int | str = MAX_BASES,
+) -> Benchmark:
+    """Align and index one or two haplotypes once, for any number of later scores."""
+    files, workers = (
+        TruthFiles(as_list(truth), contamination, annotations, circular),
+        thread_count(threads),
+    )
+    check_inputs(files.paths, output)
+    check_output(output, force, marker=MANIFEST)
+    genome, matched = align_truth(files, parse_size(max_bases), workers)
+    if matched and not (matched.transcripts or matched.regions):
+        matched = None
+    haplotypes = [genome.source(number) for number in range(genome.ploidy)]
+    settings = {
+        "command": "prepare",
+        "truth": [ascii(Path(path).name)[1:-1] for path in files.haplotypes],
+    }
+    with atomic_folder(output) as folder:
+        foreign = genome.source(CONTAMINATION) if contamination else None
+        write_truth(folder, haplotypes, genome.blocks, foreign)
+        if matched:
+            write_gff3(folder / ANNOTATIONS, matched)
+        manifest = write_manifest(folder, settings=settings, circular=circular, threads=workers)
+        write_cache(folder, manifest, Truth.of(genome, matched, workers))
+    return Benchmark(
+        path=Path(output),
+        truth_checksum=manifest.truth_checksum,
+        haplotype_lengths=tuple(haplotype.total_length for haplotype in haplotypes),
+        shared_columns=int(genome.blocks.length.sum()),
+    )

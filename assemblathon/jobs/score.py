@@ -1,0 +1,131 @@
+"""Score assemblies against a truth."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import fields
+from pathlib import Path
+
+from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
+from assemblathon.evaluate.evaluation import Evaluation, evaluate
+from assemblathon.evaluate.results import FORMAT_VERSION
+from assemblathon.evaluate.score import Score
+from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
+from assemblathon.report.tables import json_lines, write_report
+from assemblathon.report.text import file_names
+from assemblathon.sequence.reader import read_sequences
+from assemblathon.support.errors import DataError, UsageError
+from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.sizes import parse_size
+from assemblathon.support.streams import open_input
+from assemblathon.support.threads import thread_count
+
+SCORES = "scores.jsonl"
+_REPORT = "report.tsv"
+
+
+def benchmark_loader(benchmark: PathLike, threads: int) -> Callable[[], Truth]:
+    """Check a benchmark folder now, and load its truth when called."""
+    from assemblathon.benchmark.cache import load_truth
+    from assemblathon.benchmark.manifest import read_manifest
+
+    manifest = read_manifest(Path(benchmark))
+    return lambda: load_truth(Path(benchmark), manifest, threads)
+
+
+def evaluations(
+    paths: Sequence[PathLike],
+    labels: Sequence[str],
+    load: Callable[[], Truth],
+    limit: int,
+    threads: int,
+) -> Iterator[Evaluation]:
+    """One assembly after another, so that only one is in memory."""
+    # The first is read before the truth, so that a bad file is refused at once.
+    assembly = read_sequences(paths[0], limit)
+    truth = load()
+    for number, (path, label) in enumerate(zip(paths, labels, strict=True)):
+        if number:
+            del assembly
+            assembly = read_sequences(path, limit)
+        yield evaluate(label, assembly, truth, threads)
+
+
+def score(
+    assemblies: Paths,
+    *,
+    benchmark: PathLike | None = None,
+    truth: Paths | None = None,
+    contamination: PathLike | None = None,
+    annotations: PathLike | None = None,
+    circular: bool = False,
+    labels: Sequence[str] | None = None,
+    output: PathLike | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    max_bases: int | str = MAX_BASES,
+) -> list[Score]:
+    """Score one or more assemblies, against a `benchmark` folder or one or two `truth` haplotypes.
+
+    Returns a score for each, in the order given. With `output`, also writes a folder with the
+    scores, every error, the alignments and the adjacency graph.
+    """
+    paths, workers, limit = as_list(assemblies), thread_count(threads), parse_size(max_bases)
+    names, haplotypes = labels_for(paths, labels), as_list(truth)
+    if (benchmark is None) == (not haplotypes):
+        raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
+    if benchmark is None:
+        files = TruthFiles(haplotypes, contamination, annotations, circular)
+        check_inputs([*paths, *files.paths], output)
+
+        def load() -> Truth:
+            return Truth.of(*align_truth(files, limit, workers), workers)
+
+        loader: Callable[[], Truth] = load
+    elif contamination or annotations or circular:
+        raise UsageError(
+            "--contamination, --annotations and --circular go with --truth; a benchmark has its "
+            "own, which `prepare` sets"
+        )
+    else:
+        check_inputs(paths, output)
+        check_outside([benchmark], output)
+        loader = benchmark_loader(benchmark, workers)
+    if output is not None:
+        check_output(output, force, marker=SCORES)
+
+    scores, subfolders = [], iter(file_names(names, taken=[SCORES, _REPORT]))
+    with nullcontext() if output is None else atomic_folder(output) as folder:
+        for evaluation in evaluations(paths, names, loader, limit, workers):
+            scores.append(evaluation.score)
+            if folder:
+                from assemblathon.report.details import write_details
+
+                write_details(folder / next(subfolders), evaluation, workers)
+            del evaluation
+        if folder:
+            write_report(folder / _REPORT, scores)
+            (folder / SCORES).write_text(json_lines(scores), encoding="utf-8")
+    return scores
+
+
+def read_scores(path: PathLike) -> list[Score]:
+    """The scores in a folder that `score` wrote, or in a file of its JSON lines."""
+    file = Path(path) / SCORES if Path(path).is_dir() else path
+    keys, scores = [field.name for field in fields(Score)], []
+    with open_input(file) as stream:
+        for number, line in enumerate(stream, 1):
+            try:
+                values = json.loads(line) if line.strip() else None
+                if values is not None and values["format_version"] > FORMAT_VERSION:
+                    raise DataError(
+                        f"{file}, line {number}: format version {values['format_version']} is "
+                        "newer than this release reads; upgrade assemblathon"
+                    )
+                scores += [] if values is None else [Score(**{key: values[key] for key in keys})]
+            except (ValueError, KeyError, TypeError):
+                raise DataError(
+                    f"{file}, line {number}: not a score; give the output of `score --json` or `-o`"
+                ) from None
+    return scores
