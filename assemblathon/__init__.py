@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
+    from assemblathon.jobs.reads import simulate_reads
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -16,6 +17,7 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
+    "simulate_reads": "jobs.reads",
 }
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "DataError",
     "UsageError",
     "__version__",
+    "simulate_reads",
 ]
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.reads import reads
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -16,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(reads)
 
 
 def _print_version(asked: bool) -> None:

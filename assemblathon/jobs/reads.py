@@ -1,0 +1,97 @@
+"""Sequence any genome."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assemblathon.benchmark.libraries import LIBRARIES
+from assemblathon.sequence.reader import read_sequences
+from assemblathon.simulate.reads.plan import plan_libraries
+from assemblathon.simulate.reads.sample import Sample
+from assemblathon.simulate.reads.sequencing import SequencedLibrary, planned_bytes, write_planned
+from assemblathon.simulate.reads.settings import ReadSettings, read_settings
+from assemblathon.support.disk import check_disk
+from assemblathon.support.errors import UsageError
+from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.settings import Settings, read_toml, validate
+from assemblathon.support.threads import thread_count
+
+ORIGINS = "origins"
+
+
+@dataclass(frozen=True)
+class SimulatedReads:
+    folder: Path
+    libraries: tuple[SequencedLibrary, ...]
+    origins: Path | None
+    """The folder of the tables that say where each pair came from."""
+
+
+class _Config(Settings):
+    """One file serves `simulate` too, so it may describe a genome."""
+
+    reads: Any = None
+    genome: Any = None
+
+
+def _listed(values: PathLike | Sequence[PathLike]) -> list[str]:
+    return [os.fspath(v) for v in ([values] if isinstance(values, str | os.PathLike) else values)]
+
+
+def _settings(
+    preset: str, config: PathLike | None, libraries: list[str], profile: list[str]
+) -> ReadSettings:
+    path = None if config is None else Path(config)
+    table = validate(_Config, read_toml(path), str(path)).reads if path else None
+    settings = read_settings(preset, table, libraries, path)
+    if len(profile) > 2:
+        raise UsageError("give one error profile, or one each for reads 1 and 2")
+    return settings.model_copy(update={"profile": tuple(profile)}) if profile else settings
+
+
+def simulate_reads(
+    haplotypes: PathLike | Sequence[PathLike],
+    output: PathLike,
+    *,
+    preset: str = "assemblathon1",
+    config: PathLike | None = None,
+    libraries: Sequence[str] = (),
+    contamination: PathLike | None = None,
+    profile: PathLike | Sequence[PathLike] = (),
+    seed: int = 1,
+    compress: bool = True,
+    origins: bool = False,
+    force: bool = False,
+    threads: int | None = None,
+    max_bases: int = MAX_BASES,
+) -> SimulatedReads:
+    """Write FASTQ files and `libraries.toml` to the folder `output`, from one file per haplotype.
+
+    The `[reads]` table of the TOML file `config` changes the preset. `libraries` and `profile`
+    (one error profile, or one for each mate) override both.
+    """
+    threads, paths, profiles = thread_count(threads), _listed(haplotypes), _listed(profile)
+    if not paths:
+        raise UsageError("give at least one FASTA file to sequence")
+    if seed < 0:
+        raise UsageError(f"the seed must be 0 or more, not {seed}")
+    settings = _settings(preset, config, _listed(libraries), profiles)
+    check_output(output, force, marker=LIBRARIES)
+    for path in filter(None, [*paths, contamination, config, *profiles]):
+        if Path(path).exists() and Path(path).resolve().is_relative_to(Path(output).resolve()):
+            raise UsageError(f"{path} is inside {output}, which would be replaced; name another")
+    sample = Sample(
+        [read_sequences(path, max_bases) for path in paths],
+        None if contamination is None else read_sequences(contamination, max_bases),
+    )
+    plans = plan_libraries(sample, settings, np.random.SeedSequence(seed))
+    check_disk(output, planned_bytes(plans, compress, origins), "lower the coverage")
+    with atomic_folder(output) as folder:
+        tables = folder / ORIGINS if origins else None
+        made = write_planned(folder, plans, threads=threads, compress=compress, origins=tables)
+    return SimulatedReads(Path(output), tuple(made), Path(output) / ORIGINS if origins else None)

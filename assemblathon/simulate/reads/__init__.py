@@ -1,0 +1,1 @@
+"""Simulated reads: libraries, the molecules in them, and the errors of the sequencer."""

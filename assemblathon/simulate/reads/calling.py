@@ -1,0 +1,129 @@
+"""The sequencer: give true bases their scores and miscalls, and print them as FASTQ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assemblathon.sequence.codes import Bases
+from assemblathon.simulate.reads.draws import bits
+from assemblathon.simulate.reads.profile import Floats, Profile
+from assemblathon.support.jit import lean_kernel, signed
+
+Words = NDArray[np.uint32]
+
+_TILE = 128
+_COIN_BITS = 24
+_CALLS = np.frombuffer(b"ACGTN", dtype=np.uint8)
+# For each true base, the wrong calls.
+_WRONG = np.array([[call for call in range(5) if call != base] for base in range(4)])
+
+
+def alias_tables(odds: Floats) -> Words:
+    """Walker's alias table for each row of `odds`: a threshold of 24 bits over an alias of 8."""
+    width = odds.shape[-1]
+    left = odds.reshape(-1, width) * width
+    rows = np.arange(len(left))
+    tables = np.zeros(left.shape, dtype=np.uint32)
+    lowest, highest = left.copy(), left
+    for _ in range(width):
+        # The poorest open slot is topped up by the richest, and closed.
+        poor, rich = lowest.argmin(axis=1), highest.argmax(axis=1)
+        own = lowest[rows, poor]
+        threshold = np.clip(np.rint(own * 2**_COIN_BITS), 0, 2**_COIN_BITS - 1).astype(np.uint32)
+        tables[rows, poor] = threshold << 8 | rich
+        lowest[rows, rich] = highest[rows, rich] = highest[rows, rich] - (1 - own)
+        lowest[rows, poor], highest[rows, poor] = np.inf, -np.inf
+    return tables.reshape(odds.shape)
+
+
+@lean_kernel
+def _call(
+    steps: Words, miscalls: Words, key: np.uint64, first: int, reads: Bases, scores: Bases
+) -> None:
+    # A tile of reads goes cycle by cycle, as on a flow cell: the cycle's tables stay in the cache,
+    # and no draw waits for the one before it.
+    count, cycles = reads.shape
+    for tile in range(0, count, _TILE):
+        for cycle in range(cycles):
+            for row in range(tile, min(tile + _TILE, count)):
+                at, column = np.uint64(row), np.uint64(cycle)
+                word = bits(key, (first + row) * cycles + cycle)
+                # One word gives a slot and its coin (high half), and the call (low half).
+                scaled = (word >> np.uint64(32)) * np.uint64(steps.shape[2])
+                slot = scaled >> np.uint64(32)
+                entry = steps[column, scores[at, np.uint64(max(cycle - 1, 0))], slot]
+                keep = np.uint32(scaled) >> 8 < entry >> 8
+                score = np.uint8(slot) if keep else np.uint8(entry)
+                scores[at, column] = score
+                base, chance = reads[at, column], np.uint32(word)
+                if chance < miscalls[column, score, base, 3]:
+                    wrong = 0
+                    while chance >= miscalls[column, score, base, wrong]:
+                        wrong += 1
+                    reads[at, column] = _WRONG[base, wrong]
+
+
+@dataclass(frozen=True, eq=False)
+class Caller:
+    """A profile as tables to draw from."""
+
+    steps: Words
+    miscalls: Words
+    """By cycle, score and true base: the running sum of the four wrong calls' odds, out of 2³²."""
+
+    @classmethod
+    def from_profile(cls, profile: Profile) -> "Caller":
+        wrong = profile.call_odds()[:, :, np.arange(4)[:, None], _WRONG]
+        limits = np.minimum(np.rint(wrong.cumsum(axis=-1) * 2**32), 2**32 - 1)
+        return cls(alias_tables(profile.step_odds()), np.ascontiguousarray(limits, dtype=np.uint32))
+
+    def call(self, reads: Bases, key: np.uint64, first_pair: int) -> Bases:
+        """Change true bases (indices into ACGT) to calls (into ACGTN), and return their scores."""
+        scores = np.zeros(reads.shape, dtype=np.uint8)
+        _call(self.steps, self.miscalls, key, first_pair, reads, scores)
+        return scores
+
+
+@lean_kernel
+def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, text: Bases) -> int:
+    at, cycles = 0, reads.shape[1]
+    for row in range(len(reads)):
+        for byte in head:
+            text[at] = byte
+            at += 1
+        number, digits = first + row + 1, 1
+        while number >= 10**digits:
+            digits += 1
+        for place in range(digits):
+            text[at + digits - 1 - place] = 48 + number % 10
+            number //= 10
+        at += digits
+        for byte in foot:
+            text[at] = byte
+            at += 1
+        for cycle in range(cycles):
+            text[np.uint64(at + cycle)] = _CALLS[reads[row, cycle]]
+        at += cycles
+        text[at], text[at + 1], text[at + 2] = 10, 43, 10
+        at += 3
+        for cycle in range(cycles):
+            text[np.uint64(at + cycle)] = scores[row, cycle] + 33
+        text[at + cycles] = 10
+        at += cycles + 1
+    return signed(at)
+
+
+def record_bytes(library: str, read_length: int, pairs: int) -> int:
+    """The size of a library's longest FASTQ record."""
+    return len(f"@{library}.{pairs}/1\n\n+\n\n") + 2 * read_length
+
+
+def fastq_text(library: str, mate: int, first_pair: int, reads: Bases, scores: Bases) -> Bases:
+    """Records named `LIBRARY.NUMBER/MATE`, both counted from 1."""
+    head, foot = (
+        np.frombuffer(part.encode(), np.uint8) for part in (f"@{library}.", f"/{mate + 1}\n")
+    )
+    size = len(reads) * record_bytes(library, reads.shape[1], first_pair + len(reads))
+    text = np.empty(size, dtype=np.uint8)
+    return text[: _print(head, foot, first_pair, reads, scores, text)]

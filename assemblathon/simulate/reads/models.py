@@ -1,0 +1,48 @@
+"""The built-in error profiles, as formulas that give a table for any read length."""
+
+import numpy as np
+
+from assemblathon.simulate.reads.profile import TAIL_PHRED, Profile
+
+HISEQ_MISCALLS = (0.0075, 0.0116)
+"""The share of wrong calls in reads 1 and 2."""
+
+_TOP = 40
+_WEIGHT = 1e12  # the tables count as this many observations a cycle
+_TAIL_MISCALLS = (0.06, 0.075)
+_TAIL_NO_CALLS = 0.001
+_SPREAD = (1.0, 1.15)
+# True base by called base. A and C share one laser and G and T the other, so are confused most.
+_CONFUSION = np.array([[0, 6, 4, 2], [5, 0, 3, 2], [2, 2, 0, 5], [2, 3, 8, 0]]) / 11
+
+
+def hiseq(mate: int, cycles: int) -> Profile:
+    """Scores that fall and spread along the read, and a growing share of reads with a bad tail."""
+    along = np.linspace(0, 1, cycles)[:, None]
+    phred = np.arange(_TOP + 1)
+    # The drop from the best score is gamma-like, and a few calls drop much further.
+    drop = np.maximum(_TOP + 1 - 3 * along**2 - phred, 0)
+    scale = _SPREAD[mate] * (1.7 + 1.5 * along**2)
+    body = (drop * np.exp(-drop / scale) / scale**2 + 0.0009 * (drop > 0)) * (phred > 4)
+    body /= body.sum(axis=1, keepdims=True)
+    wrong = np.minimum(10 ** (-phred / 10), 0.75)
+    wrong[TAIL_PHRED] = _TAIL_MISCALLS[mate]
+    # Tails take the share that brings the mean to its target.
+    body_wrong = (body * wrong).sum(axis=1, keepdims=True)
+    tail = along**3.5
+    gain = tail * (wrong[TAIL_PHRED] + _TAIL_NO_CALLS - body_wrong)
+    tail *= (HISEQ_MISCALLS[mate] - body_wrong.mean()) / gain.mean()
+    scores = body * (1 - tail) + tail * (phred == TAIL_PHRED)
+
+    odds = np.zeros((_TOP + 1, 4, 5))
+    odds[:, :, :4] = wrong[:, None, None] * _CONFUSION
+    odds[TAIL_PHRED, :, 4] = _TAIL_NO_CALLS
+    odds += np.eye(4, 5) * (1 - odds.sum(axis=2, keepdims=True))
+    return Profile(_WEIGHT * scores[:, :, None, None] * odds)
+
+
+def perfect(cycles: int) -> Profile:
+    """No errors, and the top score everywhere."""
+    calls = np.zeros((cycles, _TOP + 1, 4, 5))
+    calls[:, _TOP] = 1e30 * np.eye(4, 5)
+    return Profile(calls)

@@ -1,0 +1,121 @@
+"""Error profiles on disk: our JSON format, and SimSeq's tables."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assemblathon.simulate.reads.profile import MAX_PHRED, TAIL_PHRED, Floats, Profile
+from assemblathon.simulate.reads.settings import MAX_READ_LENGTH
+from assemblathon.support.errors import DataError
+from assemblathon.support.files import PathLike
+from assemblathon.support.release import RELEASE
+from assemblathon.support.streams import decode, display_name, open_input
+
+FORMAT = "assemblathon-error-profile"
+VERSION = 1
+
+_MAX_BYTES = 200_000_000
+_CALL_COLUMNS = 22
+_REMEDY = "give a file from train-profile, or a SimSeq table"
+
+
+def _table(rows: Any, columns: int, keys: int, name: str) -> Floats:
+    """Rows that start with a cycle, then `keys - 1` Phred scores, then counts."""
+    try:
+        table = np.array(rows, dtype=np.float64).reshape(len(rows), columns)
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"{name}: each row must hold {columns} numbers; {_REMEDY}") from None
+    if not ((table >= 0) & (table < 1e18)).all() or (table[:, :keys] % 1).any():
+        raise DataError(f"{name} holds a number that is not a count; {_REMEDY}")
+    if (table[:, 0] >= MAX_READ_LENGTH).any() or (table[:, 1:keys] > MAX_PHRED).any():
+        raise DataError(
+            f"{name} goes past the limits of {MAX_READ_LENGTH} cycles and Phred {MAX_PHRED}; "
+            + _REMEDY
+        )
+    return table
+
+
+def _profile(call_rows: Any, step_rows: Any, name: str) -> Profile:
+    table = _table(call_rows, _CALL_COLUMNS, 2, name)
+    cycles, top = table[:, :2].max(axis=0, initial=0).astype(int)
+    calls = np.zeros((cycles + 1, max(top, TAIL_PHRED) + 1, 4, 5))
+    for row in table:  # in order: of rows with one key, SimSeq keeps the last
+        calls[int(row[0]), int(row[1])] = row[2:].reshape(4, 5)
+    filled = calls.any(axis=(1, 2, 3))
+    if not filled.all():
+        raise DataError(f"{name} has no calls for cycle {filled.argmin()} (from 0); {_REMEDY}")
+    if step_rows is None:
+        return Profile(calls)
+    table = _table(step_rows, 4, 3, name)
+    steps = np.zeros((*calls.shape[:2], calls.shape[1]))
+    if (table[:, :3] >= steps.shape).any():
+        raise DataError(f"{name} has steps for a cycle or score with no calls; {_REMEDY}")
+    steps[tuple(table[:, :3].astype(int).T)] = table[:, 3]
+    return Profile(calls, steps)
+
+
+def _from_json(text: str, name: str) -> list[Profile]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{name} is not valid JSON ({error}); {_REMEDY}") from None
+    version, mates = document.get("version"), document.get("mates")
+    if document.get("format") != FORMAT or not isinstance(version, int):
+        raise DataError(f"{name} is not an error profile; {_REMEDY}")
+    if version > VERSION:
+        raise DataError(
+            f"{name} has format version {version}, and this release reads up to {VERSION}; "
+            "upgrade assemblathon"
+        )
+    if not isinstance(mates, list) or [type(mate) for mate in mates] not in ([dict], [dict] * 2):
+        raise DataError(f"{name}: 'mates' must list one or two tables; {_REMEDY}")
+    return [_profile(mate.get("calls"), mate.get("steps"), name) for mate in mates]
+
+
+def _from_simseq(text: str, name: str) -> Profile:
+    rows: list[list[float]] = []
+    for number, line in enumerate(text.splitlines(), 1):
+        fields = re.findall(r'[^\s,;"]+', line)
+        if not fields or fields[0].startswith("#") or (not rows and "A->A" in fields):
+            continue
+        try:
+            rows.append([float(field) for field in fields])
+        except ValueError:
+            fields = []
+        if len(fields) != _CALL_COLUMNS:
+            raise DataError(
+                f"{name}, line {number}: expected a cycle, a Phred score and 20 counts; {_REMEDY}"
+            )
+    return _profile(rows, None, name)
+
+
+def read_profiles(path: PathLike) -> list[Profile]:
+    """The one or two profiles in a file of either format, read 1's first."""
+    name = display_name(path)
+    with open_input(path) as stream:
+        raw = stream.read(_MAX_BYTES + 1)
+    if len(raw) > _MAX_BYTES:
+        raise DataError(f"{name} is over 200 MB, too large for an error profile; {_REMEDY}")
+    text = decode(raw)
+    return _from_json(text, name) if text.lstrip().startswith("{") else [_from_simseq(text, name)]
+
+
+def _rows(counts: Floats, keys: int) -> str:
+    """The cells of the first `keys` axes that hold counts, one JSON row a line."""
+    flat = counts.reshape(*counts.shape[:keys], -1).round().astype(np.int64)
+    filled = flat.any(axis=-1)
+    rows = np.hstack([np.argwhere(filled), flat[filled]]).tolist()
+    return "[\n" + ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows) + "\n]"
+
+
+def write_profiles(path: Path, profiles: Sequence[Profile]) -> None:
+    mates = []
+    for profile in profiles:
+        steps = "null" if profile.steps is None else _rows(profile.steps, 3)
+        mates.append(f'{{"calls": {_rows(profile.calls, 2)}, "steps": {steps}}}')
+    head = f'"format": "{FORMAT}", "version": {VERSION}, "release": "{RELEASE}"'
+    path.write_text(f'{{{head}, "mates": [{", ".join(mates)}]}}\n', encoding="ascii")

@@ -1,0 +1,69 @@
+"""The DNA in the tube, and the stretches of it that a library's fragments can come from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from assemblathon.sequence.codes import Bases, Ints, N
+from assemblathon.sequence.sequences import Sequences
+
+_WINDOW = 1 << 22
+
+
+def _known_runs(bases: Bases) -> tuple[Ints, Ints]:
+    """The starts and ends of the runs that hold neither N nor a separator."""
+    edges = []
+    for start in range(0, len(bases), _WINDOW):
+        known = bases[start : start + _WINDOW + 1] - np.uint8(1) < N - 1
+        edges.append(start + 1 + np.flatnonzero(known[1:] != known[:-1]))
+    joined = np.concatenate(edges)
+    return joined[0::2], joined[1::2]
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Where one source's fragments may lie."""
+
+    table: Ints
+    """Three rows, longest stretch first: start, length, and the sum of the lengths so far."""
+    readable: int
+    """The bases in them that a read can cover."""
+
+    @property
+    def longest(self) -> int:
+        return int(self.table[1].max(initial=0))
+
+
+class Sample:
+    """The haplotypes, then any contamination, as one array."""
+
+    def __init__(self, haplotypes: Sequence[Sequences], contamination: Sequences | None) -> None:
+        parts = [*haplotypes, *([contamination] if contamination else [])]
+        self.sequences = Sequences.concatenate(parts)
+        self.ploidy = len(haplotypes)
+        self.genome_length = sum(part.total_length for part in haplotypes)
+        self.contaminated = len(parts) > self.ploidy
+        self.source_of_record = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        self._starts, self._ends = _known_runs(self.sequences.bases)
+        self._records = self.sequences.record_at(self._starts)
+
+    def _runs(self, contaminant: bool) -> np.ndarray:
+        return (self.source_of_record[self._records] == self.ploidy) == contaminant
+
+    def known_length(self) -> int:
+        """The bases of the haplotypes that are not N."""
+        return int((self._ends - self._starts)[self._runs(contaminant=False)].sum())
+
+    def stretches(self, insert: int, read_length: int, contaminant: bool) -> Stretches:
+        """Records, cut wherever a gap is too long for a fragment to have a read on each side."""
+        kept = self._runs(contaminant) & (self._ends - self._starts >= read_length)
+        starts, ends, records = self._starts[kept], self._ends[kept], self._records[kept]
+        if not len(starts):
+            return Stretches(np.zeros((3, 0), dtype=np.int64), 0)
+        cut = (records[1:] != records[:-1]) | (starts[1:] - ends[:-1] > insert - 2 * read_length)
+        first = np.flatnonzero(np.r_[True, cut])
+        lengths = np.maximum.reduceat(ends, first) - starts[first]
+        order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= insert)]
+        table = np.stack([starts[first][order], lengths[order], np.cumsum(lengths[order])])
+        return Stretches(table, int(np.add.reduceat(ends - starts, first)[order].sum()))
