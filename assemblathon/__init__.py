@@ -10,6 +10,7 @@ from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
     from assemblathon.jobs.reads import simulate_reads
+    from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -17,6 +18,7 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
+    "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
 }
 
@@ -25,6 +27,7 @@ __all__ = [
     "DataError",
     "UsageError",
     "__version__",
+    "simulate_benchmark",
     "simulate_reads",
 ]
 

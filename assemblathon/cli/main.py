@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from assemblathon.cli.reads import reads
+from assemblathon.cli.simulate import simulate
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(simulate)
 app.command()(reads)
 
 

@@ -1,0 +1,84 @@
+"""`assemblathon simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from assemblathon.cli.options import DEFAULT_MAX_BASES, Force, MaxBases, Quiet, Threads
+from assemblathon.cli.terminal import running
+from assemblathon.support.sizes import parse_size
+
+
+def simulate(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="BENCH", help="The folder to write.")
+    ],
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="demo (2 Mb), assemblathon1 or hard (112.5 Mb).")
+    ] = "demo",
+    size: Annotated[
+        str | None,
+        typer.Option(metavar="BASES", help="A haplotype's length, as 2000000, 2e6 or 2Mb."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same files.")] = 1,
+    config: Annotated[
+        str | None, typer.Option(metavar="TOML", help="Settings, in [genome] and [reads] tables.")
+    ] = None,
+    root: Annotated[
+        str | None, typer.Option(metavar="FASTA", help="Evolve this genome, not a generated one.")
+    ] = None,
+    annotations: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The root's annotations: GFF3, GTF or BED.")
+    ] = None,
+    contamination: Annotated[
+        str | None,
+        typer.Option(metavar="FASTA", help="Contaminate with this, not a generated bacterium."),
+    ] = None,
+    library: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A library to make, built in or from --config. Repeat for several.",
+            show_default="pe200, pe300, mp3k, mp10k",
+        ),
+    ] = None,
+    no_reads: Annotated[bool, typer.Option("--no-reads", help="Make only the genomes.")] = False,
+    no_compress: Annotated[
+        bool, typer.Option("--no-compress", help="Write .fq, not .fq.gz.")
+    ] = False,
+    origins: Annotated[
+        bool, typer.Option("--origins", help="Record where each pair came from, in truth/origins.")
+    ] = False,
+    max_bases: MaxBases = DEFAULT_MAX_BASES,
+    force: Force = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+) -> None:
+    """Evolve a diploid genome and an outgroup, and sequence the genome."""
+    with running(quiet):
+        from assemblathon.jobs.simulate import simulate_benchmark
+
+        result = simulate_benchmark(
+            output,
+            preset=preset,
+            size=size,
+            seed=seed,
+            config=config,
+            root=root,
+            annotations=annotations,
+            contamination=contamination,
+            libraries=library or (),
+            reads=not no_reads,
+            compress=not no_compress,
+            origins=origins,
+            force=force,
+            threads=threads,
+            max_bases=parse_size(max_bases),
+        )
+    print(f"{result.folder}: seed {result.seed}, {result.genes:,} gene(s)")
+    for branch in result.branches:
+        if branch.name in ("hap1", "hap2"):
+            print(f"{branch.name}: {branch.length:,} bases in {branch.chromosomes:,} chromosome(s)")
+    for made in result.libraries:
+        print(f"{made.name}: {made.pairs:,} pairs of 2 x {made.read_length}, {made.coverage:g}x")

@@ -1,0 +1,1 @@
+"""Evolve a root genome down a tree, keeping its annotations and its history."""

@@ -1,0 +1,64 @@
+"""Random lengths and bases."""
+
+import functools
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from assemblathon.sequence.codes import A, Bases, C, G, Ints, T
+from assemblathon.simulate.genome.settings import Lengths
+
+BASES = np.array([A, C, G, T], dtype=np.uint8)
+_CHUNK = 1 << 22
+
+
+def length_quantiles(law: Lengths, quantiles: NDArray[np.float64]) -> Ints:
+    low, high, power = law.shortest, law.longest + 1, 1 - law.exponent
+    if abs(power) < 1e-6:
+        lengths = low * (high / low) ** quantiles
+    else:
+        lengths = (low**power + quantiles * (high**power - low**power)) ** (1 / power)
+    return np.clip(lengths.astype(np.int64), law.shortest, law.longest)
+
+
+def draw_lengths(law: Lengths, count: int, rng: Generator) -> Ints:
+    return length_quantiles(law, rng.random(count))
+
+
+@functools.cache
+def mean_length(law: Lengths) -> float:
+    points = 20_000
+    return float(length_quantiles(law, (np.arange(points) + 0.5) / points).mean())
+
+
+def lengths_adding_to(law: Lengths, total: int, rng: Generator) -> Ints:
+    """Lengths from a law, with the last cut short so that they add up to `total`."""
+    lengths = np.zeros(0, dtype=np.int64)
+    while lengths.sum() < total:
+        lengths = np.append(lengths, draw_lengths(law, int(total / mean_length(law)) + 1, rng))
+    lengths = np.diff(np.minimum(np.cumsum(lengths), total), prepend=0)
+    return lengths[lengths > 0]
+
+
+def base_shares(gc: float) -> NDArray[np.float64]:
+    return np.array([1 - gc, gc, gc, 1 - gc]) / 2
+
+
+def random_bases(count: int, gc: float, rng: Generator) -> Bases:
+    edges = np.round(np.cumsum(base_shares(gc)) * 2**16).astype(np.int64)
+    table = np.repeat(BASES, np.diff(edges, prepend=0))
+    bases = np.empty(count, dtype=np.uint8)
+    for start in range(0, count, _CHUNK):
+        part = bases[start : start + _CHUNK]
+        part[:] = table[rng.integers(0, 2**16, len(part), dtype=np.uint16)]
+    return bases
+
+
+def diverged(bases: Bases, share: float, gc: float, rng: Generator) -> Bases:
+    """A copy in which about `share` of the bases differ, with the same composition."""
+    unlike = 1 - float((base_shares(gc) ** 2).sum())
+    redrawn = np.flatnonzero(rng.random(len(bases)) < share / unlike)
+    copy = bases.copy()
+    copy[redrawn] = rng.choice(BASES, len(redrawn), p=base_shares(gc))
+    return copy

@@ -1,0 +1,155 @@
+"""Local events: short and long indels, tandem repeats, and mobile elements."""
+
+import numpy as np
+from numpy.random import Generator
+
+from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.simulate.genome.chance import draw_lengths, lengths_adding_to, random_bases
+from assemblathon.simulate.genome.edits import (
+    Edits,
+    Kind,
+    NewBases,
+    clear_of_others,
+    join,
+    make_edits,
+)
+from assemblathon.simulate.genome.genome import Genome
+from assemblathon.simulate.genome.mapping import ranges
+from assemblathon.simulate.genome.mobile import MobileLibrary
+from assemblathon.simulate.genome.selection import SHORT, indel_chance
+from assemblathon.simulate.genome.settings import Events, GenomeSettings, Lengths, Tandems
+
+SHORTEST_ARRAY = 20
+_UNIT_EXPONENT = 1.6
+_ONE_UNIT = 0.75
+"""The chance that a slip is of one unit; each further unit is that much less likely."""
+
+
+def random_positions(genome: Genome, count: int, rng: Generator) -> Ints:
+    """Uniform over the bases, in ascending order."""
+    starts, lengths = genome.chromosomes
+    ends = np.cumsum(lengths)
+    offsets = np.sort(rng.integers(ends[-1], size=count))
+    return offsets + (starts + lengths - ends)[np.searchsorted(ends, offsets, side="right")]
+
+
+def propose(genome: Genome, events: Events, distance: float, rng: Generator) -> tuple[Ints, Ints]:
+    """The starts and lengths of one step's events of a kind."""
+    count = rng.poisson(events.rate * distance * genome.length)
+    return random_positions(genome, count, rng), draw_lengths(events, count, rng)
+
+
+def _deletions(starts: Ints, lengths: Ints) -> Edits:
+    return make_edits(Kind.DELETION, starts, end=starts + lengths)
+
+
+def _insertions(starts: Ints, lengths: Ints, gc: float, new: NewBases, rng: Generator) -> Edits:
+    sources = new.add(random_bases(int(lengths.sum()), gc, rng), lengths)
+    return make_edits(Kind.INSERTION, starts, source=sources, length=lengths)
+
+
+def _tandem_copies(starts: Ints, lengths: Ints) -> Edits:
+    return make_edits(Kind.TANDEM_EXPANSION, starts, source=starts, length=lengths)
+
+
+def _array_births(
+    genome: Genome, model: Tandems, distance: float, new: NewBases, rng: Generator
+) -> Edits:
+    """A few bases run away into a microsatellite or minisatellite."""
+    count = rng.poisson(model.birth_rate * distance * genome.length)
+    starts = random_positions(genome, count, rng)
+    law = Lengths(shortest=1, longest=model.longest_unit, exponent=_UNIT_EXPONENT)
+    units = draw_lengths(law, count, rng)
+    wanted = SHORTEST_ARRAY + rng.exponential(model.array_length - SHORTEST_ARRAY, count)
+    lengths = units * np.maximum(np.round(wanted / units), 2).astype(np.int64)
+    offsets = ranges(np.zeros_like(starts), lengths) % np.repeat(units, lengths)
+    bases = np.bitwise_and(genome.sites.take(np.repeat(starts, lengths) + offsets, mode="clip"), 15)
+    sources = new.add(bases, lengths)
+    births = make_edits(
+        Kind.TANDEM_EXPANSION, starts, source=sources, length=lengths, unit=units, repeat=True
+    )
+    chromosome, offset = genome.locate(starts)
+    return births[offset + units <= genome.chromosomes[1][chromosome]]
+
+
+def _slips(genome: Genome, rate: float, distance: float, rng: Generator) -> tuple[Ints, Ints]:
+    """Runs of whole units strictly inside tandem arrays. A longer array slips more often."""
+    arrays = genome.features.compress(genome.features["unit"] > 0)
+    if not len(arrays):
+        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    count = rng.poisson(rate * distance * genome.length)
+    ends = np.cumsum(arrays["end"] - arrays["start"])
+    hits = np.sort(rng.integers(ends[-1], size=count))
+    arrays = arrays.take(np.searchsorted(ends, hits, side="right"))
+    units = arrays["unit"].astype(np.int64)
+    lengths = units * np.minimum(rng.geometric(_ONE_UNIT, count), SHORT // units)
+    room = arrays["end"] - arrays["start"] - lengths - 1
+    starts = arrays["start"] + 1 + (rng.random(count) * room).astype(np.int64)
+    return starts[room > 0], lengths[room > 0]
+
+
+def _mobile_insertions(
+    genome: Genome, library: MobileLibrary, distance: float, new: NewBases, rng: Generator
+) -> Edits:
+    count = rng.poisson(library.model.rate * distance * genome.length)
+    starts = random_positions(genome, count, rng)
+    insertions = library.insertions(genome.sites, starts, rng)
+    lengths = np.array([len(bases) for bases in insertions], dtype=np.int64)
+    sources = new.add(np.concatenate([genome.sites[:0], *insertions]), lengths)
+    return make_edits(Kind.MOBILE_ELEMENT, starts, source=sources, length=lengths, repeat=True)
+
+
+def accept(genome: Genome, edits: Edits, settings: GenomeSettings, rng: Generator) -> Edits:
+    """The indels that selection lets through, less those that run into another."""
+    edits = edits.take(np.argsort(edits["start"], kind="stable"))
+    starts, lengths = edits["start"], edits["length"]
+    # A tandem copy is judged by all that it copies, so that it never copies a fixed site.
+    tandem = edits["source"] == starts
+    ends = np.where(tandem, starts + lengths, edits["end"])
+    sizes = np.maximum(lengths, ends - starts)
+    whole_codons = tandem | (lengths == 0)
+    chances = indel_chance(genome.sites, starts, ends, sizes, whole_codons, settings.selection)
+    accepted = np.flatnonzero(rng.random(len(edits)) < chances)
+    return edits.take(accepted[clear_of_others(starts[accepted], ends[accepted])])
+
+
+def draw_indels(
+    genome: Genome,
+    library: MobileLibrary,
+    settings: GenomeSettings,
+    distance: float,
+    rng: Generator,
+) -> tuple[Edits, Bases]:
+    """One step's local events, and the new bases that they insert."""
+    new, tandems = NewBases(len(genome.sites)), settings.tandems
+    edits = [
+        _deletions(*propose(genome, events, distance, rng))
+        for events in (settings.short_deletions, settings.long_deletions)
+    ]
+    edits += [
+        _insertions(*propose(genome, events, distance, rng), library.gc, new, rng)
+        for events in (settings.short_insertions, settings.long_insertions)
+    ]
+    starts, lengths = _slips(genome, tandems.contraction_rate, distance, rng)
+    edits += [
+        make_edits(Kind.TANDEM_CONTRACTION, starts, end=starts + lengths),
+        _tandem_copies(*_slips(genome, tandems.expansion_rate, distance, rng)),
+        _tandem_copies(*propose(genome, settings.tandem_duplications, distance, rng)),
+        _array_births(genome, tandems, distance, new, rng),
+        _mobile_insertions(genome, library, distance, new, rng),
+    ]
+    return accept(genome, join(edits), settings, rng), new.bases()
+
+
+def draw_resizing(
+    genome: Genome, size: int, gc: float, settings: GenomeSettings, rng: Generator
+) -> tuple[Edits, Bases]:
+    """Long indels that would bring a genome to a size, if selection rejected none."""
+    new, surplus = NewBases(len(genome.sites)), genome.length - size
+    law = settings.long_deletions if surplus > 0 else settings.long_insertions
+    lengths = lengths_adding_to(law, abs(surplus), rng)
+    starts = random_positions(genome, len(lengths), rng)
+    edits = (
+        _deletions(starts, lengths) if surplus > 0 else _insertions(starts, lengths, gc, new, rng)
+    )
+    return accept(genome, edits, settings, rng), new.bases()
