@@ -20,8 +20,8 @@ GENOME_PRESETS: dict[str, dict[str, Any]] = {
     "assemblathon1": {},
     "hard": {
         "repeat_lifetime": 0.3,
-        "mobile": {"rate": 0.0034},
-        "long_deletions": {"rate": 0.005},
+        "mobile": {"rate": 0.0028},
+        "long_deletions": {"rate": 0.004},
         "recent": {"duplication_share": 0.05, "satellite_share": 0.03},
     },
 }

@@ -108,7 +108,7 @@ class Tandems(Settings):
 class Mobile(Lengths):
     """The lengths are those of the families' full elements."""
 
-    rate: Rate = 0.00072
+    rate: Rate = 0.00046
     families: int = Field(default=24, ge=1, le=1000)
     truncated: Share = 0.6
     drift: Rate = 0.5
@@ -153,13 +153,13 @@ class GenomeSettings(Settings):
     selection: Selection = Selection()
     short_deletions: Events = Events(rate=0.043, shortest=1, longest=30, exponent=1.8)
     short_insertions: Events = Events(rate=0.006, shortest=1, longest=30, exponent=1.8)
-    long_deletions: Events = Events(rate=0.0017, shortest=31, longest=5000, exponent=1.7)
-    long_insertions: Events = Events(rate=0.0003, shortest=31, longest=5000, exponent=1.7)
+    long_deletions: Events = Events(rate=0.00095, shortest=31, longest=5000, exponent=1.7)
+    long_insertions: Events = Events(rate=0.00015, shortest=31, longest=5000, exponent=1.7)
     tandem_duplications: Events = Events(rate=0.0125, shortest=1, longest=200, exponent=1.9)
     tandems: Tandems = Tandems()
     mobile: Mobile = Mobile(shortest=250, longest=6000, exponent=1.8)
-    inversions: Events = Events(rate=0.00035, shortest=100, longest=50_000, exponent=1.4)
-    moves: Events = Events(rate=0.00022, shortest=100, longest=20_000, exponent=1.8)
+    inversions: Events = Events(rate=0.00032, shortest=100, longest=50_000, exponent=1.4)
+    moves: Events = Events(rate=0.00018, shortest=100, longest=20_000, exponent=1.8)
     copies: Events = Events(rate=0.00041, shortest=100, longest=20_000, exponent=1.9)
     karyotype: Karyotype = Karyotype()
     recent: Recent = Recent()
