@@ -1,5 +1,6 @@
 """Sequence any genome."""
 
+import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,10 +19,13 @@ from assemblathon.support.disk import check_disk
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike, atomic_folder, check_output
 from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.release import RELEASE
 from assemblathon.support.settings import Settings, read_toml, validate
+from assemblathon.support.streams import open_input
 from assemblathon.support.threads import thread_count
 
 ORIGINS = "origins"
+_SIGNATURE = b"# Simulated by `assemblathon reads`"
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,28 @@ def _settings(
     return settings.model_copy(update={"profile": tuple(profile)}) if profile else settings
 
 
+def _check_folder(output: Path, force: bool, inputs: list[PathLike | None]) -> None:
+    check_output(output, True, marker=LIBRARIES)
+    # Users write a libraries.toml beside their real reads too, and those must never be replaced.
+    if (output / LIBRARIES).is_file():
+        with open_input(output / LIBRARIES) as stream:
+            if stream.read(len(_SIGNATURE)) != _SIGNATURE:
+                raise UsageError(
+                    f"{output} holds reads that this command did not write, "
+                    "so even --force leaves it alone; name a new or empty folder"
+                )
+    check_output(output, force, marker=LIBRARIES)
+    for path in map(Path, filter(None, inputs)):
+        if path.exists() and path.resolve().is_relative_to(output.resolve()):
+            raise UsageError(f"{path} is inside {output}, which would be replaced; name another")
+
+
+def _sign(path: Path, settings: ReadSettings, seed: int) -> None:
+    """Head `libraries.toml` with how to make the reads again."""
+    recipe = f", release {RELEASE}, seed {seed}\n# {json.dumps(settings.model_dump())}\n\n"
+    path.write_bytes(_SIGNATURE + recipe.encode() + path.read_bytes())
+
+
 def simulate_reads(
     haplotypes: PathLike | Sequence[PathLike],
     output: PathLike,
@@ -81,10 +107,9 @@ def simulate_reads(
     if seed < 0:
         raise UsageError(f"the seed must be 0 or more, not {seed}")
     settings = _settings(preset, config, _listed(libraries), profiles)
-    check_output(output, force, marker=LIBRARIES)
-    for path in filter(None, [*paths, contamination, config, *profiles]):
-        if Path(path).exists() and Path(path).resolve().is_relative_to(Path(output).resolve()):
-            raise UsageError(f"{path} is inside {output}, which would be replaced; name another")
+    if contamination is not None and not settings.contamination:
+        raise UsageError("reads.contamination is 0, so --contamination has no use; drop either")
+    _check_folder(Path(output), force, [*paths, contamination, config, *settings.profile])
     sample = Sample(
         [read_sequences(path, max_bases) for path in paths],
         None if contamination is None else read_sequences(contamination, max_bases),
@@ -94,4 +119,5 @@ def simulate_reads(
     with atomic_folder(output) as folder:
         tables = folder / ORIGINS if origins else None
         made = write_planned(folder, plans, threads=threads, compress=compress, origins=tables)
+        _sign(folder / LIBRARIES, settings, seed)
     return SimulatedReads(Path(output), tuple(made), Path(output) / ORIGINS if origins else None)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from assemblathon.sequence.codes import Bases
 from assemblathon.simulate.reads.draws import bits
 from assemblathon.simulate.reads.profile import Floats, Profile
-from assemblathon.support.jit import lean_kernel, signed
+from assemblathon.support.jit import helper, lean_kernel, signed
 
 Words = NDArray[np.uint32]
 
@@ -37,6 +37,17 @@ def alias_tables(odds: Floats) -> Words:
     return tables.reshape(odds.shape)
 
 
+@helper
+def _draw_score(steps: Words, before: int, draw: np.uint64) -> int:
+    """Look 32 random bits up in the alias table for the score `before`."""
+    scaled = draw * np.uint64(steps.shape[1])
+    slot = scaled >> np.uint64(32)
+    entry = steps[before, slot]
+    # The sign of the coin's margin picks slot or alias. A branch here would be a coin toss too.
+    keep = (signed(np.uint32(scaled) >> 8) - signed(entry >> 8)) >> 63
+    return ((signed(slot) << 8 | entry & 255) >> (keep & 8)) & 255
+
+
 @lean_kernel
 def _call(
     steps: Words, miscalls: Words, key: np.uint64, first: int, reads: Bases, scores: Bases
@@ -46,22 +57,17 @@ def _call(
     count, cycles = reads.shape
     for tile in range(0, count, _TILE):
         for cycle in range(cycles):
-            for row in range(tile, min(tile + _TILE, count)):
-                at, column = np.uint64(row), np.uint64(cycle)
-                word = bits(key, (first + row) * cycles + cycle)
-                # One word gives a slot and its coin (high half), and the call (low half).
-                scaled = (word >> np.uint64(32)) * np.uint64(steps.shape[2])
-                slot = scaled >> np.uint64(32)
-                entry = steps[column, scores[at, np.uint64(max(cycle - 1, 0))], slot]
-                keep = np.uint32(scaled) >> 8 < entry >> 8
-                score = np.uint8(slot) if keep else np.uint8(entry)
-                scores[at, column] = score
-                base, chance = reads[at, column], np.uint32(word)
-                if chance < miscalls[column, score, base, 3]:
+            table, limits, before = steps[cycle], miscalls[cycle], max(cycle - 1, 0)
+            for row in range(np.uint64(tile), np.uint64(min(tile + _TILE, count))):
+                word = bits(key, (first + signed(row)) * cycles + cycle)
+                score = np.uint8(_draw_score(table, scores[row, before], word >> np.uint64(32)))
+                scores[row, cycle] = score
+                base, chance = reads[row, cycle], np.uint32(word)
+                if chance < limits[score, base, 3]:
                     wrong = 0
-                    while chance >= miscalls[column, score, base, wrong]:
+                    while chance >= limits[score, base, wrong]:
                         wrong += 1
-                    reads[at, column] = _WRONG[base, wrong]
+                    reads[row, cycle] = _WRONG[base, wrong]
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.sequence.codes import Bases, C, G, Ints, N
-from assemblathon.sequence.words import base_at
 from assemblathon.simulate.reads.draws import Stream, below, bits, normal_length, uniform
-from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.jit import helper, lean_kernel
 
 # The columns of a table of pieces. Read 2's start and arm follow read 1's.
 START, ARM, KIND, FRAGMENT, ORIGINAL, COLUMNS = 0, 2, 4, 5, 6, 7
@@ -169,29 +168,3 @@ def draw_pieces(
         else:
             return False
     return True
-
-
-# For each code, twelve indices into ACGT, shared equally by the bases that it stands for.
-_CHOICES = np.array(
-    [np.resize([bit for bit in range(4) if code >> bit & 1] or [0], 12) for code in range(16)],
-    dtype=np.uint8,
-)
-
-
-@lean_kernel
-def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads: Bases) -> None:
-    """Fill `reads` with the true bases of one mate, as indices into ACGT.
-
-    An IUPAC code becomes one of its bases, the same for both mates and for duplicates.
-    """
-    for row in range(len(pieces)):
-        piece = pieces[row]
-        for cycle in range(reads.shape[1]):
-            position = position_of(piece, mate, cycle)
-            code = base_at(bases, position)
-            if code & (code - 1):
-                draw = signed(bits(bits(key, piece[ORIGINAL]), abs(position)) % np.uint64(12))
-                base = _CHOICES[bases[abs(position)], draw]
-                reads[row, cycle] = base if position > 0 else 3 - base
-            else:
-                reads[row, cycle] = _CHOICES[code, 0]

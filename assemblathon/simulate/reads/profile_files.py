@@ -29,7 +29,7 @@ def _table(rows: Any, columns: int, keys: int, name: str) -> Floats:
         table = np.array(rows, dtype=np.float64).reshape(len(rows), columns)
     except (TypeError, ValueError, OverflowError):
         raise DataError(f"{name}: each row must hold {columns} numbers; {_REMEDY}") from None
-    if not ((table >= 0) & (table < 1e18)).all() or (table[:, :keys] % 1).any():
+    if not ((table >= 0) & (table < 1e18)).all() or (table % 1).any():
         raise DataError(f"{name} holds a number that is not a count; {_REMEDY}")
     if (table[:, 0] >= MAX_READ_LENGTH).any() or (table[:, 1:keys] > MAX_PHRED).any():
         raise DataError(
@@ -77,18 +77,21 @@ def _from_json(text: str, name: str) -> list[Profile]:
 
 
 def _from_simseq(text: str, name: str) -> Profile:
-    rows: list[list[float]] = []
+    rows: list[list[int]] = []
     for number, line in enumerate(text.splitlines(), 1):
         fields = re.findall(r'[^\s,;"]+', line)
-        if not fields or fields[0].startswith("#") or (not rows and "A->A" in fields):
+        # A row that starts with a spreadsheet's "#REF!" is damaged, and no comment.
+        comment = line.lstrip().startswith("#") and sum(map(str.isdigit, fields)) < 20
+        if not fields or comment or "A->A" in fields:
             continue
         try:
-            rows.append([float(field) for field in fields])
+            rows.append([int(field) for field in fields])
         except ValueError:
             fields = []
         if len(fields) != _CALL_COLUMNS:
             raise DataError(
-                f"{name}, line {number}: expected a cycle, a Phred score and 20 counts; {_REMEDY}"
+                f"{name}, line {number}: expected a cycle, a Phred score and 20 counts, "
+                f"as whole numbers; {_REMEDY}"
             )
     return _profile(rows, None, name)
 

@@ -12,11 +12,11 @@ from assemblathon.benchmark.libraries import LIBRARIES, Library, write_libraries
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.simulate.reads.calling import fastq_text, record_bytes
-from assemblathon.simulate.reads.fragments import copy_templates
 from assemblathon.simulate.reads.packing import Chunk, chunk_writer, pack
 from assemblathon.simulate.reads.plan import Plan, Sequencer, check_fit, pair_count, plan_libraries
 from assemblathon.simulate.reads.sample import Sample
 from assemblathon.simulate.reads.settings import ReadSettings
+from assemblathon.simulate.reads.templates import copy_templates
 from assemblathon.support.progress import Stage, stage
 from assemblathon.support.threads import ordered_map
 

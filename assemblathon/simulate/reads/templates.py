@@ -1,0 +1,51 @@
+"""Copy the true bases of reads out of the genome, as indices into ACGT."""
+
+import numpy as np
+
+from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.simulate.reads.draws import bits
+from assemblathon.simulate.reads.fragments import ARM, ORIGINAL, position_of
+from assemblathon.support.jit import helper, lean_kernel, signed
+
+# For each code, twelve indices, shared equally by the bases that it stands for.
+_CHOICES = np.array(
+    [np.resize([bit for bit in range(4) if code >> bit & 1] or [0], 12) for code in range(16)],
+    dtype=np.uint8,
+)
+
+
+@helper
+def _copy(bases: Bases, position: int, read: Bases) -> bool:
+    """Fill `read` from a signed position on. False if a code was not one plain base."""
+    count, several = len(read), np.uint8(0)
+    # No branch or table in the loops, so that they become vector code.
+    if position > 0:
+        for cycle in range(count):
+            code = bases[np.uint64(position + cycle)]
+            several |= np.uint8(code & (code - 1))
+            read[cycle] = (code >> 1) - (code >> 3)
+    else:
+        for cycle in range(count):
+            code = bases[np.uint64(-position - cycle)]
+            several |= np.uint8(code & (code - 1))
+            read[cycle] = 3 - (code >> 1) + (code >> 3)
+    return not several
+
+
+@lean_kernel
+def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads: Bases) -> None:
+    """Fill `reads` for one mate of each piece.
+
+    An IUPAC code becomes one of its bases, the same for both mates and for duplicates.
+    """
+    for row in range(len(pieces)):
+        piece, read = pieces[row], reads[row]
+        join = min(piece[ARM + mate], len(read))
+        plain = _copy(bases, position_of(piece, mate, signed(0)), read[:join])
+        if plain and _copy(bases, position_of(piece, mate, join), read[join:]):
+            continue
+        for cycle in range(len(read)):
+            position = position_of(piece, mate, cycle)
+            draw = bits(bits(key, piece[ORIGINAL]), abs(position)) % np.uint64(12)
+            base = _CHOICES[bases[abs(position)], draw]
+            read[cycle] = base if position > 0 else 3 - base
