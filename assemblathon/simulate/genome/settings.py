@@ -68,7 +68,7 @@ class Root(Settings):
 
     chromosomes: int = Field(default=4, ge=1, le=1000)
     gc: Gc = 0.40
-    genes_per_mb: float = Field(default=176 / 112.5, ge=0, le=500)
+    genes_per_mb: float = Field(default=1.564, ge=0, le=500)
     exons_per_gene: float = Field(default=8, ge=1, le=100)
     coding_exon_length: Length = Field(default=160, ge=30)
     intron_length: Length = Field(default=4000, ge=40)
