@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.prepare import Benchmark, prepare
+    from assemblathon.jobs.reads import simulate_reads
     from assemblathon.jobs.score import read_scores, score
+    from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
@@ -28,6 +30,8 @@ _HOMES = {
     "read_scores": "jobs.score",
     "score": "jobs.score",
     "stats": "jobs.stats",
+    "simulate_benchmark": "jobs.simulate",
+    "simulate_reads": "jobs.reads",
 }
 
 __all__ = [
@@ -41,6 +45,8 @@ __all__ = [
     "prepare",
     "read_scores",
     "score",
+    "simulate_benchmark",
+    "simulate_reads",
     "stats",
 ]
 

@@ -9,7 +9,9 @@ from typing import Annotated
 import typer
 
 from assemblathon.cli.prepare import prepare
+from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
+from assemblathon.cli.simulate import simulate
 from assemblathon.cli.stats import stats
 from assemblathon.support.release import RELEASE
 
@@ -23,6 +25,8 @@ app = typer.Typer(
 app.command()(score)
 app.command()(prepare)
 app.command()(stats)
+app.command()(simulate)
+app.command()(reads)
 
 
 def _print_version(asked: bool) -> None:
