@@ -1,0 +1,207 @@
+"""The one reader of users' reads: FASTQ or FASTA, single, in two files or interleaved."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, BinaryIO, cast
+
+import dnaio
+import numpy as np
+
+from assemblathon.sequence.codes import CODE_OF, Bases, Ints, N
+from assemblathon.support.errors import DataError, UsageError, quoted
+from assemblathon.support.files import PathLike
+from assemblathon.support.streams import display_name, open_input, read_chunks
+
+BATCH_BASES = 4_000_000
+ASSUMED_QUALITY = 30
+"""The Phred score given to the bases of FASTA reads."""
+
+_SAMPLE = 2000  # reads that decide the quality encoding, the interleaving and the batch size
+_MAX_RECORD_BYTES = 1 << 28
+_CODES = CODE_OF.tobytes()[:46] + bytes([N]) + CODE_OF.tobytes()[47:]  # old pipelines call N '.'
+_ASCII = bytes(range(128)) + b"?" * 128
+_EMPTY_READ = re.compile(rb"^(@.*\n)(\+.*\n)", re.MULTILINE)
+
+Record = dnaio.SequenceRecord
+
+
+@dataclass(frozen=True, eq=False)
+class ReadBatch:
+    """Read `i` is `bases[offsets[i]:offsets[i + 1]]`. If `paired`, `2j` and `2j + 1` are mates."""
+
+    bases: Bases
+    """Base codes, as in `sequence.codes`."""
+    qualities: Bases
+    """Phred scores from 0, whatever the file's encoding."""
+    offsets: Ints
+    paired: bool
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+
+def _tidy(text: bytes) -> bytes:
+    """Whole lines as dnaio wants them: ASCII, LF ends, and no blanks but an empty read's."""
+    text = text if text.isascii() else text.translate(_ASCII)
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    raw = np.frombuffer(text, dtype=np.uint8)
+    if text[:1].isspace() or ((raw[1:] == 10) & (raw[:-1] <= 32)).any():
+        lines = filter(None, map(bytes.strip, text.split(b"\n")))
+        return _EMPTY_READ.sub(rb"\1\n\2\n", b"\n".join([*lines, b""]))
+    return text
+
+
+def _tidy_chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
+    rest = b""
+    for chunk in read_chunks(stream):
+        text = rest + chunk
+        cut = 0
+        for start in (b"\n@", b"\r@", b"\n>", b"\r>"):
+            cut = cut or text.rfind(start) + 1
+        if len(rest := text[cut:]) > _MAX_RECORD_BYTES:
+            raise DataError(f"{name} has a record of over 256 MB; give a file of reads")
+        yield _tidy(text[:cut])
+    yield _tidy(rest + b"\n")
+
+
+class _Chunks(io.RawIOBase):
+    """A stream of an iterator's chunks."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = chunks
+        self._waiting = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._waiting = self._waiting or memoryview(next(self._chunks, b""))
+        count = min(len(buffer), len(self._waiting))
+        buffer[:count] = self._waiting[:count]
+        self._waiting = self._waiting[count:]
+        return count
+
+
+class _ReadFile:
+    """One open file, and what its first records tell of it."""
+
+    def __init__(self, path: PathLike, stack: ExitStack) -> None:
+        self.name = display_name(path)
+        self.count = 0
+        chunks = filter(None, _tidy_chunks(stack.enter_context(open_input(path)), self.name))
+        head = next(chunks, b"")
+        if head.startswith((b"@HD\t", b"@SQ\t")):
+            raise DataError(f"{self.name} is a SAM file; convert it with `samtools fastq`")
+        if not head.startswith((b"@", b">")):
+            raise DataError(f"{self.name} does not start with '@' or '>'; give FASTQ reads")
+        self._stream = cast(BinaryIO, io.BufferedReader(_Chunks(chain([head], chunks))))
+        self._records = self._parse(fasta=head.startswith(b">"))
+        self.sample = self.take(_SAMPLE)
+        self._records, self.count = chain(self.sample, self._records), 0
+        scores = "".join(record.qualities or "" for record in self.sample).encode() or b"!"
+        # Phred+64 (and Solexa) lies in 59 to 110. Phred+33 that high is long reads', up to 126.
+        self.zero = 64 if min(scores) >= 59 and 84 <= max(scores) <= 110 else 33
+
+    def _parse(self, fasta: bool) -> Iterator[Record]:
+        if not fasta:
+            yield from dnaio.FastqReader(self._stream)
+            return
+        for record in dnaio.FastaReader(self._stream):
+            quality = chr(33 + ASSUMED_QUALITY)
+            yield Record(record.name, record.sequence, quality * len(record))
+
+    def take(self, count: int) -> list[Record]:
+        try:
+            records = list(islice(self._records, count))
+        except dnaio.FileFormatError as error:
+            place = "" if error.line is None else f", line {error.line + 1}"
+            cause = error.message.splitlines()[0].rstrip(".")
+            raise DataError(
+                f"{self.name}{place}: {cause}; the file is truncated or damaged, so copy it again"
+            ) from None
+        self.count += len(records)
+        return records
+
+
+def _are_mates(first: list[Record], second: list[Record]) -> list[bool]:
+    return list(map(Record.is_mate, first, second))
+
+
+def _batch(records: list[Record], files: list[_ReadFile], paired: bool) -> ReadBatch:
+    sequences = [record.sequence for record in records]
+    lengths = np.fromiter(map(len, sequences), np.int64, len(records))
+    offsets = np.concatenate([[0], np.cumsum(lengths)])
+    text = bytearray("".join(sequences), "ascii")
+    codes = text.translate(_CODES)
+    if (bad := codes.find(0)) >= 0:
+        index = int(np.searchsorted(offsets, bad, side="right")) - 1
+        raise DataError(
+            f"{files[index % len(files)].name}, read {quoted(records[index].name)}: "
+            f"{chr(text[bad])!r} is not a nucleotide code; give DNA reads"
+        )
+    scores = "".join([record.qualities for record in records])  # type: ignore[misc]
+    qualities = np.frombuffer(bytearray(scores, "ascii"), dtype=np.uint8)
+    zero: Any = np.uint8(files[0].zero)
+    if files[0].zero != files[-1].zero:
+        zero = np.repeat(np.resize([file.zero for file in files], len(records)), lengths)
+    qualities = (np.maximum(qualities, zero) - zero).astype(np.uint8, copy=False)
+    return ReadBatch(np.frombuffer(codes, dtype=np.uint8), qualities, offsets, paired)
+
+
+def _take_pairs(files: list[_ReadFile], count: int, named_alike: bool) -> list[Record]:
+    if len(files) == 1:
+        records = files[0].take(2 * count)
+        if len(records) % 2:
+            raise DataError(
+                f"{files[0].name} holds interleaved pairs but an odd number of reads "
+                f"({files[0].count:,}); a mate is missing, so pair the reads again"
+            )
+        first, second = records[::2], records[1::2]
+    else:
+        first, second = files[0].take(count), files[1].take(count)
+        if len(first) != len(second):
+            short, long = sorted(files, key=lambda file: file.count)
+            raise DataError(
+                f"{short.name} ends after {short.count:,} reads but {long.name} has more; "
+                "mates must be equal in number, so give both files from the same step"
+            )
+        records = first + second
+        records[::2], records[1::2] = first, second
+    if named_alike and not all(alike := _are_mates(first, second)):
+        at = alike.index(False)
+        raise DataError(
+            f"{files[-1].name}: read {quoted(second[at].name)} is not the mate of "
+            f"{quoted(first[at].name)}; the mates are out of step, so pair the reads again"
+        )
+    return records
+
+
+def read_batches(files: Sequence[PathLike], batch_bases: int = BATCH_BASES) -> Iterator[ReadBatch]:
+    """The reads of one file, or of two files of mates, in batches of about `batch_bases`.
+
+    One file is taken as interleaved pairs if its first reads are named in pairs.
+    """
+    if not 1 <= len(files) <= 2:
+        raise UsageError(f"a library has one or two files, not {len(files)}")
+    if len(files) == 2 and str(files[0]) == str(files[1]):
+        raise UsageError(f"{display_name(files[0])} is given for both mates; give each its own")
+    with ExitStack() as stack:
+        opened = [_ReadFile(path, stack) for path in files]
+        sample = opened[0].sample
+        if len(opened) == 2:
+            # Mates may be named in ways that we do not know, but not change their way midway.
+            paired, named_alike = True, all(_are_mates(sample[:4], opened[1].sample[:4]))
+        else:
+            paired = len(sample) > 1 and all(_are_mates(sample[:8:2], sample[1:8:2]))
+            named_alike = paired
+        length = sum(map(len, sample)) / max(1, len(sample))
+        count = max(1, int(batch_bases / max(length, 20) / (1 + paired)))
+        while records := (
+            _take_pairs(opened, count, named_alike) if paired else opened[0].take(count)
+        ):
+            yield _batch(records, opened, paired)
