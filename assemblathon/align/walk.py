@@ -185,7 +185,7 @@ def walk_records(
 ) -> tuple[int, int]:
     """Thread records, given by their signed begins and ends, until they or the room run out.
 
-    Record `i` starts from the seeds `seeds[1][seeds[0][i]:seeds[0][i + 1]]` besides its own anchors.
+    Record `i` starts from the seeds `seeds[1][seeds[0][i]:seeds[0][i + 1]]` and its own anchors.
     Returns the count of records done and of segments written.
     """
     found, trellis, scratch, filled = space[0], space[1], space[2:], 0

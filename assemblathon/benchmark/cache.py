@@ -45,7 +45,8 @@ def _write(place: Path, truth: Truth, stamp: str) -> None:
         np.save(draft / "buckets.npy", truth.index.buckets)
         tables = {name: getattr(genome.blocks, name) for name in _BLOCK_FIELDS}
         tables |= {"starts": sequences.starts, "lengths": sequences.lengths}
-        np.savez(draft / "tables.npz", sources=genome.sources, **tables, **(truth.features or {}))
+        tables |= truth.features or {}
+        np.savez(draft / "tables.npz", sources=genome.sources, **tables)
         about = {"stamp": stamp, "shift": truth.index.shift, "names": sequences.names}
         (draft / "cache.json").write_text(json.dumps(about), encoding="utf-8")
 

@@ -57,7 +57,8 @@ class TruthFiles:
     def __post_init__(self) -> None:
         if not 1 <= len(self.haplotypes) <= 2:
             raise UsageError(
-                f"give --truth once or twice, one file for each haplotype, not {len(self.haplotypes)} "
+                f"give --truth once or twice, a file for each haplotype,"
+                f" not {len(self.haplotypes)} "
                 "times; put a haplotype's chromosomes in one file"
             )
 
@@ -95,7 +96,8 @@ def align_truth(
         if share < 0.5:
             first, second = map(display_name, files.haplotypes)
             warn(
-                f"only {share:.0%} of {first} and {second} align; are they haplotypes of one genome?"
+                f"only {share:.0%} of {first} and {second} align; "
+                "are they haplotypes of one genome?"
             )
     return genome, annotations
 

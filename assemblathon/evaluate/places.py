@@ -34,7 +34,7 @@ def _in_assembly(assembly: Sequences, record: Ints, q: Ints, length: Ints) -> di
 
 
 def _in_truth(graph: AdjacencyGraph, prefix: str, p: Ints, length: Ints, forward: Ints) -> dict:
-    """Where runs lie. `forward` is positive where they were read along the assembly's own strand."""
+    """Where runs lie. `forward` is positive where they were read along the assembly's strand."""
     sequences, present = graph.genome.sequences, p != 0
     sequence = np.where(present, sequences.record_at(np.abs(p)), -1)
     start = lowest(p, length) - sequences.starts[sequence]

@@ -56,7 +56,7 @@ class Score(Result):
         "Paths",
         "CC50",
         "count",
-        "The greatest distance at which half of all pairs of positions are in one record, in order.",
+        "The greatest distance at which half of all position pairs are in one record, in order.",
         ranked=True,
     )
 

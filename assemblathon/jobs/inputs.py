@@ -42,7 +42,7 @@ def labels_for(paths: Sequence[PathLike], labels: Sequence[str] | None) -> list[
         labels = [labels]
     if labels and len(labels) != len(paths):
         raise UsageError(
-            f"{len(labels)} label(s) for {len(paths)} assemblies; give --label once for each, in order"
+            f"{len(labels)} label(s) for {len(paths)} assemblies; give one --label each, in order"
         )
     if not labels:
         names = Counter(Path(path).name for path in paths)

@@ -70,7 +70,8 @@ def _lines(evaluation: Evaluation) -> Iterator[str]:
             f"{assembly.names[own]}\t{assembly.lengths[own]}\t{q_lo}\t{q_hi}\t"
             f"{'+' if q_forward == p_forward else '-'}\t"
             f"{truth.names[other]}\t{truth.lengths[other]}\t{p_lo}\t{p_hi}\t{same}\t{total}\t255\t"
-            f"tp:A:P\tNM:i:{total - same}\tso:Z:{sources[graph.genome.sources[other]]}\tcg:Z:{text}\n"
+            f"tp:A:P\tNM:i:{total - same}"
+            f"\tso:Z:{sources[graph.genome.sources[other]]}\tcg:Z:{text}\n"
         )
 
 
