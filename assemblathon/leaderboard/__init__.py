@@ -1,0 +1,1 @@
+"""Boards of entries, their ranks, and how sure those ranks are."""
