@@ -20,6 +20,7 @@ class Run:
     gigabytes: float
     """The peak resident memory of the largest process."""
     output: str
+    cpu_seconds: float = 0
 
 
 def measure(command: Sequence[object], repeats: int = 1, cwd: Path | None = None) -> Run:
@@ -30,13 +31,14 @@ def measure(command: Sequence[object], repeats: int = 1, cwd: Path | None = None
     for _ in range(repeats):
         with tempfile.NamedTemporaryFile("r") as memory:
             # Through GNU time, since a direct child's peak would include this script's own.
-            timed = ["time", "-f", "%M", "-o", memory.name, *words]
+            timed = ["time", "-f", "%U %S %M", "-o", memory.name, *words]
             started = time.perf_counter()
             done = subprocess.run(timed, capture_output=True, text=True, cwd=cwd, check=False)
             seconds = time.perf_counter() - started
             if done.returncode:
                 sys.exit(f"{words[0]} exited with {done.returncode}:\n{done.stderr[-2000:]}")
-            runs.append(Run(seconds, int(memory.read().split()[-1]) * 1024 / 1e9, done.stdout))
+            user, system, kibibytes = map(float, memory.read().split()[-3:])
+            runs.append(Run(seconds, kibibytes * 1024 / 1e9, done.stdout, user + system))
     return min(runs, key=lambda run: run.seconds)
 
 

@@ -1,0 +1,1 @@
+"""The bundled assembler: reads to a unipath graph, and the graph's edges to scaffolds."""

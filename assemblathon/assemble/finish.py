@@ -1,0 +1,105 @@
+"""The stages that `assemble` and `scaffold` share, from contigs to checked scaffolds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from assemblathon.assemble.graph.graph import Graph
+from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.layout import Layout, contigs_of, placed, render, written_length
+from assemblathon.assemble.reads import SHOTGUN, ReadStore
+from assemblathon.assemble.results import MeasuredLibrary
+from assemblathon.assemble.scaffolding.build import Scaffolding, build_scaffolds
+from assemblathon.assemble.scaffolding.consensus import polish
+from assemblathon.assemble.stages import Skipped
+from assemblathon.assemble.strands import Strands
+from assemblathon.assemble.workspace import Workspace
+from assemblathon.benchmark.libraries import Library
+from assemblathon.sequence.codes import Bases, reverse_complement
+from assemblathon.sequence.lengths import n50
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.errors import warn
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Contigs to scaffold: as base codes, as a text, in their first layout, and maybe as a graph."""
+
+    contigs: list[Bases]
+    strands: Strands
+    layout: Layout
+    graph: Graph | None = None
+
+
+@dataclass(frozen=True)
+class Finished:
+    layout: Layout
+    """Longest first."""
+    contigs: list[Bases]
+    """The draft's, and then the patches."""
+    figures: dict[str, Any]
+    """Fields of `Assembly`."""
+
+
+def _describe(library: Library, reads: int, modes: list[Mode], read_length: int, duplicates: float | None) -> MeasuredLibrary:
+    if not modes:
+        return MeasuredLibrary(library.name, reads, None, None, None, None, duplicates)
+    mode, inward = modes[0], next((m for m in modes[1:] if m.distance > 0), None)
+    orientation, insert = "FR" if mode.distance > 0 else "RF", abs(mode.distance)
+    if orientation == "RF":
+        # Outward reads start a sheared piece's length inside the fragment's ends. Inward pairs show
+        # that length; without them, all that is known is the reads' own.
+        insert += inward.distance if inward else 2 * read_length
+    if (library.orientation or orientation) != orientation or not 0.7 < (library.insert or insert) / insert < 1.4:
+        stated = " ".join(str(value) for value in (library.orientation, library.insert) if value)
+        warn(f"library {library.name} is stated as {stated}, but its reads show {orientation} {insert:.0f}; using that")
+    share = inward.share / (inward.share + mode.share) if inward else 0.0
+    return MeasuredLibrary(library.name, reads, orientation, round(insert), round(mode.sd), share if orientation == "RF" else None, duplicates)
+
+
+def _libraries(store: ReadStore, made: Scaffolding) -> tuple[MeasuredLibrary, ...]:
+    return tuple(
+        _describe(library, int(store.length_counts[n].sum()), made.modes.get(n, []), store.read_length(n), made.duplicates.get(n))
+        for n, library in enumerate(store.libraries)
+    )
+
+
+def _polish(layout: Layout, contigs: list[Bases], store: ReadStore, made: Scaffolding, correct: bool, ambiguity: bool) -> int:
+    """Check the scaffolds' bases, and carry the changes back to the contigs."""
+    scaffolds = Sequences.from_records(("", render(scaffold, contigs)) for scaffold in layout)
+    corrected = polish(scaffolds, store, made.modes, correct, ambiguity)
+    for number, scaffold in enumerate(layout):
+        for at, part in placed(scaffold):
+            bases = scaffolds[number][at : at + part.length]
+            contigs[part.contig][part.start : part.end] = reverse_complement(bases) if part.reverse else bases
+    return corrected
+
+
+def finish(draft: Draft, store: ReadStore, workspace: Workspace, skipped: Skipped, ambiguity: bool) -> Finished:
+    shotgun = store.only(SHOTGUN)
+    made = build_scaffolds(draft.layout, draft.strands, draft.graph, shotgun, workspace, skipped)
+    layout, contigs, corrected = made.layout, draft.contigs + made.patches, 0
+    if layout and (ambiguity or "consensus" not in skipped):
+        corrected = _polish(layout, contigs, shotgun, made, "consensus" not in skipped, ambiguity)
+    # Scaffolders of longer range go here: they take `layout` and `contigs`, and give a new layout.
+    figures = {
+        "gaps_closed": made.closed,
+        "misjoins_broken": made.breaks,
+        "bases_corrected": corrected,
+        "libraries": _libraries(store, made),
+    }
+    return Finished(sorted(layout, key=written_length, reverse=True), contigs, figures)
+
+
+def size_figures(layout: Layout) -> dict[str, Any]:
+    """The fields of `Assembly` that follow from the layout."""
+    scaffolds = np.array([written_length(scaffold) for scaffold in layout])
+    contigs = np.array([written_length(c) for scaffold in layout for c in contigs_of(scaffold)])
+    return {
+        "scaffolds": len(scaffolds),
+        "total_length": int(scaffolds.sum()),
+        "scaffold_n50": n50(scaffolds),
+        "contig_n50": n50(contigs),
+        "gaps": len(contigs) - len(scaffolds),
+    }

@@ -1,0 +1,1 @@
+"""From reads to a flattened unipath graph, at rising k."""

@@ -1,0 +1,162 @@
+"""The rounds that lead from reads to the final graph."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from assemblathon.assemble.graph.clean import errors
+from assemblathon.assemble.graph.correct import thread_reads
+from assemblathon.assemble.graph.count import count_kmers
+from assemblathon.assemble.graph.fill import MAX_FRAGMENT, fill_pairs, fragment_mode
+from assemblathon.assemble.graph.flatten import simple_bubbles, tangled_bubbles
+from assemblathon.assemble.graph.graph import Graph, compact
+from assemblathon.assemble.graph.lengthen import Survey, lengthen, survey
+from assemblathon.assemble.graph.paths import Paths, concatenate, spell
+from assemblathon.assemble.graph.spectrum import read_spectrum
+from assemblathon.assemble.graph.unipaths import unipath_graph
+from assemblathon.assemble.index import build_index
+from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.reads import BEST_GRADE, MAX_READ_LENGTH, Batch, Reads, ReadStore
+from assemblathon.assemble.stages import Skipped
+from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
+from assemblathon.sequence.codes import Ints
+from assemblathon.support.errors import DataError
+from assemblathon.support.progress import stage
+
+MIN_READ_LENGTH = 25
+MAX_K = 501
+_ENOUGH_DEPTH = 20  # of long k-mers, for both haplotypes of a repeat copy to be seen twice
+_MAX_CLEANINGS = 12
+_MODE_BATCHES = 2
+
+
+def first_k(store: ReadStore) -> int:
+    length = store.read_length()
+    if length < MIN_READ_LENGTH:
+        raise DataError(
+            f"the reads are too short to assemble: most are of {length} bases or fewer, "
+            f"and {MIN_READ_LENGTH} are needed"
+        )
+    return min(31, max(17, length * 6 // 10) | 1)
+
+
+def too_few_reads(store: ReadStore) -> DataError:
+    return DataError(
+        f"too few reads to assemble: the {int(store.length_counts.sum()):,} given hardly overlap "
+        "one another; about 10× depth is the least that works, so give more reads"
+    )
+
+
+def simplify(graph: Graph, unique_depth: float, skipped: Skipped, final: bool) -> Graph:
+    """Remove errors and flatten bubbles until none is left. Tangles wait for the final graph."""
+    rules = [] if "flatten" in skipped else [simple_bubbles, tangled_bubbles][: 1 + final]
+    with stage(f"Simplifying the graph (k = {graph.k})"):
+        for _ in range(_MAX_CLEANINGS * (1 + final)):
+            dropped, depth = errors(graph, unique_depth), graph.depth
+            for rule in rules:
+                if dropped.sum() * 1000 <= len(graph) * (rule is simple_bubbles):
+                    if dropped.any():
+                        graph = compact(graph, dropped)
+                    dropped, depth = rule(graph, unique_depth)
+            if not dropped.any():
+                break
+            graph = compact(graph, dropped, depth)
+    return graph
+
+
+def first_graph(store: ReadStore, memory: int, skipped: Skipped) -> Arrays:
+    """The simplified graph of the reads' own k-mers, and under `spectrum_*` what they tell."""
+    k = first_k(store)
+    counted = count_kmers(store, k, memory)
+    spectrum = read_spectrum(counted.histogram, k)
+    if spectrum is None or not len(counted.kmers):
+        raise too_few_reads(store)
+    graph = unipath_graph(counted, k)
+    del counted
+    graph = simplify(graph, spectrum.depth, skipped, final=False)
+    if not len(graph):
+        raise too_few_reads(store)
+    return {**graph.as_arrays(), **{f"spectrum_{key}": v for key, v in asdict(spectrum).items()}}
+
+
+def next_k(k: int, length_counts: Ints, genome_size: int) -> tuple[int, float]:
+    """The greatest k, up to about double, that the fragments cover well enough; and its depth."""
+    at_least = np.cumsum(length_counts[::-1])[::-1]
+    depths = np.cumsum(at_least[::-1])[::-1] / genome_size
+    needed = max(min(_ENOUGH_DEPTH, 0.5 * depths[k]), 0.25 * depths[k])
+    best = min(int(np.count_nonzero(depths >= needed)) - 1, 2 * k + 1, MAX_K)
+    best -= 1 - best % 2
+    return best, float(depths[best])
+
+
+def _load(folder: Path, batch: Batch) -> Paths:
+    return Paths(*load_arrays(folder / batch.name, 4))
+
+
+class _Round:
+    """The reads, threaded through one graph and kept on disk as paths."""
+
+    def __init__(self, graph: Graph, store: ReadStore, folder: Path) -> None:
+        self.graph, self.store, self.folder = graph, store, folder
+
+    def thread(
+        self, source: Callable[[Batch], Reads], modes: dict[int, Mode], skipped: Skipped
+    ) -> Ints:
+        """Thread and fill every batch, adding to `modes`. Returns the counts of path lengths."""
+        graph, store = self.graph.walkable, self.store
+        with stage(f"Indexing the graph (k = {graph.k})"):
+            index = build_index(graph.strands, graph.k)
+        correct = "correct" not in skipped
+        for library, count in enumerate(store.batch_counts):
+            if count and store.paired[library] and library not in modes and "fill" not in skipped:
+                batches = [Batch(library, number) for number in range(min(count, _MODE_BATCHES))]
+                sample = [thread_reads(graph, index, source(b), correct) for b in batches]
+                if mode := fragment_mode(graph, concatenate(sample)):
+                    modes[library] = mode
+
+        def work(batch: Batch) -> Ints:
+            paths = thread_reads(graph, index, source(batch), correct)
+            if batch.library in modes:
+                paths = fill_pairs(graph, paths, modes[batch.library])
+            save_arrays(self.folder / batch.name, paths)
+            longest = MAX_READ_LENGTH + MAX_FRAGMENT
+            return np.bincount(np.minimum(paths.lengths, longest), minlength=longest + 1)
+
+        return sum(store.each(f"Correcting reads and filling pairs (k = {graph.k})", work))
+
+    def reads(self, batch: Batch) -> Reads:
+        """The corrected reads and filled fragments."""
+        return Reads(*spell(self.graph.strands, self.graph.k, _load(self.folder, batch), BEST_GRADE))
+
+    def lengthen(self, k: int, min_support: int) -> Graph:
+        def work(batch: Batch) -> Survey:
+            return survey(self.graph.walkable, _load(self.folder, batch), k)
+
+        return lengthen(self.graph, self.store.each(f"Raising k to {k}", work), k, min_support)
+
+
+def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: Skipped) -> Graph:
+    """Raise k round by round, for as long as the corrected and filled reads allow."""
+    source, modes = store.load, dict[int, Mode]()
+    folders: list[Path] = []
+    while "lengthen" not in skipped:
+        current = _Round(graph, store, workspace.fresh_folder(f"paths-{graph.k}"))
+        length_counts = current.thread(source, modes, skipped)
+        for folder in folders:
+            shutil.rmtree(folder)
+        folders, source = [current.folder], current.reads
+        solid = graph.depth >= 0.25 * graph.typical_depth()
+        k, depth = next_k(graph.k, length_counts, int(graph.kmers[solid].sum()) // 2)
+        if k < 1.2 * graph.k or graph.strands.lengths.max() < 2 * k:
+            break
+        doubled = k > 2 * graph.k
+        longer = current.lengthen(k, min_support=2 if depth >= 12 else 1)
+        graph = simplify(longer, longer.typical_depth(), skipped, final=False)
+        if not doubled and 2 * k > 3 * store.read_length():
+            break  # the fragments set this k, and no more pairs can be filled
+    for folder in folders:
+        shutil.rmtree(folder)
+    return simplify(graph, graph.typical_depth(), skipped, final=True)

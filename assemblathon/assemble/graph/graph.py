@@ -1,0 +1,132 @@
+"""The unipath graph: edges are sequences, and nodes are the k - 1 bases by which they overlap."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from assemblathon.assemble.graph.paths import Paths, spell
+from assemblathon.assemble.inserts import weighted_median
+from assemblathon.assemble.strands import Floats, Ids, Strands, from_bases, kmer_keys, lay_out
+from assemblathon.assemble.workspace import Arrays
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.sequences import MARGIN
+from assemblathon.support.jit import lean_kernel
+
+
+class Walkable(NamedTuple):
+    """What a kernel needs of a graph."""
+
+    k: int
+    strands: Strands
+    successors: Ids
+    """For each edge, the edge that follows it with each of the four bases, or -1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Every array covers both strands of each edge, numbered as in `Strands`."""
+
+    k: int
+    strands: Strands
+    depth: Floats
+    """The mean count of an edge's k-mers."""
+    source: Ints
+    target: Ints
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @cached_property
+    def kmers(self) -> Ints:
+        return self.strands.lengths - self.k + 1
+
+    @cached_property
+    def walkable(self) -> Walkable:
+        exits = np.full((2 * len(self), 4), -1, dtype=np.int32)
+        first = self.strands.text[self.strands.starts + self.k - 1]
+        exits[self.source, first] = np.arange(len(self))
+        return Walkable(self.k, self.strands, exits[self.target])
+
+    def after(self, edge: int) -> list[int]:
+        return [other for other in self.walkable.successors[edge].tolist() if other >= 0]
+
+    def before(self, edge: int) -> list[int]:
+        return [self.twin(other) for other in self.after(self.twin(edge))]
+
+    def twin(self, edge: int) -> int:
+        return len(self) - 1 - edge
+
+    def leaving(self, weights: Floats | None = None) -> np.ndarray:
+        """For each node, the number or summed weight of the edges that leave it."""
+        return np.bincount(self.source, weights, minlength=2 * len(self))
+
+    def entering(self, weights: Floats | None = None) -> np.ndarray:
+        return np.bincount(self.target, weights, minlength=2 * len(self))
+
+    def typical_depth(self) -> float:
+        """The depth of the median k-mer, which in a flattened graph is that of a unique one."""
+        return weighted_median(self.depth, self.kmers)
+
+    def as_arrays(self) -> Arrays:
+        count = self.strands.records
+        lengths = self.strands.lengths[:count]
+        bases = self.strands.text[MARGIN : MARGIN + lengths.sum()]
+        return {"k": self.k, "bases": bases, "lengths": lengths, "depth": self.depth[:count]}
+
+
+def from_arrays(arrays: Arrays) -> Graph:
+    return connect(int(arrays["k"]), from_bases(arrays["bases"], arrays["lengths"]), arrays["depth"])
+
+
+def connect(k: int, strands: Strands, depth: Floats) -> Graph:
+    """The graph of sequences that share no k-mer, from the depths of their first strands."""
+    ends = np.r_[strands.starts, strands.ends - (k - 1)]
+    nodes = np.unique(kmer_keys(strands.text, ends, k - 1), return_inverse=True)[1]
+    source, target = np.split(nodes, 2)
+    return Graph(k, strands, np.r_[depth, depth[::-1]], source, target)
+
+
+def spelled_graph(graph: Graph, paths: Paths, k: int, depth: Floats) -> Graph:
+    """The graph whose edges are the given paths through another."""
+    text, bounds = spell(graph.strands, graph.k, paths)
+    return connect(k, lay_out(text, bounds[:-1], bounds[1:]), depth)
+
+
+@lean_kernel
+def _chain(following: Ints, heads: Ints, done: Flags, edges: Ids, bounds: Ints) -> int:
+    """List the unbranched chains from each head that is not yet done, on one strand each."""
+    filled = count = 0
+    for edge in heads:
+        if done[edge]:
+            continue
+        while edge >= 0 and not done[edge]:
+            done[edge] = done[len(done) - 1 - edge] = True
+            edges[filled] = edge
+            filled, edge = filled + 1, following[edge]
+        count += 1
+        bounds[count] = filled
+    return count
+
+
+def compact(graph: Graph, dropped: Flags | None = None, depth: Floats | None = None) -> Graph:
+    """Drop edges, with their twins, and merge the rest wherever no branch separates them."""
+    done = np.zeros(len(graph), dtype=bool) if dropped is None else dropped | dropped[::-1]
+    kept = np.flatnonzero(~done)
+    source, target, nodes = graph.source[kept], graph.target[kept], 2 * len(graph)
+    plain = (np.bincount(source, minlength=nodes) == 1) & (np.bincount(target, minlength=nodes) == 1)
+    exits = np.full(nodes, -1)
+    exits[source] = kept
+    following = np.where(plain[graph.target], exits[graph.target], -1)
+    # An edge that turns back onto its own twin starts a chain too. Any left after those are rings.
+    starts = ~plain[source] | (following[graph.strands.twin(kept)] == kept)
+    edges, bounds = np.empty(len(kept) // 2, np.int32), np.zeros(len(kept) // 2 + 1, np.int64)
+    count = _chain(following, np.r_[kept[starts], kept], done, edges, bounds)
+    bounds = bounds[: count + 1]
+    chain = np.repeat(np.arange(count), np.diff(bounds))
+    kmers = np.bincount(chain, graph.kmers[edges], count)
+    counts = np.bincount(chain, ((graph.depth if depth is None else depth) * graph.kmers)[edges], count)
+    lengths = (kmers + graph.k - 1).astype(np.int32)
+    paths = Paths(edges, bounds, np.zeros(count, dtype=np.int32), lengths)
+    return spelled_graph(graph, paths, graph.k, counts / kmers)

@@ -1,0 +1,148 @@
+"""Place reads on contigs or scaffolds, without gaps, weighing mismatches by base quality."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from assemblathon.assemble.index import MAX_COPIES, Index, build_index, find, look_ahead
+from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.reads import DROP, PENALTY, Reads
+from assemblathon.assemble.strands import Strands, owner_of, same_run
+from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.support.jit import helper, lean_kernel
+from assemblathon.support.progress import stage
+
+UNPLACED = -1
+START, FIRST, LAST, SCORE = range(4)
+"""The columns of a table of alignments. `START` is where in the text the aligned part starts, or
+`UNPLACED`; `FIRST` and `LAST` bound that part in the read."""
+
+_SEED = 25
+_MARGIN = 7  # by which the best place must win: one mismatch of fair quality
+_MATE_BONUS = 25  # a place beside the mate is worth two good mismatches
+_CONCORDANT_SDS = 5
+
+
+@helper
+def _stretch(reads: Bases, q: int, text: Bases, p: int, limit: int) -> tuple[int, int]:
+    """The length and score of the best extension from `reads[q]` and `text[p]`."""
+    done = score = reach = best = 0
+    while done < limit and score >= best - DROP:
+        run = same_run(reads, q + done, text, p + done, limit - done)
+        done, score = done + run, score + run
+        if score > best:
+            reach, best = done, score
+        if done < limit:
+            done, score = done + 1, score - PENALTY[reads[q + done] >> 2]
+    return reach, best
+
+
+@helper
+def _place(
+    index: Index, strands: Strands, reads: Reads, read: int, window: Ints, hits: Ints, row: Ints
+) -> None:
+    """Fill `row` with a read's one best place that starts inside `window`."""
+    k, text, start, end = index.k, strands.text, reads.bounds[read], reads.bounds[read + 1]
+    row[START], row[SCORE] = UNPLACED, 0
+    q, second, origin = start, 0, -len(text)
+    while q + k <= end:
+        count = find(index, text, reads.text, q, hits)
+        for hit in range(count if count <= MAX_COPIES else 0):
+            p = hits[hit]
+            if abs(p - (q - start) - origin) <= _SEED or not window[0] <= p <= window[1]:
+                continue  # the same place, seen from another seed or across an indel
+            record = owner_of(strands, p)
+            room = min(q - start, p - strands.starts[record])
+            left, more = _stretch(reads.text, len(reads.text) - q, text, len(text) - p, room)
+            right, most = _stretch(reads.text, q, text, p, min(end - q, strands.ends[record] - p))
+            second = max(second, min(more + most, row[SCORE]))
+            if more + most > row[SCORE]:
+                row[START], row[SCORE], origin = p - left, more + most, p - (q - start)
+                row[FIRST], row[LAST] = q - start - left, q - start + right
+        if 0 < count <= MAX_COPIES and row[SCORE] > end - start - 2 * _MARGIN:
+            break  # any close rival would share this seed
+        q = q + 1 if q + k == end else min(q + (k if count else k // 2), end - k)
+    if row[SCORE] - second < _MARGIN:
+        row[START] = UNPLACED
+
+
+@helper
+def _origin(row: Ints) -> int:
+    return row[START] - row[FIRST]
+
+
+@helper
+def _concordant(size: int, first: Ints, second: Ints, windows: Ints) -> bool:
+    distance, fits = size - _origin(first) - _origin(second), False
+    for mode in range(len(windows)):
+        fits |= windows[mode, 0] <= distance <= windows[mode, 1]
+    return fits and min(first[START], second[START]) != UNPLACED
+
+
+@lean_kernel
+def _align(
+    index: Index, strands: Strands, reads: Reads, windows: Ints, scratch: Ints, rows: Ints
+) -> None:
+    size, bounds = len(strands.text), reads.bounds
+    window, trial, hits = scratch[:2], scratch[2:6], scratch[6:]
+    window[0], window[1] = 0, size
+    for read in range(len(rows)):
+        for ahead in (4, 8):
+            later = min(read + ahead, len(rows) - 1)
+            if bounds[later] + index.k <= bounds[later + 1]:
+                look_ahead(index, strands, reads.text, bounds[later], ahead == 4)
+        _place(index, strands, reads, read, window, hits, rows[read])
+    for read in range(len(rows) if len(windows) else 0):
+        own, mate = rows[read], rows[read ^ 1]
+        for mode in range(len(windows)):
+            if mate[START] == UNPLACED or _concordant(size, own, mate, windows):
+                break
+            window[0] = size - _origin(mate) - windows[mode, 1]
+            window[1] = size - _origin(mate) - windows[mode, 0] + bounds[read + 1] - bounds[read]
+            _place(index, strands, reads, read, window, hits, trial)
+            if trial[START] != UNPLACED and trial[SCORE] + _MATE_BONUS >= own[SCORE]:
+                for column in range(len(own)):
+                    own[column] = trial[column]
+        if read & 1 and mate[START] != UNPLACED and own[START] != UNPLACED:
+            kept = _concordant(size, own, mate, windows)
+            own[START] = own[START] if kept else UNPLACED
+            mate[START] = mate[START] if kept else UNPLACED
+
+
+class Mapper(NamedTuple):
+    """Threads may share one."""
+
+    strands: Strands
+    seeds: Index
+
+    def align(self, reads: Reads, modes: Sequence[Mode] = ()) -> Ints:
+        """A row for each read. One that fits two places about equally is `UNPLACED`.
+
+        Given a library's `modes`, a mate decides between such places, and both reads of a pair
+        that fits no mode are `UNPLACED`.
+        """
+        windows = np.array([mode.window(_CONCORDANT_SDS) for mode in modes], dtype=np.int64)
+        rows = np.zeros((len(reads.bounds) - 1, 4), dtype=np.int64)
+        scratch = np.empty(6 + MAX_COPIES + 1, dtype=np.int64)
+        _align(self.seeds, self.strands, reads, windows.reshape(-1, 2), scratch, rows)
+        return rows
+
+    def origins(self, reads: Reads) -> Ints:
+        """Where each read's first base lies in the text, held inside its record; or `UNPLACED`."""
+        origins = np.empty(len(reads.bounds) - 1, dtype=np.int64)
+        _fill_origins(self.strands, self.align(reads), origins)
+        return origins
+
+
+@lean_kernel
+def _fill_origins(strands: Strands, rows: Ints, origins: Ints) -> None:
+    for read in range(len(rows)):
+        origins[read] = start = rows[read, START]
+        if start != UNPLACED:
+            origins[read] = max(start - rows[read, FIRST], strands.starts[owner_of(strands, start)])
+
+
+def build_mapper(strands: Strands, read_length: int) -> Mapper:
+    with stage("Indexing the assembly"):
+        return Mapper(strands, build_index(strands, max(15, min(_SEED, read_length * 2 // 3))))

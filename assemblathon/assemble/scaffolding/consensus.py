@@ -1,0 +1,87 @@
+"""Check every base against the reads that are placed on it."""
+
+import numpy as np
+
+from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.mapping import FIRST, LAST, START, UNPLACED, build_mapper
+from assemblathon.assemble.reads import Batch, Reads, ReadStore
+from assemblathon.assemble.strands import Ids, from_sequences, same_run
+from assemblathon.sequence.codes import TWO_BIT, Bases, Ints
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.jit import lean_kernel
+
+_EDGE = 6  # an alignment's outer bases may lie past an indel
+_MIN_VOTES = 3
+_CHUNK = 1 << 22
+
+
+@lean_kernel
+def _compare(text: Bases, reads: Reads, rows: Ints, spans: Ints, votes: Ints) -> tuple[int, int]:
+    """List each alignment's span on the first strand, and its mismatches as `4 * place + base`."""
+    size, count, mismatches = len(text), 0, 0
+    for read in range(len(rows)):
+        length = rows[read, LAST] - rows[read, FIRST] - 2 * _EDGE
+        if rows[read, START] == UNPLACED or length <= 0:
+            continue
+        p, q = rows[read, START] + _EDGE, reads.bounds[read] + rows[read, FIRST] + _EDGE
+        if p >= size // 2:
+            p, q = size - p - length, len(reads.text) - q - length
+        spans[count, 0], spans[count, 1] = p, p + length
+        count, at = count + 1, same_run(reads.text, q, text, p, length)
+        while at < length:
+            if reads.text[q + at] >> 2:
+                votes[mismatches] = 4 * (p + at) + (reads.text[q + at] & 3)
+                mismatches += 1
+            at += 1 + same_run(reads.text, q + at + 1, text, p + at + 1, length - at - 1)
+    return count, mismatches
+
+
+@lean_kernel
+def _pile(spans: Ints, votes: Ints, steps: Ids, counts: np.ndarray) -> None:
+    for row in range(len(spans)):
+        steps[spans[row, 0]] += 1
+        steps[spans[row, 1]] -= 1
+    for vote in votes:
+        counts[vote] += counts[vote] < 0xFFFF
+
+
+def _call(bases: Bases, depth: Ids, counts: np.ndarray, correct: bool, ambiguity: bool) -> int:
+    """A base is replaced only if hardly a read has it, so a heterozygous one stays."""
+    at = np.unique(np.flatnonzero(counts >= _MIN_VOTES) // 4)
+    votes, depth = counts.reshape(-1, 4)[at].astype(np.int64), depth[at]
+    own, most, rival = depth - votes.sum(axis=1), votes.max(axis=1), 1 << votes.argmax(axis=1)
+    plain = TWO_BIT[bases[at]] < 4
+    wrong = correct & plain & (own <= 0.1 * depth) & (most >= 0.4 * depth)
+    both = ambiguity & plain & (np.minimum(own, most) >= np.maximum(0.2 * depth, _MIN_VOTES))
+    bases[at[wrong]] = rival[wrong]
+    bases[at[both]] |= rival[both].astype(np.uint8)
+    return int(wrong.sum())
+
+
+def polish(
+    scaffolds: Sequences, store: ReadStore, modes: dict[int, list[Mode]], correct: bool, ambiguity: bool
+) -> int:
+    """Change bases in place: `correct` those that the reads deny, and mark heterozygous ones.
+
+    Returns how many were corrected.
+    """
+    mapper = build_mapper(from_sequences(scaffolds), store.read_length())
+    size = len(scaffolds.bases)
+    steps, counts = np.zeros(size, dtype=np.int32), np.zeros(4 * size, dtype=np.uint16)
+
+    def work(batch: Batch) -> tuple[Ints, Ints]:
+        reads = store.load(batch)
+        rows = mapper.align(reads, modes.get(batch.library, ()))
+        spans = np.empty((len(rows), 2), dtype=np.int64)
+        votes = np.empty(len(reads.text) // 2, dtype=np.int64)
+        count, mismatches = _compare(mapper.strands.text, reads, rows, spans, votes)
+        return spans[:count], votes[:mismatches].copy()
+
+    for spans, votes in store.each("Checking bases against the reads", work):
+        _pile(spans, votes, steps, counts)
+    depth = np.cumsum(steps, out=steps)
+    changes = [
+        _call(scaffolds.bases[at:], depth[at:], counts[4 * at : 4 * (at + _CHUNK)], correct, ambiguity)
+        for at in range(0, size, _CHUNK)
+    ]
+    return sum(changes)

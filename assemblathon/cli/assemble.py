@@ -1,0 +1,167 @@
+"""`assemblathon assemble` and `assemblathon scaffold`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import assemblathon
+from assemblathon.assemble.stages import SCAFFOLD_STAGES, STAGES
+from assemblathon.cli import options
+from assemblathon.cli.terminal import running
+from assemblathon.support.errors import UsageError
+from assemblathon.support.sizes import parse_size
+
+if TYPE_CHECKING:
+    from assemblathon.assemble.results import Assembly, MeasuredLibrary
+
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FASTA", help="The scaffolds; other files go beside.")
+]
+Libraries = Annotated[
+    str | None,
+    typer.Option("--libraries", metavar="TOML", help="A libraries.toml, or a folder with one."),
+]
+First = Annotated[
+    str | None, typer.Option("-1", metavar="FASTQ", help="First mates; or single or interleaved reads.")
+]
+Second = Annotated[str | None, typer.Option("-2", metavar="FASTQ", help="Second mates.")]
+Chosen = Annotated[
+    list[str] | None,
+    typer.Option("--library", metavar="NAME", help="Use only this library. Repeat for several."),
+]
+Ambiguity = Annotated[
+    bool, typer.Option("--ambiguity", help="Write heterozygous SNPs as IUPAC codes.")
+]
+
+
+def _skip_option(stages: tuple[str, ...]) -> object:
+    text = f"Switch off a stage: {', '.join(stages)}. Repeat for several."
+    return typer.Option("--skip", metavar="STAGE", help=text)
+
+
+def _source(listings: list[str | None], first: str | None, second: str | None) -> str | list[str]:
+    if second and not first:
+        raise UsageError("-2 names the second mates; give the first with -1")
+    mates = [file for file in (first, second) if file]
+    given: list[str | list[str]] = [source for source in (*listings, mates) if source]
+    if len(given) != 1:
+        ways = "a benchmark folder, " * (len(listings) > 1) + "--libraries TOML or -1 R1 -2 R2"
+        raise UsageError(f"give the reads in {'just ' * bool(given)}one way: {ways}")
+    return given[0]
+
+
+def _library_line(library: "MeasuredLibrary") -> str:
+    facts = [f"{library.reads:,} reads"]
+    if library.insert:
+        facts.append(f"{library.orientation}, insert {library.insert:,} ± {library.insert_sd:,}")
+    for share, what in ((library.inward_share, "inward"), (library.duplicate_share, "duplicates")):
+        if share is not None:
+            facts.append(f"{share:.1%} {what}")
+    return f"{library.name}: {', '.join(facts)}"
+
+
+def _show(made: "Assembly", as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(asdict(made), default=str))
+        return
+    if made.genome_size:
+        print(
+            f"genome: about {made.genome_size:,} bases at {made.depth:.0f}x, "
+            f"{made.heterozygosity:.2%} heterozygous; final k = {made.k}"
+        )
+    for library in made.libraries:
+        print(_library_line(library))
+    print(
+        f"{made.misjoins_broken:,} misjoin(s) broken, {made.gaps_closed:,} gap(s) closed, "
+        f"{made.bases_corrected:,} base(s) corrected"
+    )
+    for dropped in made.contaminants:
+        print(
+            f"dropped {dropped.name}: {dropped.length:,} bases, {dropped.gc:.1%} GC, "
+            f"{dropped.depth:.2f} times the genome's depth"
+        )
+    print(
+        f"{made.path}: {made.total_length:,} bases in {made.scaffolds:,} scaffold(s) with "
+        f"{made.gaps:,} gap(s); scaffold N50 {made.scaffold_n50:,}, contig N50 {made.contig_n50:,}"
+    )
+
+
+def assemble(
+    output: Output,
+    benchmark: Annotated[
+        str | None, typer.Argument(metavar="[BENCH]", help="A benchmark; only public/ is read.")
+    ] = None,
+    libraries: Libraries = None,
+    first: First = None,
+    second: Second = None,
+    library: Chosen = None,
+    skip: Annotated[list[str] | None, _skip_option(STAGES)] = None,
+    ambiguity: Ambiguity = False,
+    drop_contaminants: Annotated[
+        bool, typer.Option("--drop-contaminants", help="Set foreign scaffolds aside, and list them.")
+    ] = False,
+    memory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="BYTES",
+            help="The budget for counting k-mers, as 500MB or 4GB.",
+            show_default="a third of the machine's, up to 8GB",
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    force: options.Force = False,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Assemble short reads. Run it again to resume a run that was killed."""
+    with running(quiet):
+        source = _source([benchmark, libraries], first, second)
+        made = assemblathon.assemble_reads(
+            source,
+            output,
+            libraries=library or (),
+            skip=skip or (),
+            ambiguity=ambiguity,
+            drop_contaminants=drop_contaminants,
+            memory=memory,
+            force=force,
+            threads=threads,
+        )
+    _show(made, as_json)
+
+
+def scaffold(
+    assembly: Annotated[
+        str, typer.Argument(metavar="ASM", help="Contigs or scaffolds: FASTA, GFA or GenBank.")
+    ],
+    output: Output,
+    libraries: Libraries = None,
+    first: First = None,
+    second: Second = None,
+    library: Chosen = None,
+    skip: Annotated[list[str] | None, _skip_option(SCAFFOLD_STAGES)] = None,
+    ambiguity: Ambiguity = False,
+    as_json: options.Json = False,
+    max_bases: options.MaxBases = options.DEFAULT_MAX_BASES,
+    force: options.Force = False,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Break, join, patch and check anyone's contigs with read pairs."""
+    with running(quiet):
+        source = _source([libraries], first, second)
+        made = assemblathon.scaffold(
+            assembly,
+            source,
+            output,
+            libraries=library or (),
+            skip=skip or (),
+            ambiguity=ambiguity,
+            force=force,
+            threads=threads,
+            max_bases=parse_size(max_bases),
+        )
+    _show(made, as_json)
