@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
+    from assemblathon.assemble.results import Assembly
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
+    from assemblathon.jobs.assemble import assemble_reads
     from assemblathon.jobs.prepare import Benchmark, prepare
     from assemblathon.jobs.reads import simulate_reads
+    from assemblathon.jobs.scaffold import scaffold
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
@@ -23,6 +26,9 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
+    "Assembly": "assemble.results",
+    "assemble_reads": "jobs.assemble",
+    "scaffold": "jobs.scaffold",
     "Benchmark": "jobs.prepare",
     "Score": "evaluate.score",
     "Stats": "evaluate.stats",
@@ -36,14 +42,17 @@ _HOMES = {
 
 __all__ = [
     "AssemblathonError",
+    "Assembly",
     "Benchmark",
     "DataError",
     "Score",
     "Stats",
     "UsageError",
     "__version__",
+    "assemble_reads",
     "prepare",
     "read_scores",
+    "scaffold",
     "score",
     "simulate_benchmark",
     "simulate_reads",

@@ -31,7 +31,9 @@ class Verdict:
 def _profiles(bases: Bases) -> Floats:
     """For each window, the square roots of its trinucleotides' shares, on both strands."""
     size = min(_WINDOW, len(bases))
-    words = (bases[:-2] << 4 | bases[1:-1] << 2 | bases[2:])[: (len(bases) - 2) // (size - 2) * (size - 2)]
+    words = (bases[:-2] << 4 | bases[1:-1] << 2 | bases[2:])[
+        : (len(bases) - 2) // (size - 2) * (size - 2)
+    ]
     counts = np.array([np.bincount(window, minlength=64) for window in words.reshape(-1, size - 2)])
     counts += counts.reshape(-1, 4, 4, 4).transpose(0, 3, 2, 1).reshape(-1, 64)[:, ::-1]
     return np.sqrt(counts / (2 * size - 4))
@@ -43,7 +45,10 @@ def _groups(layout: Layout, graph: Graph) -> Ints:
     rows = [[part.contig for part in scaffold if part.contig < count] for scaffold in layout]
     ties = np.array([(row[0], edge) for row in rows for edge in row]).T
     own = np.minimum(edges, edges[::-1])
-    one, other = np.r_[ties[0], own, own], np.r_[ties[1], count + graph.source, count + graph.target]
+    one, other = (
+        np.r_[ties[0], own, own],
+        np.r_[ties[1], count + graph.source, count + graph.target],
+    )
     matrix = coo_array((np.ones(len(one)), (one, other)), shape=(5 * count, 5 * count))
     return connected_components(matrix, directed=False)[1][:count]
 

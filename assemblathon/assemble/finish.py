@@ -17,14 +17,14 @@ from assemblathon.assemble.strands import Strands
 from assemblathon.assemble.workspace import Workspace
 from assemblathon.benchmark.libraries import Library
 from assemblathon.sequence.codes import Bases, reverse_complement
-from assemblathon.sequence.lengths import n50
+from assemblathon.sequence.lengths import ng50
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import warn
 
 
 @dataclass(frozen=True)
 class Draft:
-    """Contigs to scaffold: as base codes, as a text, in their first layout, and maybe as a graph."""
+    """Contigs to scaffold: as base codes, as a text, in their first layout, and any graph."""
 
     contigs: list[Bases]
     strands: Strands
@@ -42,7 +42,9 @@ class Finished:
     """Fields of `Assembly`."""
 
 
-def _describe(library: Library, reads: int, modes: list[Mode], read_length: int, duplicates: float | None) -> MeasuredLibrary:
+def _describe(
+    library: Library, reads: int, modes: list[Mode], read_length: int, duplicates: float | None
+) -> MeasuredLibrary:
     if not modes:
         return MeasuredLibrary(library.name, reads, None, None, None, None, duplicates)
     mode, inward = modes[0], next((m for m in modes[1:] if m.distance > 0), None)
@@ -51,32 +53,62 @@ def _describe(library: Library, reads: int, modes: list[Mode], read_length: int,
         # Outward reads start a sheared piece's length inside the fragment's ends. Inward pairs show
         # that length; without them, all that is known is the reads' own.
         insert += inward.distance if inward else 2 * read_length
-    if (library.orientation or orientation) != orientation or not 0.7 < (library.insert or insert) / insert < 1.4:
+    if (library.orientation or orientation) != orientation or not 0.7 < (
+        library.insert or insert
+    ) / insert < 1.4:
         stated = " ".join(str(value) for value in (library.orientation, library.insert) if value)
-        warn(f"library {library.name} is stated as {stated}, but its reads show {orientation} {insert:.0f}; using that")
+        warn(
+            f"library {library.name} is stated as {stated}, but its reads show "
+            f"{orientation} {insert:.0f}; using that"
+        )
     share = inward.share / (inward.share + mode.share) if inward else 0.0
-    return MeasuredLibrary(library.name, reads, orientation, round(insert), round(mode.sd), share if orientation == "RF" else None, duplicates)
+    return MeasuredLibrary(
+        library.name,
+        reads,
+        orientation,
+        round(insert),
+        round(mode.sd),
+        share if orientation == "RF" else None,
+        duplicates,
+    )
 
 
 def _libraries(store: ReadStore, made: Scaffolding) -> tuple[MeasuredLibrary, ...]:
     return tuple(
-        _describe(library, int(store.length_counts[n].sum()), made.modes.get(n, []), store.read_length(n), made.duplicates.get(n))
+        _describe(
+            library,
+            int(store.length_counts[n].sum()),
+            made.modes.get(n, []),
+            store.read_length(n),
+            made.duplicates.get(n),
+        )
         for n, library in enumerate(store.libraries)
     )
 
 
-def _polish(layout: Layout, contigs: list[Bases], store: ReadStore, made: Scaffolding, correct: bool, ambiguity: bool) -> int:
+def _polish(
+    layout: Layout,
+    contigs: list[Bases],
+    store: ReadStore,
+    made: Scaffolding,
+    correct: bool,
+    ambiguity: bool,
+) -> int:
     """Check the scaffolds' bases, and carry the changes back to the contigs."""
     scaffolds = Sequences.from_records(("", render(scaffold, contigs)) for scaffold in layout)
     corrected = polish(scaffolds, store, made.modes, correct, ambiguity)
     for number, scaffold in enumerate(layout):
         for at, part in placed(scaffold):
             bases = scaffolds[number][at : at + part.length]
-            contigs[part.contig][part.start : part.end] = reverse_complement(bases) if part.reverse else bases
+            contigs[part.contig][part.start : part.end] = (
+                reverse_complement(bases) if part.reverse else bases
+            )
     return corrected
 
 
-def finish(draft: Draft, store: ReadStore, workspace: Workspace, skipped: Skipped, ambiguity: bool) -> Finished:
+def finish(
+    draft: Draft, store: ReadStore, workspace: Workspace, skipped: Skipped, ambiguity: bool
+) -> Finished:
     shotgun = store.only(SHOTGUN)
     made = build_scaffolds(draft.layout, draft.strands, draft.graph, shotgun, workspace, skipped)
     layout, contigs, corrected = made.layout, draft.contigs + made.patches, 0
@@ -99,7 +131,7 @@ def size_figures(layout: Layout) -> dict[str, Any]:
     return {
         "scaffolds": len(scaffolds),
         "total_length": int(scaffolds.sum()),
-        "scaffold_n50": n50(scaffolds),
-        "contig_n50": n50(contigs),
+        "scaffold_n50": ng50(scaffolds, scaffolds.sum()),
+        "contig_n50": ng50(contigs, contigs.sum()),
         "gaps": len(contigs) - len(scaffolds),
     }

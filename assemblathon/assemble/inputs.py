@@ -17,7 +17,7 @@ ReadSource = PathLike | Sequence[PathLike]
 
 def _listed(source: ReadSource) -> list[Library]:
     if not isinstance(source, str | os.PathLike):
-        files = tuple(map(os.fspath, source))
+        files = tuple(os.fspath(file) for file in source)
         if not 1 <= len(files) <= 2:
             raise UsageError(f"a library has one or two files of reads, not {len(files)}")
         return [Library(name="reads", kind="paired-end", files=files)]

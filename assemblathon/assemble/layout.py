@@ -150,6 +150,6 @@ def frame_of(layout: Layout, strands: Strands) -> Frame:
     low = np.where(reverse, text - strands.starts[contig] - end, strands.starts[contig] + start)
     low, goal = np.r_[low, text - low - lengths], np.r_[at, size - at - lengths]
     table = np.column_stack([low, low + np.tile(lengths, 2), goal - low])[np.argsort(low)]
-    firsts = np.searchsorted(table[:, 0], np.r_[strands.starts, text])
+    firsts = np.searchsorted(table[:, 0], np.append(strands.starts, text))
     starts, ends = np.r_[starts, size - ends[::-1]], np.r_[ends, size - starts[::-1]]
     return Frame(size, starts, ends, at, strands, firsts, table)

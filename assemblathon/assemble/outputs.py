@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from xopen import xopen
@@ -18,7 +19,7 @@ from assemblathon.support.files import PathLike, atomic_file, check_output
 from assemblathon.support.progress import stage
 
 _FASTA = (".fa", ".fasta", ".fna", ".fas")
-_COMPRESSED = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
+_COMPRESSED: dict[str, Any] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
 
 Writer = Callable[[Path], None]
 
@@ -96,6 +97,6 @@ def write_all(writers: dict[Path, Writer]) -> None:
                 with (
                     atomic_file(draft) as packed,
                     draft.open("rb") as plain,
-                    xopen(packed, "wb", threads=0, format=kind) as file,  # type: ignore[call-overload]
+                    xopen(packed, "wb", threads=0, format=kind) as file,
                 ):
                     shutil.copyfileobj(plain, file)

@@ -140,7 +140,7 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
                         f"{libraries[index].files[0]} has a read of {lengths.max():,} bases; this "
                         f"assembler takes short reads, of at most {MAX_READ_LENGTH:,}"
                     )
-                arrays = [_pack(batch), lengths.astype(np.uint16)]
+                arrays = _pack(batch), lengths.astype(np.uint16)
                 save_arrays(folder / Batch(index, count).name, arrays)
                 length_counts += np.bincount(lengths, minlength=len(length_counts))
                 paired, count = batch.paired, count + 1

@@ -138,7 +138,9 @@ def kmer_key(text: Bases, position: int, k: int) -> np.uint64:
     for at in range(position, position + k, 32):
         packed = np.uint64(0)
         for word in range(4):
-            packed |= (load_word(text, min(at + 8 * word, last)) & _BASE_BITS) << np.uint64(2 * word)
+            packed |= (load_word(text, min(at + 8 * word, last)) & _BASE_BITS) << np.uint64(
+                2 * word
+            )
         key = mix(key ^ packed)
     return key
 

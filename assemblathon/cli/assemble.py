@@ -18,14 +18,16 @@ if TYPE_CHECKING:
     from assemblathon.assemble.results import Assembly, MeasuredLibrary
 
 Output = Annotated[
-    Path, typer.Option("--output", "-o", metavar="FASTA", help="The scaffolds; other files go beside.")
+    Path,
+    typer.Option("--output", "-o", metavar="FASTA", help="The scaffolds; other files go beside."),
 ]
 Libraries = Annotated[
     str | None,
     typer.Option("--libraries", metavar="TOML", help="A libraries.toml, or a folder with one."),
 ]
 First = Annotated[
-    str | None, typer.Option("-1", metavar="FASTQ", help="First mates; or single or interleaved reads.")
+    str | None,
+    typer.Option("-1", metavar="FASTQ", help="First mates; or single or interleaved reads."),
 ]
 Second = Annotated[str | None, typer.Option("-2", metavar="FASTQ", help="Second mates.")]
 Chosen = Annotated[
@@ -101,7 +103,8 @@ def assemble(
     skip: Annotated[list[str] | None, _skip_option(STAGES)] = None,
     ambiguity: Ambiguity = False,
     drop_contaminants: Annotated[
-        bool, typer.Option("--drop-contaminants", help="Set foreign scaffolds aside, and list them.")
+        bool,
+        typer.Option("--drop-contaminants", help="Set foreign scaffolds aside, and list them."),
     ] = False,
     memory: Annotated[
         str | None,

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.assemble import assemble, scaffold
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
@@ -27,6 +28,8 @@ app.command()(prepare)
 app.command()(stats)
 app.command()(simulate)
 app.command()(reads)
+app.command()(assemble)
+app.command()(scaffold)
 
 
 def _print_version(asked: bool) -> None:

@@ -13,7 +13,14 @@ from assemblathon.assemble.finish import Draft, Finished, finish, size_figures
 from assemblathon.assemble.graph.build import final_graph, first_graph, too_few_reads
 from assemblathon.assemble.graph.graph import Graph, from_arrays
 from assemblathon.assemble.inputs import ReadSource, choose_libraries, read_files
-from assemblathon.assemble.layout import Layout, Part, contigs_of, render, whole_contigs, written_length
+from assemblathon.assemble.layout import (
+    Layout,
+    Part,
+    contigs_of,
+    render,
+    whole_contigs,
+    written_length,
+)
 from assemblathon.assemble.outputs import Outputs, Writer, fasta_writer, write_all, write_gfa
 from assemblathon.assemble.reads import SHOTGUN, store_reads
 from assemblathon.assemble.results import Assembly, Contaminant
@@ -33,7 +40,9 @@ def _budget(memory: int | str | None) -> int:
     if memory is None:
         return min(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 3, 8_000_000_000)
     if (budget := parse_size(memory)) < _LEAST_MEMORY:
-        raise UsageError(f"a memory budget of {memory} bytes is too small; write it as 500MB or 4GB")
+        raise UsageError(
+            f"a memory budget of {memory} bytes is too small; write it as 500MB or 4GB"
+        )
     return budget
 
 
@@ -70,7 +79,9 @@ def _separate(made: Finished, graph: Graph) -> tuple[Layout, Layout, tuple[Conta
         foreign.append(scaffold)
         bases = render(scaffold, made.contigs)
         gc = np.count_nonzero((bases == C) | (bases == G)) / np.count_nonzero(bases != N)
-        notes.append(Contaminant(f"contaminant_{len(foreign)}", len(bases), float(gc), verdict.depth))
+        notes.append(
+            Contaminant(f"contaminant_{len(foreign)}", len(bases), float(gc), verdict.depth)
+        )
     return (own, foreign, tuple(notes)) if own else (foreign, [], ())
 
 
@@ -108,14 +119,20 @@ def assemble_reads(
         )
         edges = [as_codes(graph.strands.record(edge)) for edge in range(graph.strands.records)]
         layout = whole_contigs(graph.strands.lengths[: len(edges)])
-        made = finish(Draft(edges, graph.strands, layout, graph), store, workspace, skipped, ambiguity)
+        made = finish(
+            Draft(edges, graph.strands, layout, graph), store, workspace, skipped, ambiguity
+        )
         if not made.layout:
             raise too_few_reads(shotgun)
-        layout, foreign, notes = _separate(made, graph) if drop_contaminants else (made.layout, [], ())
+        layout, foreign, notes = (
+            _separate(made, graph) if drop_contaminants else (made.layout, [], ())
+        )
         writers = _writers(outputs, layout, made.contigs)
         writers[outputs.gfa] = partial(write_gfa, graph=graph)
         if drop_contaminants:
-            writers[outputs.contaminants] = fasta_writer(_records("contaminant", foreign, made.contigs))
+            writers[outputs.contaminants] = fasta_writer(
+                _records("contaminant", foreign, made.contigs)
+            )
         write_all(writers)
     return Assembly(
         outputs.scaffolds,

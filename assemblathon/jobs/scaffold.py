@@ -36,7 +36,9 @@ def _given_layout(records: Sequences) -> Layout:
         last = layout[record][-1]
         if start > 0 and end < last.end:
             # Many tools write the same number of Ns for any gap, so it is trusted little.
-            before = Part(record, last.start, start, False, end - start, max(100, 0.1 * (end - start)))
+            before = Part(
+                record, last.start, start, False, end - start, max(100, 0.1 * (end - start))
+            )
             layout[record][-1:] = before, last._replace(start=end)
     return layout
 
@@ -55,8 +57,9 @@ def scaffold(
 ) -> Assembly:
     """Break misjoins in `assembly`, join it by read pairs, patch its gaps and check its bases.
 
-    Writes scaffolds to the FASTA file `output`. The AGP beside it builds them from the contigs file:
-    the given records, under their own names, and the patches. Options are as for `assemble_reads`.
+    Writes scaffolds to the FASTA file `output`. The AGP beside it builds them from the contigs
+    file: the given records, under their own names, and the patches. For options, see
+    `assemble_reads`.
     """
     threads, skipped = thread_count(threads), check_stages(skip, SCAFFOLD_STAGES)
     check_input(assembly)
@@ -69,7 +72,9 @@ def scaffold(
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
         store = store_reads(chosen, workspace, threads)
         if not any(store.paired):
-            raise DataError("scaffolding needs read pairs, but the reads are single; give both mates")
+            raise DataError(
+                "scaffolding needs read pairs, but the reads are single; give both mates"
+            )
         made = finish(draft, store, workspace, skipped, ambiguity)
         patches = [f"patch_{n + 1}" for n in range(len(made.contigs) - len(records))]
         contig_names = distinct(records.names + patches)

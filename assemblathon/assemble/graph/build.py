@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -79,7 +80,8 @@ def first_graph(store: ReadStore, memory: int, skipped: Skipped) -> Arrays:
     graph = simplify(graph, spectrum.depth, skipped, final=False)
     if not len(graph):
         raise too_few_reads(store)
-    return {**graph.as_arrays(), **{f"spectrum_{key}": v for key, v in asdict(spectrum).items()}}
+    figures = asdict(spectrum) | {"base_depth": store.kmer_count(1) / spectrum.genome_size}
+    return {**graph.as_arrays(), **{f"spectrum_{key}": value for key, value in figures.items()}}
 
 
 def next_k(k: int, length_counts: Ints, genome_size: int) -> tuple[int, float]:
@@ -125,11 +127,14 @@ class _Round:
             longest = MAX_READ_LENGTH + MAX_FRAGMENT
             return np.bincount(np.minimum(paths.lengths, longest), minlength=longest + 1)
 
-        return sum(store.each(f"Correcting reads and filling pairs (k = {graph.k})", work))
+        description = f"Correcting reads and filling pairs (k = {graph.k})"
+        return reduce(np.add, store.each(description, work))
 
     def reads(self, batch: Batch) -> Reads:
         """The corrected reads and filled fragments."""
-        return Reads(*spell(self.graph.strands, self.graph.k, _load(self.folder, batch), BEST_GRADE))
+        return Reads(
+            *spell(self.graph.strands, self.graph.k, _load(self.folder, batch), BEST_GRADE)
+        )
 
     def lengthen(self, k: int, min_support: int) -> Graph:
         def work(batch: Batch) -> Survey:

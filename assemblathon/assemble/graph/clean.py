@@ -22,7 +22,9 @@ def tips(graph: Graph, unique_depth: float) -> Flags:
     merit = np.where(tip, graph.depth * graph.kmers + np.arange(1, len(graph) + 1) * 1e-9, np.inf)
     # A true end, as before a gap in coverage, may be the deeper branch.
     rival = _best_at_source(graph, np.where(tip, 0, graph.depth))
-    return tip & (merit < _best_at_source(graph, merit)) & ((rival == 0) | (graph.depth < 2 * rival))
+    return (
+        tip & (merit < _best_at_source(graph, merit)) & ((rival == 0) | (graph.depth < 2 * rival))
+    )
 
 
 def weak_edges(graph: Graph, unique_depth: float) -> Flags:

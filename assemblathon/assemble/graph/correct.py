@@ -76,10 +76,18 @@ def _thread(
     graph: Walkable, index: Index, reads: Reads, drop: int, paths: Paths, scratch: Ids, hit: Ints
 ) -> None:
     k, strands, text = graph.k, graph.strands, reads.text
-    count, last_edge, before, after = len(paths.lengths), len(strands.starts) - 1, scratch[0], scratch[1]
+    count, last_edge, before, after = (
+        len(paths.lengths),
+        len(strands.starts) - 1,
+        scratch[0],
+        scratch[1],
+    )
     for read in range(count):
         for ahead in (4, 8):
-            if read + ahead < count and reads.bounds[read + ahead] + k <= reads.bounds[read + ahead + 1]:
+            if (
+                read + ahead < count
+                and reads.bounds[read + ahead] + k <= reads.bounds[read + ahead + 1]
+            ):
                 look_ahead(index, strands, text, reads.bounds[read + ahead], ahead == 4)
         start, end, filled = reads.bounds[read], reads.bounds[read + 1], paths.bounds[read]
         paths.bounds[read + 1] = filled
@@ -90,7 +98,9 @@ def _thread(
                 continue
             edge = owner_of(strands, hit[0])
             back, twin = len(text) - q, len(strands.text) - hit[0]
-            left, lefts = _extend(graph, last_edge - edge, twin, text, back, len(text) - start, drop, before)
+            left, lefts = _extend(
+                graph, last_edge - edge, twin, text, back, len(text) - start, drop, before
+            )
             right, rights = _extend(graph, edge, hit[0] + k, text, q + k, end, drop, after)
             if left + k + right > paths.lengths[read]:
                 offset = hit[0] - left - strands.starts[edge]

@@ -35,7 +35,7 @@ _ONE, _TWO, _THREE, _BYTE = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(
 @dataclass(frozen=True)
 class KmerCounts:
     kmers: Keys
-    """The k-mers that reach the spectrum's threshold, two bits a base, each on its lesser strand."""
+    """The k-mers that reach the spectrum's threshold, two bits a base, on their lesser strands."""
     counts: Counts
     histogram: Ints
 
@@ -188,7 +188,9 @@ def count_kmers(store: ReadStore, k: int, memory: int) -> KmerCounts:
         with stage(f"Counting k-mers{label}", span[1] - span[0]) as progress:
             for part in ordered_map(count, range(span[1] - span[0]), store.threads, ahead=64):
                 histogram[: len(part.histogram)] += part.histogram
-                parts.append((part.kmers[part.counts >= threshold], part.counts[part.counts >= threshold]))
+                parts.append(
+                    (part.kmers[part.counts >= threshold], part.counts[part.counts >= threshold])
+                )
                 if len(parts) == sample and (spectrum := read_spectrum(histogram, k)):
                     threshold = spectrum.threshold
                     parts = [(kmers[n >= threshold], n[n >= threshold]) for kmers, n in parts]

@@ -35,14 +35,20 @@ def _close(
     strands, last_edge = graph.strands, len(graph.strands.starts) - 1
     first, mate = paths.bounds[read], paths.bounds[read + 1]
     forced, wanted = mate - first, paths.bounds[read + 2] - mate
-    stack[0, _EDGE], stack[0, _START], stack[0, _TRIED] = paths.edges[first], -paths.offsets[read], 0
+    stack[0, _EDGE], stack[0, _START], stack[0, _TRIED] = (
+        paths.edges[first],
+        -paths.offsets[read],
+        0,
+    )
     top = length = count = steps = 0
     while top >= 0:
         edge, base = stack[top, _EDGE], stack[top, _TRIED]
         end = stack[top, _START] + strands.ends[edge] - strands.starts[edge]
         if base == 0 and top + 1 >= max(forced, wanted):
             same = 0
-            while same < wanted and stack[top - same, _EDGE] == last_edge - paths.edges[mate + same]:
+            while (
+                same < wanted and stack[top - same, _EDGE] == last_edge - paths.edges[mate + same]
+            ):
                 same += 1
             if same == wanted and low <= end - paths.offsets[read + 1] <= high:
                 if count:

@@ -49,7 +49,7 @@ def _enclosed(graph: Graph, entry: int) -> list[int] | None:
 
     None if the ways loop, or are joined from outside. The last of the list is that exit.
     """
-    order, ready, waiting = [], [entry], set()
+    order, ready, waiting = list[int](), [entry], set[int]()
     while ready and len(order) < _MAX_EDGES:
         edge = ready.pop()
         order.append(edge)

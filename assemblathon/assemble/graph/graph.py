@@ -77,7 +77,9 @@ class Graph:
 
 
 def from_arrays(arrays: Arrays) -> Graph:
-    return connect(int(arrays["k"]), from_bases(arrays["bases"], arrays["lengths"]), arrays["depth"])
+    return connect(
+        int(arrays["k"]), from_bases(arrays["bases"], arrays["lengths"]), arrays["depth"]
+    )
 
 
 def connect(k: int, strands: Strands, depth: Floats) -> Graph:
@@ -115,7 +117,9 @@ def compact(graph: Graph, dropped: Flags | None = None, depth: Floats | None = N
     done = np.zeros(len(graph), dtype=bool) if dropped is None else dropped | dropped[::-1]
     kept = np.flatnonzero(~done)
     source, target, nodes = graph.source[kept], graph.target[kept], 2 * len(graph)
-    plain = (np.bincount(source, minlength=nodes) == 1) & (np.bincount(target, minlength=nodes) == 1)
+    plain = (np.bincount(source, minlength=nodes) == 1) & (
+        np.bincount(target, minlength=nodes) == 1
+    )
     exits = np.full(nodes, -1)
     exits[source] = kept
     following = np.where(plain[graph.target], exits[graph.target], -1)
@@ -126,7 +130,9 @@ def compact(graph: Graph, dropped: Flags | None = None, depth: Floats | None = N
     bounds = bounds[: count + 1]
     chain = np.repeat(np.arange(count), np.diff(bounds))
     kmers = np.bincount(chain, graph.kmers[edges], count)
-    counts = np.bincount(chain, ((graph.depth if depth is None else depth) * graph.kmers)[edges], count)
+    counts = np.bincount(
+        chain, ((graph.depth if depth is None else depth) * graph.kmers)[edges], count
+    )
     lengths = (kmers + graph.k - 1).astype(np.int32)
     paths = Paths(edges, bounds, np.zeros(count, dtype=np.int32), lengths)
     return spelled_graph(graph, paths, graph.k, counts / kmers)

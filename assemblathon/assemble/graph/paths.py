@@ -9,7 +9,7 @@ from assemblathon.assemble.machine import prefetch
 from assemblathon.assemble.strands import Ids, Strands, blank_text, mirror, ranges
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import MARGIN
-from assemblathon.support.jit import lean_kernel
+from assemblathon.support.jit import lean_kernel, signed
 
 
 class Paths(NamedTuple):
@@ -62,7 +62,7 @@ def _spell(strands: Strands, k: int, paths: Paths, grade: int, out: Bases) -> No
             start = strands.starts[paths.edges[paths.bounds[soon]]] + paths.offsets[soon]
             for line in range(0, min(paths.lengths[soon], 256), 64):
                 prefetch(strands.text, start + line)
-        end, skip = filled + paths.lengths[path], np.int64(paths.offsets[path])
+        end, skip = filled + paths.lengths[path], signed(paths.offsets[path])
         for step in range(paths.bounds[path], paths.bounds[path + 1]):
             start = strands.starts[paths.edges[step]] + skip
             size = min(strands.ends[paths.edges[step]] - start, end - filled)

@@ -94,7 +94,9 @@ def cut(layout: Layout, frame: Frame, breaks: list[tuple[int, int]]) -> Layout:
                             parts, part, start = [], part.trimmed(head=point - start), point
             parts.append(part)
             low, high = sorted([end, end + part.gap])
-            touched = np.searchsorted(highs, low - _SLACK) < np.searchsorted(lows, high + _SLACK + 1)
+            touched = np.searchsorted(highs, low - _SLACK) < np.searchsorted(
+                lows, high + _SLACK + 1
+            )
             if number == len(scaffold) or (part.sd and touched):
                 pieces.append(ended(parts))
                 parts = []

@@ -54,7 +54,8 @@ def _measure(store: ReadStore, pairs: list[Pairs], frame: Frame) -> Measured:
 def _settled(before: Measured, after: Measured) -> bool:
     old, new = ([mode for _, modes in measured for mode in modes] for measured in (before, after))
     return len(old) == len(new) and all(
-        abs(one.distance - other.distance) < 0.1 * other.sd for one, other in zip(old, new, strict=True)
+        abs(one.distance - other.distance) < 0.1 * other.sd
+        for one, other in zip(old, new, strict=True)
     )
 
 
@@ -67,7 +68,7 @@ def _depths(measured: Measured, frame: Frame) -> tuple[Floats, Floats]:
     totals, edges = np.r_[0, np.cumsum(counts)], np.arange(len(counts) + 1) * _BIN
 
     def density(starts: np.ndarray) -> Floats:
-        bounds = [frame.ends, starts, frame.size - starts, frame.size - frame.ends]
+        bounds = np.array([frame.ends, starts, frame.size - starts, frame.size - frame.ends])
         high, low, twin_high, twin_low = np.interp(bounds, edges, totals)
         return (high - low + twin_high - twin_low) / (frame.ends - starts)
 
@@ -94,7 +95,12 @@ def _join(layout: Layout, frame: Frame, measured: Measured, graph: Graph | None)
 
 
 def _arrange(
-    layout: Layout, strands: Strands, graph: Graph | None, store: ReadStore, pairs: list[Pairs], skipped: Skipped
+    layout: Layout,
+    strands: Strands,
+    graph: Graph | None,
+    store: ReadStore,
+    pairs: list[Pairs],
+    skipped: Skipped,
 ) -> tuple[Layout, Measured, int]:
     """Break, join, and break again. Returns the layout, the libraries and the number of breaks."""
 
@@ -109,21 +115,29 @@ def _arrange(
     with stage("Measuring libraries"):
         measured = _measure(store, pairs, frame_of(layout, strands))
     layout, count = broken(layout)
-    if not measured or skipped >= {"scaffold", "resolve" if graph else "scaffold", "patch"}:
+    if not measured or skipped >= {"scaffold", "resolve", "patch"}:
         return layout, measured, count
     frame = frame_of(layout, strands)
     # Scaffolds show the longer inserts better than contigs did, and then the joins are made again.
     for _ in range(_MAX_ROUNDS):
         with stage("Joining contigs"):
             joined = _join(layout, frame, measured, graph)
-            before, measured = measured, _measure(store, pairs, frame_of(joined, strands)) or measured
+            before, measured = (
+                measured,
+                _measure(store, pairs, frame_of(joined, strands)) or measured,
+            )
         if _settled(before, measured):
             break
     return (broken(joined)[0] if len(joined) < len(layout) else joined), measured, count
 
 
 def _close(
-    layout: Layout, closer: Closer, graph: Graph | None, store: ReadStore, placements: Placements, modes: dict[int, list[Mode]]
+    layout: Layout,
+    closer: Closer,
+    graph: Graph | None,
+    store: ReadStore,
+    placements: Placements,
+    modes: dict[int, list[Mode]],
 ) -> Layout:
     frame = frame_of(layout, closer.strands)
     dead_ends = find_dead_ends(layout, graph) if graph and closer.patching else set()
@@ -136,7 +150,12 @@ def _close(
 
 
 def build_scaffolds(
-    layout: Layout, strands: Strands, graph: Graph | None, store: ReadStore, workspace: Workspace, skipped: Skipped
+    layout: Layout,
+    strands: Strands,
+    graph: Graph | None,
+    store: ReadStore,
+    workspace: Workspace,
+    skipped: Skipped,
 ) -> Scaffolding:
     """`strands` holds the contigs of `layout`. With a `graph` they are its edges, and those that
     repeat what the scaffolds have are left out."""

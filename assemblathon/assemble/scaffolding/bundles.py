@@ -73,7 +73,7 @@ def unbiased_gaps(
 def _links(pairs: Pairs, modes: list[Mode], frame: Frame, usable: Flags) -> list[Ints]:
     """For each mode, rows of the left scaffold, the right, and the bases that a pair spans in them.
 
-    A pair that the shorter mode explains is left to it. That removes inward contaminants from jumps.
+    A pair that the shorter mode explains is left to it. That rids jumps of inward contaminants.
     """
     found: list[list[Ints]] = [[np.zeros((0, 3), dtype=np.int64)] for _ in modes]
     last = len(frame.starts) - 1

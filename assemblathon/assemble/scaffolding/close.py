@@ -82,12 +82,14 @@ class Closer:
     walked: set[int] = field(default_factory=set)
     """The edges that a walk has used."""
     unplaced: Layout = field(default_factory=list)
-    """Contig ends that were cut off for overlapping a neighbour that they could not be joined to."""
+    """Contig ends that were cut off, as they overlap a neighbour but could not be joined to it."""
     closed: int = 0
 
     def _walk(self, left: Part, right: Part, pool: Pool) -> tuple[Patch, list[int]] | None:
         graph, strands = self.graph, self.strands
-        if not (graph and ends_its_contig(left, strands) and ends_its_contig(flipped(right), strands)):
+        if not (
+            graph and ends_its_contig(left, strands) and ends_its_contig(flipped(right), strands)
+        ):
             return None
         flanks = oriented(left, strands), oriented(right, strands)
         edges = best_walk(graph, *flanks, left.gap, left.sd, pool.reads)
@@ -126,7 +128,9 @@ class Closer:
             gap = patch.gap
             if gap < -_EXCUSED:
                 size = min(round(2 * left.sd) - gap, right.length - 1)
-                self.unplaced.append([right.trimmed(tail=right.length - size)._replace(gap=0, sd=0.0)])
+                self.unplaced.append(
+                    [right.trimmed(tail=right.length - size)._replace(gap=0, sd=0.0)]
+                )
                 right, gap = right.trimmed(head=size), gap + size
             parts[-1] = parts[-1]._replace(gap=gap, sd=left.sd)
         parts += [*self.new_part(patch.right), right.trimmed(head=patch.right_trim)]

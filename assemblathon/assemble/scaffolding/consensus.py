@@ -59,7 +59,11 @@ def _call(bases: Bases, depth: Ids, counts: np.ndarray, correct: bool, ambiguity
 
 
 def polish(
-    scaffolds: Sequences, store: ReadStore, modes: dict[int, list[Mode]], correct: bool, ambiguity: bool
+    scaffolds: Sequences,
+    store: ReadStore,
+    modes: dict[int, list[Mode]],
+    correct: bool,
+    ambiguity: bool,
 ) -> int:
     """Change bases in place: `correct` those that the reads deny, and mark heterozygous ones.
 
@@ -81,7 +85,9 @@ def polish(
         _pile(spans, votes, steps, counts)
     depth = np.cumsum(steps, out=steps)
     changes = [
-        _call(scaffolds.bases[at:], depth[at:], counts[4 * at : 4 * (at + _CHUNK)], correct, ambiguity)
+        _call(
+            scaffolds.bases[at:], depth[at:], counts[4 * at : 4 * (at + _CHUNK)], correct, ambiguity
+        )
         for at in range(0, size, _CHUNK)
     ]
     return sum(changes)

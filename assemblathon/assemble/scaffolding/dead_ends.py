@@ -42,7 +42,9 @@ def find_dead_ends(layout: Layout, graph: Graph) -> set[tuple[int, int]]:
     }
 
 
-def _meetings(flanks: dict[End, Bases], walks: dict[End, Extension]) -> dict[End, tuple[End, Patch]]:
+def _meetings(
+    flanks: dict[End, Bases], walks: dict[End, Extension]
+) -> dict[End, tuple[End, Patch]]:
     """The ends whose extensions reach one other end, which no third reaches."""
     entries = defaultdict(list)
     for end, flank in flanks.items():
@@ -69,8 +71,10 @@ def _meetings(flanks: dict[End, Bases], walks: dict[End, Extension]) -> dict[End
     return found
 
 
-def second_chance(closer: Closer, layout: Layout, closed: Layout, sites: list[Site], pools: Pools) -> Layout:
-    """`sites` and `pools` are those of `layout`, which became `closed` when its gaps were closed."""
+def second_chance(
+    closer: Closer, layout: Layout, closed: Layout, sites: list[Site], pools: Pools
+) -> Layout:
+    """`sites` and `pools` are those of `layout`, which became `closed` by closing its gaps."""
     flanks, walks = {}, {}
     with stage("Extending dead ends", len(sites)) as progress:
         for number, site in enumerate(sites):
@@ -78,7 +82,11 @@ def second_chance(closer: Closer, layout: Layout, closed: Layout, sites: list[Si
             if start or not layout[site.scaffold][site.part].sd:
                 end = site.scaffold, start
                 flanks[end] = tail(_outward(closed[site.scaffold], start), closer.strands, FLANK)
-                pool, at = (pools[number].turned(), -site.at - REACH) if start else (pools[number], site.at)
+                pool, at = (
+                    (pools[number].turned(), -site.at - REACH)
+                    if start
+                    else (pools[number], site.at)
+                )
                 walks[end] = extend(pool, flanks[end], at, REACH)
             progress.advance()
     meetings = _meetings(flanks, walks)
@@ -94,7 +102,9 @@ def second_chance(closer: Closer, layout: Layout, closed: Layout, sites: list[Si
     for entry in sorted(ends, key=meetings.__contains__):
         if entry[0] in done:
             continue
-        parts = turned(lengthened(turned(closed[entry[0]]) if entry[1] else closed[entry[0]], entry))
+        parts = turned(
+            lengthened(turned(closed[entry[0]]) if entry[1] else closed[entry[0]], entry)
+        )
         way_out = entry[0], not entry[1]
         done.add(entry[0])
         while way_out in meetings and meetings[way_out][0][0] not in done:

@@ -55,7 +55,14 @@ def _recruit(pool: Pool, read: int, cursor: int, bases: Bases, at: int, state: I
 
 @lean_kernel
 def _extend(
-    pool: Pool, origin: int, known: int, bases: Bases, heads: Ints, seeds: Ints, states: Ints, votes: Ints
+    pool: Pool,
+    origin: int,
+    known: int,
+    bases: Bases,
+    heads: Ints,
+    seeds: Ints,
+    states: Ints,
+    votes: Ints,
 ) -> tuple[int, int]:
     """Fill `bases` after its `known` start, which lies at `origin`. Returns both new lengths."""
     text, bounds = pool.reads

@@ -105,7 +105,8 @@ class _Rows:
                     allowed = self.rules.overlap + _SDS * tie.sd + 50
                     overlaps = self._overlap(other, start + tie.shift - shift, tie.other)
                     links += tie.links * any(
-                        shared > max(allowed, min(0.5 * shorter, 1000)) for shared, shorter in overlaps
+                        shared > max(allowed, min(0.5 * shorter, 1000))
+                        for shared, shorter in overlaps
                     )
         return links
 
@@ -132,9 +133,13 @@ class _Rows:
         for spot in self._near(other, row, -shift):
             for shared, shorter in self._overlap(row, spot.start + shift, spot.contig):
                 # Long contigs may end in two alleles of one place.
-                if shared > min(max(self.rules.overlap + _SDS * sd + 50, 0.4 * shorter), shorter - 1):
+                if shared > min(
+                    max(self.rules.overlap + _SDS * sd + 50, 0.4 * shorter), shorter - 1
+                ):
                     return
-        if links >= ratio * (self._conflict(row, other, shift) + self._conflict(other, row, -shift)):
+        if links >= ratio * (
+            self._conflict(row, other, shift) + self._conflict(other, row, -shift)
+        ):
             self._merge(row, other, shift)
 
     def _merge(self, row: int, other: int, shift: float) -> None:
@@ -154,7 +159,9 @@ class _Rows:
         Bundles that span more contigs have only placed them; they say which flank is off no better.
         """
         found = []
-        for (start, contig), (at, following) in zip(self.rows[row], self.rows[row][1:], strict=False):
+        for (start, contig), (at, following) in zip(
+            self.rows[row], self.rows[row][1:], strict=False
+        ):
             ties = [
                 tie
                 for tie in self.ties[contig]
@@ -174,7 +181,7 @@ def join(layout: Layout, lengths: Ints, bundles: Bundles, rules: Rules) -> Layou
     and not two copies of a repeat: either way on is then true.
     """
     rows = _Rows(lengths, bundles, rules)
-    order = np.lexsort([-bundles.links, np.round(np.log2(bundles.insert))])
+    order = np.lexsort((-bundles.links, np.round(np.log2(bundles.insert))))
     order = order[(bundles.links >= _MIN_SHARE * bundles.expected)[order]]
     candidates = list(zip(*(column[order].tolist() for column in bundles[:4]), strict=True))
     for ratio in (_CLEAR, _CLEAR, _EITHER_HAPLOTYPE):

@@ -1,4 +1,4 @@
-"""Leave out the edges that scaffolds have no use for: repeats that they hold, and second alleles."""
+"""Leave out the edges that scaffolds have no use for: repeats that they hold, and alleles."""
 
 import numpy as np
 
@@ -19,17 +19,23 @@ def _keys(bases: Bases, stride: int) -> Keys:
 def _own_bases(part: Part, graph: Graph, allele: bool) -> Part:
     """An edge without the overlaps that belong to its neighbours."""
     trims = []
-    for edge, whole in ((graph.twin(part.contig), part.start == 0), (part.contig, part.end == graph.strands.lengths[part.contig])):
+    for edge, whole in (
+        (graph.twin(part.contig), part.start == 0),
+        (part.contig, part.end == graph.strands.lengths[part.contig]),
+    ):
         after = graph.after(edge)
         shared = bool(after) and edge not in after and (allele or len(graph.before(after[0])) == 1)
         trims.append((graph.k - 1) * (whole and shared))
     return part._replace(start=part.start + trims[0], end=part.end - trims[1])
 
 
-def without_leftovers(layout: Layout, graph: Graph, walked: set[int], patches: list[Bases]) -> Layout:
+def without_leftovers(
+    layout: Layout, graph: Graph, walked: set[int], patches: list[Bases]
+) -> Layout:
     """An edge that stands alone stays if both haplotypes have it, or if its sequence is new."""
     count, typical = graph.strands.records, graph.typical_depth()
-    kept, doubtful = [], []
+    kept: Layout = []
+    doubtful: Layout = []
     for scaffold in layout:
         edges = [part for part in scaffold if part.contig < count]
         contig = edges[0].contig

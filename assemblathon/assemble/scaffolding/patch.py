@@ -49,7 +49,7 @@ def splice(first: Bases, second: Bases, offset: int, tolerance: float) -> Bases 
         # Cross over as early as the two agree, so that the second keeps all its own bases.
         before = min(at, found)
         differ = first[at - before : at] != second[found - before : found]
-        dense = np.flatnonzero(np.convolve(differ, np.ones(8))[:before] > 2) if before else []
+        dense = np.flatnonzero(np.convolve(np.r_[differ, 0], np.ones(8))[:before] > 2)
         back = before - 1 - dense[-1] if len(dense) else before
         after = _shared_start(first[at:], second[found:])
         unexplained = min(len(one) - at, len(other) - found) - after + before - back
@@ -81,7 +81,9 @@ def _extensions(pool: Pool, flank: Bases, end: int, limit: int) -> Extension:
     return Extension(again.bases, 0) if len(again.bases) > len(whole.bases) else whole
 
 
-def patch_gap(pool: Pool, left: Bases, right: Bases, end: int, gap: int, sd: float, read_length: int) -> Patch:
+def patch_gap(
+    pool: Pool, left: Bases, right: Bases, end: int, gap: int, sd: float, read_length: int
+) -> Patch:
     """`left` and `right` are the flanks' nearest bases, and `left` ends at `end` in the frame."""
     tolerance = _SDS * sd + 50
     limit = max(round(gap + tolerance), 0) + 60

@@ -69,12 +69,18 @@ def _candidates(origins: Ints, modes: list[Mode], frame: Frame) -> Ints:
         reads = np.flatnonzero((origins[mates] != UNPLACED) & (owners != homes))
         for mode in modes:
             at = frame.size - origins[reads ^ 1] - round(mode.distance)
-            found.append(np.stack([reads, at, np.full(len(at), round(_SDS * mode.sd)), homes[reads]]))
+            found.append(
+                np.stack([reads, at, np.full(len(at), round(_SDS * mode.sd)), homes[reads]])
+            )
     return np.concatenate(found, axis=1)
 
 
 def gather_pools(
-    store: ReadStore, placements: Placements, modes: dict[int, list[Mode]], frame: Frame, sites: Sites
+    store: ReadStore,
+    placements: Placements,
+    modes: dict[int, list[Mode]],
+    frame: Frame,
+    sites: Sites,
 ) -> Pools:
     last = len(frame.starts) - 1
 
@@ -94,7 +100,9 @@ def gather_pools(
         table = np.column_stack([site, at[row], slack[row], lengths[read]])
         return reads.text[ranges(starts, lengths[read])], table
 
-    bases, rows = map(np.concatenate, zip(*store.each("Gathering reads at gaps", work), strict=True))
+    bases, rows = map(
+        np.concatenate, zip(*store.each("Gathering reads at gaps", work), strict=True)
+    )
     order = np.argsort(rows[:, _SITE], kind="stable")
     starts = np.cumsum(rows[:, _LENGTH]) - rows[:, _LENGTH]
     return Pools(bases, starts[order], np.asfortranarray(rows[order]))

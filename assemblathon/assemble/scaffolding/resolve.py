@@ -63,7 +63,12 @@ def _walks(
     remaining = _distances(graph, right, limit)
     if left not in remaining:
         return []
-    costs, states, queue, arrivals = _Costs(graph, reads), {(0, left): _State(0, None)}, [(0, left)], []
+    costs, states, queue, arrivals = (
+        _Costs(graph, reads),
+        {(0, left): _State(0, None)},
+        [(0, left)],
+        [],
+    )
     while queue:
         if len(states) > _MAX_STATES:
             return []
@@ -88,12 +93,19 @@ def _walks(
     return walks
 
 
-def best_walk(graph: Graph, left: int, right: int, gap: int, sd: float, reads: Reads) -> list[int] | None:
+def best_walk(
+    graph: Graph, left: int, right: int, gap: int, sd: float, reads: Reads
+) -> list[int] | None:
     """The edges between two, or None if no walk fits, or if the turns of a loop cannot be told."""
     wanted, tolerance = gap + graph.k - 1, _SDS * sd + 30
     walks = _walks(graph, left, right, round(wanted + tolerance + _ALLELE), reads)
     ranked = sorted(
-        (cost + min(((length - wanted) / sd) ** 2 / 2, abs(length - wanted) / sd * 2), cost, length, edges)
+        (
+            cost + min(((length - wanted) / sd) ** 2 / 2, abs(length - wanted) / sd * 2),
+            cost,
+            length,
+            edges,
+        )
         for cost, length, edges in walks
     )
     if not ranked:
