@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
+    from assemblathon.jobs.train_profile import train_profile
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -32,6 +33,7 @@ _HOMES = {
     "stats": "jobs.stats",
     "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
+    "train_profile": "jobs.train_profile",
 }
 
 __all__ = [
@@ -48,6 +50,7 @@ __all__ = [
     "simulate_benchmark",
     "simulate_reads",
     "stats",
+    "train_profile",
 ]
 
 

@@ -13,6 +13,7 @@ from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
 from assemblathon.cli.simulate import simulate
 from assemblathon.cli.stats import stats
+from assemblathon.cli.train_profile import train_profile
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app.command()(prepare)
 app.command()(stats)
 app.command()(simulate)
 app.command()(reads)
+app.command()(train_profile)
 
 
 def _print_version(asked: bool) -> None:
