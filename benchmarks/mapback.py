@@ -9,6 +9,9 @@ import numpy as np
 SPLIT = 20
 """A read counts as split if at least this many bases at one end come from elsewhere."""
 
+COMPOSITION = np.array([0.3, 0.2, 0.2, 0.3])
+"""The shares of A, C, G and T in a random genome."""
+
 
 def write_random_genome(path: Path, lengths: dict[str, int], seed: int) -> Path:
     random = np.random.default_rng(seed)
@@ -100,3 +103,17 @@ def expected_pairs(library) -> dict[str, float]:
         "span": library.insert - (piece - 2 * length) * circular,
         "span_sd": float(np.hypot(library.insert_sd, library.shear_sd * circular)),
     }
+
+
+def measure_long(genome: Path, fastq: Path, preset: str) -> dict[str, np.ndarray]:
+    """For each long read: its length, its alignments' errors, and the errors its scores promise."""
+    aligner, rows = mappy.Aligner(str(genome), preset=preset), []
+    for _, read, scores in mappy.fastx_read(str(fastq)):
+        hits = [hit for hit in aligner.map(read) if hit.is_primary]
+        gaps = [sum(n for hit in hits for n, op in hit.cigar if op == kind) for kind in (1, 2)]
+        wrong = 10 ** ((33.0 - np.frombuffer(scores.encode(), np.uint8)) / 10)
+        columns = sum(hit.r_en - hit.r_st for hit in hits)
+        errors = sum(hit.NM for hit in hits)
+        rows.append([len(read), len(hits), columns, errors, *gaps, wrong.mean()])
+    keys = ["length", "hits", "columns", "errors", "insertions", "deletions", "promised"]
+    return dict(zip(keys, np.array(rows).T, strict=True))

@@ -27,20 +27,20 @@ def reads(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A library to make: pe200, pe300, mp3k, mp10k, fosmid, or one from --config. "
-            "Repeat for several.",
+            help="A library to make: pe200, pe300, mp3k, mp10k, fosmid, chicago, hifi, ont, "
+            "or one from --config. Repeat for several.",
             show_default="the first four",
         ),
     ] = None,
     contamination: Annotated[
-        str | None, typer.Option(metavar="FASTA", help="Draw 5% of the pairs from this genome.")
+        str | None, typer.Option(metavar="FASTA", help="Draw 5% of the reads from this genome.")
     ] = None,
     profile: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME|FILE",
-            help="The error profile: hiseq, perfect, a file from train-profile or a SimSeq table. "
-            "Give two for reads 1 and 2.",
+            help="Short reads' error profile: hiseq, perfect, a file from train-profile or a "
+            "SimSeq table. Give two for reads 1 and 2.",
             show_default="hiseq",
         ),
     ] = None,
@@ -49,14 +49,14 @@ def reads(
         bool, typer.Option("--no-compress", help="Write .fq, not .fq.gz.")
     ] = False,
     origins: Annotated[
-        bool, typer.Option("--origins", help="Record where each pair came from, in DIR/origins.")
+        bool, typer.Option("--origins", help="Record where each read came from, in DIR/origins.")
     ] = False,
     max_bases: MaxBases = DEFAULT_MAX_BASES,
     force: Force = False,
     threads: Threads = None,
     quiet: Quiet = False,
 ) -> None:
-    """Simulate Illumina read pairs from any genome."""
+    """Simulate short pairs, proximity pairs or long reads from any genome."""
     with running(quiet):
         from assemblathon.jobs.reads import simulate_reads
 
@@ -77,5 +77,4 @@ def reads(
         )
     for made in result.libraries:
         files = ", ".join(str(result.folder / file) for file in made.files)
-        size = f"{made.pairs:,} pairs of 2 x {made.read_length}"
-        print(f"{made.name}: {size}, {made.coverage:g}x, in {files}")
+        print(f"{made}, in {files}")

@@ -39,7 +39,8 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A library to make, built in or from --config. Repeat for several.",
+            help="A library to make: pe200, pe300, mp3k, mp10k, fosmid, chicago, hifi, ont, "
+            "or one from --config. Repeat for several.",
             show_default="pe200, pe300, mp3k, mp10k",
         ),
     ] = None,
@@ -48,7 +49,7 @@ def simulate(
         bool, typer.Option("--no-compress", help="Write .fq, not .fq.gz.")
     ] = False,
     origins: Annotated[
-        bool, typer.Option("--origins", help="Record where each pair came from, in truth/origins.")
+        bool, typer.Option("--origins", help="Record where each read came from, in truth/origins.")
     ] = False,
     max_bases: MaxBases = DEFAULT_MAX_BASES,
     force: Force = False,
@@ -81,4 +82,4 @@ def simulate(
         if branch.name in ("hap1", "hap2"):
             print(f"{branch.name}: {branch.length:,} bases in {branch.chromosomes:,} chromosome(s)")
     for made in result.libraries:
-        print(f"{made.name}: {made.pairs:,} pairs of 2 x {made.read_length}, {made.coverage:g}x")
+        print(made)

@@ -33,7 +33,7 @@ class SimulatedReads:
     folder: Path
     libraries: tuple[SequencedLibrary, ...]
     origins: Path | None
-    """The folder of the tables that say where each pair came from."""
+    """The folder of the tables that say where each read came from."""
 
 
 class _Config(Settings):

@@ -12,6 +12,8 @@ from assemblathon import UsageError, simulate_reads
 from assemblathon.benchmark.libraries import read_libraries
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads import sequencing
+from assemblathon.simulate.reads.batches import PairPlan
+from assemblathon.simulate.reads.plan import pair_count
 from assemblathon.simulate.reads.settings import PRESETS, ReadSettings, read_settings
 
 
@@ -67,7 +69,7 @@ def test_settings_are_checked_against_a_genome_still_to_be_made():
 
 
 def test_full_size_pair_counts_are_the_papers():
-    counts = [sequencing.pair_count(each, 112_500_000) for each in ReadSettings().chosen().values()]
+    counts = [pair_count(each, 112_500_000) for each in ReadSettings().chosen().values()]
     assert counts == pytest.approx([22_499_731] * 2 + [11_249_866] * 2, rel=1e-4)
 
 
@@ -109,7 +111,20 @@ def test_config_adds_a_library_and_may_describe_a_genome(cli, genome, records, t
         ("reads.library.pe200.inward = 0.1", "only to a library of kind 'mate-pair'"),
         ("reads.library.mp3k.shear = 4000", "shear (4000) must lie between"),
         ("reads.library.mp3k.chimeras = 0.9", "add up to over 1"),
-        ("reads.library.new.coverage = 1", "new.kind: Field required"),
+        ("reads.library.new.coverage = 1", "a new library is a table with a kind"),
+        ("reads.library.new.kind = 'lung'", "did you mean 'long'"),
+        ("reads.library.hifi.insert = 500", "hifi: unknown key 'insert'"),
+        ("reads.library.hifi.accuracy = 99.9", "hifi.accuracy: Input should be less"),
+        ("reads.library.hifi.accuracy = 0.9", "min_accuracy (0.99) is above accuracy (0.9)"),
+        ("reads.library.ont.length = 100", "min_length (500) is above length (100)"),
+        ("reads.library.ont = {substitutions=0, insertions=0, deletions=0}", "are all 0"),
+        ("reads.library.chicago.site = 'GATT'", "same on both strands"),
+        ("reads.library.chicago.site = 'CGCGCGCG'", "no sequence of the genome has two"),
+        ("reads.library.chicago.separations = []", "at least 1"),
+        (
+            "reads.library.pe200_1 = {kind='long', length=900,length_sd=2,accuracy=1,coverage=1}",
+            "could clash with one of pe200",
+        ),
         ("reads.library.fosmid.insert = 70000", "fosmid needs fragments of 70,000"),
         (
             "reads.library.'a/b' = {kind='paired-end', insert=200, insert_sd=2, coverage=1}",
@@ -154,15 +169,15 @@ def test_too_little_disk_is_told_in_advance(cli, genome, tmp_path, monkeypatch):
 def test_a_failed_run_leaves_the_old_output(failure, code, cli, genome, tmp_path, monkeypatch):
     command = ["reads", genome, "-o", tmp_path / "out", "--library", "mp3k", "--origins"]
     assert cli(*command).exit_code == 0
-    before, real = contents(tmp_path), sequencing._sequence
+    before, real = contents(tmp_path), PairPlan.sequence
     assert cli(*command).exit_code == 2
 
-    def fail_midway(plan, compress, pairs):
+    def fail_midway(plan, pairs):
         if pairs.start:
             raise failure
-        return real(plan, compress, pairs)
+        return real(plan, pairs)
 
-    monkeypatch.setattr(sequencing, "_sequence", fail_midway)
+    monkeypatch.setattr(PairPlan, "sequence", fail_midway)
     assert cli(*command, "--force", "--seed", 9).exit_code == code
     assert contents(tmp_path) == before
 

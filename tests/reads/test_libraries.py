@@ -6,9 +6,10 @@ from mappy import revcomp
 from scipy import stats
 
 from assemblathon import DataError, UsageError
-from assemblathon.simulate.reads.settings import BUILT_IN
+from assemblathon.simulate.reads.libraries import BUILT_IN
 from benchmarks.mapback import expected_pairs, map_reads, measure_pairs, write_random_genome
 
+PAIRS = ["pe200", "pe300", "mp3k", "mp10k", "fosmid"]
 PERFECT = 'profile = "perfect"'
 
 
@@ -22,7 +23,7 @@ def arm(row, mate, sources):
 
 
 @pytest.mark.parametrize(
-    ("name", "chimeras"), [*((name, 0) for name in BUILT_IN), ("mp3k", 0.2), ("pe300", 0.2)]
+    ("name", "chimeras"), [*((name, 0) for name in PAIRS), ("mp3k", 0.2), ("pe300", 0.2)]
 )
 def test_mapped_back_library_is_as_stated(name, chimeras, sequence, tmp_path):
     genome = write_random_genome(tmp_path / "big.fa", {"chr": 2_000_000}, 3)

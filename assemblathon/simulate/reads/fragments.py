@@ -16,12 +16,12 @@ from assemblathon.support.jit import helper, lean_kernel
 
 # The columns of a table of pieces. Read 2's start and arm follow read 1's.
 START, ARM, KIND, FRAGMENT, ORIGINAL, COLUMNS = 0, 2, 4, 5, 6, 7
-KINDS = ("inward", "jump", "chimera")
-INWARD, JUMP, CHIMERA = range(3)
+KINDS = ("inward", "jump", "chimera", "contact", "noise")
+INWARD, JUMP, CHIMERA, CONTACT, NOISE = range(5)
 
 GC_WIDTH = 0.2
 GC_FLOOR = 0.02
-_TRIES = 100_000
+TRIES = 100_000
 
 
 class Protocol(NamedTuple):
@@ -29,17 +29,17 @@ class Protocol(NamedTuple):
 
     pairs: int
     read_length: int
-    insert: int
-    insert_sd: int
     shear: int
     shear_sd: int
-    inward: float
-    chimeras: float
     duplicates: float
     contamination: float
     gc_bias: float
     gc_optimum: float
     has_gaps: bool
+    insert: int = 0
+    insert_sd: int = 0
+    inward: float = 0.0
+    chimeras: float = 0.0
 
 
 @helper
@@ -120,7 +120,14 @@ def _amplifies(stream: Stream, bases: Bases, protocol: Protocol, piece: Ints) ->
 
 
 @helper
-def _original(stream: Stream, key: np.uint64, protocol: Protocol, pair: int) -> int:
+def is_sequenced(stream: Stream, bases: Bases, protocol: Protocol, piece: Ints) -> bool:
+    if protocol.has_gaps and not _reads_are_known(bases, piece, protocol.read_length):
+        return False
+    return not protocol.gc_bias or _amplifies(stream, bases, protocol, piece)
+
+
+@helper
+def original(stream: Stream, key: np.uint64, protocol: Protocol, pair: int) -> int:
     """The pair whose piece this one shares: itself, or any pair that is not a duplicate.
 
     Leaves `stream` at the draws that make that piece.
@@ -149,7 +156,7 @@ def draw_pieces(
     """Fill `pieces` for the pairs from `first_pair` on. False if one finds no place."""
     for row in range(len(pieces)):
         piece = pieces[row]
-        piece[ORIGINAL] = _original(stream, key, protocol, first_pair + row)
+        piece[ORIGINAL] = original(stream, key, protocol, first_pair + row)
         # Source and kind are settled first, so that rejections do not shift their shares.
         source = contaminant if uniform(stream) < protocol.contamination else genome
         partner = contaminant if uniform(stream) < protocol.contamination else genome
@@ -158,11 +165,9 @@ def draw_pieces(
         else:
             jumps = protocol.shear and uniform(stream) * (1 - protocol.chimeras) >= protocol.inward
             piece[KIND] = JUMP if jumps else INWARD
-        for _ in range(_TRIES):
-            if (
-                _cut(stream, protocol, source, partner, piece)
-                and (not protocol.has_gaps or _reads_are_known(bases, piece, protocol.read_length))
-                and (not protocol.gc_bias or _amplifies(stream, bases, protocol, piece))
+        for _ in range(TRIES):
+            if _cut(stream, protocol, source, partner, piece) and is_sequenced(
+                stream, bases, protocol, piece
             ):
                 break
         else:

@@ -1,69 +1,90 @@
-"""The table of where each pair came from, which belongs with the truth."""
+"""The table of where each pair or long read came from, which belongs with the truth."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.intervals import lowest
 from assemblathon.simulate.reads.fragments import ARM, FRAGMENT, KIND, KINDS, ORIGINAL, START
+from assemblathon.simulate.reads.molecules import Molecules
 from assemblathon.simulate.reads.sample import Sample
 
 VERSION = 1
 _GROUP_ROWS = 1 << 17
 
-
-def _schema() -> pa.Schema:
-    text, number = pa.string(), pa.int64()
-    pair = {"pair": number, "kind": text, "fragment": number, "duplicate_of": number}
-    arm = {"source": text, "sequence": text, "start": number, "end": number, "reverse": pa.bool_()}
-    arms = {f"{key}_{mate}": kind for mate in (1, 2) for key, kind in arm.items()}
-    return pa.schema(pair | arms, {"format": "assemblathon-origins", "version": str(VERSION)})
+Columns = dict[str, Any]
 
 
-def _table(sample: Sample, names: pa.Array, first_pair: int, pieces: Ints) -> pa.Table:
+def _places(sample: Sample, names: pa.Array, positions: Ints, lengths: Ints) -> Columns:
     sources = pa.array([f"hap{number + 1}" for number in range(sample.ploidy)] + ["contamination"])
+    firsts = lowest(positions, lengths)
+    records = sample.sequences.record_at(firsts)
+    starts = firsts - sample.sequences.starts[records]
+    return {
+        "source": sources.take(sample.source_of_record[records]),
+        "sequence": names.take(records),
+        "start": starts,
+        "end": starts + lengths,
+        "reverse": positions < 0,
+    }
+
+
+def _pair_columns(sample: Sample, names: pa.Array, first_pair: int, pieces: Ints) -> Columns:
     pairs, originals = first_pair + np.arange(len(pieces)), pieces[:, ORIGINAL]
-    columns = [pairs + 1, pa.array(KINDS).take(pieces[:, KIND]), pieces[:, FRAGMENT]]
-    columns.append(pa.array(originals + 1, mask=originals == pairs))
+    columns = {
+        "pair": pairs + 1,
+        "kind": pa.array(KINDS).take(pieces[:, KIND]),
+        "fragment": pieces[:, FRAGMENT],
+        "duplicate_of": pa.array(originals + 1, mask=originals == pairs),
+    }
     for mate in range(2):
-        position, length = pieces[:, START + mate], pieces[:, ARM + mate]
-        lowest = np.where(position > 0, position, 1 - position - length)
-        records = sample.sequences.record_at(lowest)
-        start = lowest - sample.sequences.starts[records]
-        columns += [sources.take(sample.source_of_record[records]), names.take(records)]
-        columns += [start, start + length, position < 0]
-    return pa.table(columns, schema=_schema())
+        arm = _places(sample, names, pieces[:, START + mate], pieces[:, ARM + mate])
+        columns |= {f"{key}_{mate + 1}": column for key, column in arm.items()}
+    return columns
+
+
+def _long_columns(sample: Sample, names: pa.Array, batch: Molecules) -> Columns:
+    reads = np.repeat(np.arange(len(batch.error_rates)), np.diff(batch.bounds))
+    columns = {"read": batch.first_read + reads + 1, "accuracy": 1 - batch.error_rates[reads]}
+    return columns | _places(sample, names, batch.starts, batch.lengths)
 
 
 @contextmanager
-def origins_writer(path: Path, sample: Sample) -> Iterator[Callable[[Ints], None]]:
-    """Takes a library's tables of pieces, in order."""
+def origins_writer(path: Path, sample: Sample) -> Iterator[Callable[[Ints | Molecules], None]]:
+    """Takes a library's tables of pieces, or its batches of molecules, in order."""
     names = pa.array(sample.sequences.names, pa.string())
-    waiting: list[Ints] = []
-    written = 0
+    waiting: list[pa.Table] = []
+    file, rows = None, 0
 
     def flush() -> None:
-        nonlocal written
-        pieces = np.concatenate(waiting)
+        nonlocal file
+        table = pa.concat_tables(waiting).combine_chunks()
         waiting.clear()
-        file.write_table(_table(sample, names, written, pieces))
-        written += len(pieces)
+        if file is None:
+            texts = [field.name for field in table.schema if field.type == pa.string()]
+            writer = pq.ParquetWriter(raw, table.schema, compression="zstd", use_dictionary=texts)
+            file = stack.enter_context(writer)
+        file.write_table(table)
 
-    def write(pieces: Ints) -> None:
-        waiting.append(pieces)
+    def write(batch: Ints | Molecules) -> None:
+        nonlocal rows
+        if isinstance(batch, Molecules):
+            columns, name = _long_columns(sample, names, batch), "assemblathon-long-origins"
+        else:
+            columns, name = _pair_columns(sample, names, rows, batch), "assemblathon-origins"
+        waiting.append(pa.table(columns, metadata={"format": name, "version": str(VERSION)}))
+        rows += len(waiting[-1])
         if sum(map(len, waiting)) >= _GROUP_ROWS:
             flush()
 
-    texts = [field.name for field in _schema() if field.type == pa.string()]
     path.parent.mkdir(parents=True, exist_ok=True)
-    with (
-        path.open("wb") as raw,
-        pq.ParquetWriter(raw, _schema(), compression="zstd", use_dictionary=texts) as file,
-    ):
+    with path.open("wb") as raw, ExitStack() as stack:
         yield write
         if waiting:
             flush()

@@ -1,32 +1,41 @@
 """Settle everything about a library before its first read: size, places, keys and error tables."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.codes import GAP_NS
 from assemblathon.simulate.reads import models
+from assemblathon.simulate.reads.batches import LongPlan, PairPlan, Plan
 from assemblathon.simulate.reads.calling import Caller
-from assemblathon.simulate.reads.fragments import COLUMNS, Protocol, draw_pieces
+from assemblathon.simulate.reads.fragments import Protocol, draw_pieces
+from assemblathon.simulate.reads.libraries import (
+    LibrarySettings,
+    LongLibrary,
+    PairLibrary,
+    ShortLibrary,
+)
+from assemblathon.simulate.reads.ligation import Ligation, draw_ligations, restriction_sites
 from assemblathon.simulate.reads.profile import Profile
 from assemblathon.simulate.reads.profile_files import read_profiles
 from assemblathon.simulate.reads.sample import Sample, Stretches
-from assemblathon.simulate.reads.settings import BUILT_IN_PROFILES, LibrarySettings, ReadSettings
+from assemblathon.simulate.reads.settings import BUILT_IN_PROFILES, ReadSettings
 from assemblathon.support.errors import DataError, UsageError, warn
 
 _TRIAL_PAIRS = 200
 
 
-def pair_count(library: LibrarySettings, haplotype_length: float) -> int:
+def pair_count(library: ShortLibrary, haplotype_length: float) -> int:
     """Coverage counts all bases, contamination too, against one haplotype."""
     return max(1, round(library.coverage * haplotype_length / (2 * library.read_length)))
 
 
 def check_fit(name: str, library: LibrarySettings, longest: int) -> None:
-    if longest < library.insert:
+    if longest < library.fragment:
         raise UsageError(
-            f"library {name} needs fragments of {library.insert:,} bases, and the genome has no "
+            f"library {name} needs fragments of {library.fragment:,} bases, and the genome has no "
             "stretch that long; choose other libraries with --library, or use a larger genome"
         )
 
@@ -66,40 +75,77 @@ class Sequencer:
         return self._callers[cycles]
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    name: str
-    library: LibrarySettings
-    sample: Sample
-    genome: Stretches
-    contaminant: Stretches
-    protocol: Protocol
-    callers: list[Caller]
-    keys: np.ndarray
-    """For the calls of reads 1 and 2, for pieces, and for ambiguous bases."""
-
-    def pieces(self, first_pair: int, count: int) -> Ints:
-        pieces = np.empty((count, COLUMNS), dtype=np.int64)
-        places = self.sample.sequences.bases, self.genome.table, self.contaminant.table
-        stream = np.zeros(1, dtype=np.uint64)
-        if not draw_pieces(*places, self.protocol, self.keys[2], first_pair, stream, pieces):
-            raise UsageError(
-                f"library {self.name}: almost no fragment has both reads clear of Ns; "
-                "choose other libraries with --library, or shorter reads"
-            )
-        return pieces
+def _sources(sample: Sample, library: LibrarySettings) -> tuple[Stretches, Stretches]:
+    """The stretches of the genome and of the contaminant. A pair may lie across a gap."""
+    if isinstance(library, LongLibrary):
+        run, gap = 1, GAP_NS - 1
+    else:
+        reach = library.insert if isinstance(library, PairLibrary) else library.molecule
+        run, gap = library.read_length, reach - 2 * library.read_length
+    find = partial(sample.stretches, library.fragment, run, gap)
+    return find(contaminant=False), find(contaminant=True)
 
 
-def _warn_of_misfit(name: str, library: LibrarySettings, sample: Sample, genome: Stretches) -> None:
-    if lost := sample.known_length() - genome.readable:
-        warn(
-            f"library {name}: {lost:,} bases lie in sequences, or between Ns, too short for its "
-            f"fragments of {library.insert:,}; reads come from the rest, at the depth asked"
+def _plan_pairs(
+    name: str,
+    library: ShortLibrary,
+    sample: Sample,
+    sources: tuple[Stretches, Stretches],
+    settings: ReadSettings,
+    callers: list[Caller],
+    keys: np.ndarray,
+) -> PairPlan:
+    bases, (genome, contaminant) = sample.sequences.bases, sources
+    protocol = Protocol(
+        pairs=pair_count(library, genome.readable / sample.ploidy),
+        read_length=library.read_length,
+        shear=0 if library.kind == "paired-end" else library.shear,
+        shear_sd=library.shear_sd,
+        duplicates=float(library.duplicates),
+        contamination=float(settings.contamination if contaminant.readable else 0),
+        gc_bias=float(settings.gc_bias),
+        gc_optimum=float(settings.gc_optimum),
+        has_gaps=any(each.readable < each.table[1].sum() for each in sources),
+    )
+    if isinstance(library, PairLibrary):
+        protocol = protocol._replace(
+            insert=library.insert,
+            insert_sd=library.insert_sd,
+            inward=float(library.inward),
+            chimeras=float(library.chimeras),
         )
-    if genome.longest < library.insert + 2 * library.insert_sd:
-        warn(
+        draw = partial(draw_pieces, bases, genome.table, contaminant.table, protocol)
+    else:
+        sites = [restriction_sites(bases, source, library) for source in sources]
+        for table, source, what in zip(sites, sources, ("genome", "contaminant"), strict=True):
+            if source.readable and not (np.diff(table[1]) == 0).any():
+                raise UsageError(
+                    f"library {name} joins {library.site} sites, and no sequence of the {what} "
+                    f"has two; set another site in [reads.library.{name}]"
+                )
+        draw = partial(draw_ligations, Ligation.of(library), bases, sites[0], sites[1], protocol)
+    plan = PairPlan(name, library, sample, draw, protocol.pairs, callers, keys)
+    plan.pieces(range(min(plan.pairs, _TRIAL_PAIRS)))
+    return plan
+
+
+def _misfits(
+    name: str, library: LibrarySettings, sample: Sample, genome: Stretches
+) -> Iterator[str]:
+    if lost := sample.known_length() - genome.readable:
+        yield (
+            f"library {name}: {lost:,} bases lie in sequences, or between Ns, too short for its "
+            f"fragments of {library.fragment:,}; reads come from the rest, at the depth asked"
+        )
+    mean = spread = 0
+    if isinstance(library, PairLibrary):
+        mean, spread = library.insert, library.insert_sd
+    elif isinstance(library, LongLibrary):
+        mean, spread = library.length, library.length_sd
+    if genome.longest < mean + 2 * spread:
+        yield (
             f"library {name}: the longest stretch has {genome.longest:,} bases, so fragments "
-            f"average less than {library.insert:,}"
+            f"average less than {mean:,}"
         )
 
 
@@ -108,43 +154,33 @@ def plan_libraries(
 ) -> list[Plan]:
     """A plan for each chosen library, or a refusal if any cannot be made."""
     sequencer = Sequencer(settings.profile)
-    unknown = sample.genome_length - sample.known_length()
-    if unknown == sample.genome_length:
+    plans: list[Plan] = []
+    warnings = []
+    if not sample.known_length():
         raise DataError("the genome holds only Ns; give one with known bases")
-    plans = []
+    if unknown := sample.genome_length - sample.known_length():
+        warnings = [
+            f"the genome holds {unknown:,} Ns; reads come from the rest, at the depth asked"
+        ]
     for name, library in settings.chosen().items():
-        genome, contaminant = (
-            sample.stretches(library.insert, library.read_length, contaminant)
-            for contaminant in (False, True)
-        )
+        genome, contaminant = sources = _sources(sample, library)
         check_fit(name, library, genome.longest)
-        protocol = Protocol(
-            pairs=pair_count(library, genome.readable / sample.ploidy),
-            read_length=library.read_length,
-            insert=library.insert,
-            insert_sd=library.insert_sd,
-            shear=library.shear if library.kind == "mate-pair" else 0,
-            shear_sd=library.shear_sd,
-            inward=float(library.inward),
-            chimeras=float(library.chimeras),
-            duplicates=float(library.duplicates),
-            contamination=float(settings.contamination if contaminant.readable else 0),
-            gc_bias=float(settings.gc_bias),
-            gc_optimum=float(settings.gc_optimum),
-            has_gaps=any(each.readable < each.table[1].sum() for each in (genome, contaminant)),
-        )
         # Keyed by name, so that a library is the same whichever others are made.
         own = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, *name.encode()))
-        callers, keys = sequencer.callers(library.read_length), own.generate_state(4, np.uint64)
-        plans.append(Plan(name, library, sample, genome, contaminant, protocol, callers, keys))
-        plans[-1].pieces(0, min(protocol.pairs, _TRIAL_PAIRS))
-    if unknown:
-        warn(f"the genome holds {unknown:,} Ns; reads come from the rest, at the depth asked")
-    for plan in plans:
-        _warn_of_misfit(plan.name, plan.library, sample, plan.genome)
-        if sample.contaminated and settings.contamination and not plan.contaminant.readable:
-            warn(
-                f"library {plan.name} has no contamination: no contaminant sequence "
-                f"is as long as its fragments of {plan.library.insert:,}"
+        keys = own.generate_state(4, np.uint64)
+        if isinstance(library, LongLibrary):
+            share = settings.contamination if contaminant.readable else 0
+            bases = max(1, round(library.coverage * genome.readable / sample.ploidy))
+            plans.append(LongPlan(name, library, sample, sources, share, bases, keys))
+        else:
+            callers = sequencer.callers(library.read_length)
+            plans.append(_plan_pairs(name, library, sample, sources, settings, callers, keys))
+        warnings += _misfits(name, library, sample, genome)
+        if sample.contaminated and settings.contamination and not contaminant.readable:
+            warnings.append(
+                f"library {name} has no contamination: no contaminant sequence "
+                f"is as long as its fragments of {library.fragment:,}"
             )
+    for warning in warnings:
+        warn(warning)
     return plans

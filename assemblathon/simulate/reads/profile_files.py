@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH
 from assemblathon.simulate.reads.profile import MAX_PHRED, TAIL_PHRED, Floats, Profile
-from assemblathon.simulate.reads.settings import MAX_READ_LENGTH
 from assemblathon.support.errors import DataError
 from assemblathon.support.files import PathLike
 from assemblathon.support.release import RELEASE

@@ -55,15 +55,15 @@ class Sample:
         """The bases of the haplotypes that are not N."""
         return int((self._ends - self._starts)[self._runs(contaminant=False)].sum())
 
-    def stretches(self, insert: int, read_length: int, contaminant: bool) -> Stretches:
-        """Records, cut wherever a gap is too long for a fragment to have a read on each side."""
-        kept = self._runs(contaminant) & (self._ends - self._starts >= read_length)
+    def stretches(self, shortest: int, run: int, gap: int, contaminant: bool) -> Stretches:
+        """Records, cut wherever over `gap` bases lie between known runs of at least `run`."""
+        kept = self._runs(contaminant) & (self._ends - self._starts >= run)
         starts, ends, records = self._starts[kept], self._ends[kept], self._records[kept]
         if not len(starts):
             return Stretches(np.zeros((3, 0), dtype=np.int64), 0)
-        cut = (records[1:] != records[:-1]) | (starts[1:] - ends[:-1] > insert - 2 * read_length)
+        cut = (records[1:] != records[:-1]) | (starts[1:] - ends[:-1] > gap)
         first = np.flatnonzero(np.r_[True, cut])
         lengths = np.maximum.reduceat(ends, first) - starts[first]
-        order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= insert)]
+        order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= shortest)]
         table = np.stack([starts[first][order], lengths[order], np.cumsum(lengths[order])])
         return Stretches(table, int(np.add.reduceat(ends - starts, first)[order].sum()))

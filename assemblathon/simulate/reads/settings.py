@@ -1,82 +1,24 @@
-"""The `[reads]` table of the settings: built-in libraries, custom ones, and the presets."""
+"""The `[reads]` table of the settings: the libraries to make, and the presets."""
 
-import difflib
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from assemblathon.simulate.reads.libraries import BUILT_IN, LibrarySettings, unknown
 from assemblathon.support.errors import UsageError, quoted
 from assemblathon.support.settings import Settings, validate
 
-MAX_READ_LENGTH = 1000
 BUILT_IN_PROFILES = ("hiseq", "perfect")
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}")
-_MATE_PAIR_ONLY = ("shear", "shear_sd", "inward")
-
-
-class LibrarySettings(Settings):
-    """One library. For a mate pair, `insert` is the length of the fragment that is circularised."""
-
-    kind: Literal["paired-end", "mate-pair"]
-    insert: int = Field(gt=0, le=10**7)
-    insert_sd: int = Field(ge=0)
-    coverage: float = Field(gt=0, le=10**6)
-    read_length: int = Field(default=100, ge=20, le=MAX_READ_LENGTH)
-    duplicates: float = Field(default=0, ge=0, le=0.9)
-    chimeras: float = Field(default=0, ge=0, le=1)
-    shear: int = Field(default=500, gt=0)
-    shear_sd: int = Field(default=50, ge=0)
-    inward: float = Field(default=0, ge=0, le=1)
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if self.insert < self.read_length:
-            raise ValueError(f"insert ({self.insert}) is below read_length ({self.read_length})")
-        if self.insert_sd > self.insert:
-            raise ValueError(f"insert_sd ({self.insert_sd}) is above insert ({self.insert})")
-        if self.kind == "paired-end":
-            for key in _MATE_PAIR_ONLY:
-                if getattr(self, key) != LibrarySettings.model_fields[key].default:
-                    raise ValueError(f"{key} applies only to a library of kind 'mate-pair'")
-        elif not self.read_length <= self.shear <= self.insert:
-            raise ValueError(
-                f"shear ({self.shear}) must lie between read_length ({self.read_length}) "
-                f"and insert ({self.insert})"
-            )
-        elif self.shear_sd > self.shear:
-            raise ValueError(f"shear_sd ({self.shear_sd}) is above shear ({self.shear})")
-        elif self.inward + self.chimeras > 1:
-            raise ValueError("inward and chimeras are shares of all pairs, and add up to over 1")
-        return self
-
-
-def _built_in(kind: Any, insert: int, **more: Any) -> LibrarySettings:
-    return LibrarySettings(kind=kind, insert=insert, insert_sd=insert // 10, **more)
-
-
-BUILT_IN = {
-    "pe200": _built_in("paired-end", 200, coverage=40, duplicates=0.01),
-    "pe300": _built_in("paired-end", 300, coverage=40, duplicates=0.01),
-    "mp3k": _built_in("mate-pair", 3_000, coverage=20, duplicates=0.05, inward=0.2),
-    "mp10k": _built_in("mate-pair", 10_000, coverage=20, duplicates=0.08, inward=0.3),
-    "fosmid": _built_in("mate-pair", 40_000, coverage=1, duplicates=0.1, inward=0.05),
-}
 DEFAULT_LIBRARIES = ("pe200", "pe300", "mp3k", "mp10k")
 
 
 def _defaults_and(names: Iterable[str]) -> list[str]:
     return list(dict.fromkeys([*DEFAULT_LIBRARIES, *names]))
-
-
-def _unknown(what: str, name: str, known: Iterable[str]) -> str:
-    known = list(known)
-    nearest = difflib.get_close_matches(name, known, n=1)
-    guess = f"did you mean {nearest[0]!r}? The" if nearest else "the"
-    return f"unknown {what} {quoted(name)}; {guess} choices are {', '.join(known)}"
 
 
 class ReadSettings(Settings):
@@ -124,9 +66,13 @@ class ReadSettings(Settings):
                 )
         for name in self.libraries:
             if name not in self.library:
-                raise ValueError(_unknown("library", name, BUILT_IN | self.library))
+                raise ValueError(unknown("library", name, BUILT_IN | self.library))
         if len({name.lower() for name in self.libraries}) < len(set(self.libraries)):
             raise ValueError("two library names differ only in case, so their files could clash")
+        for name, library in self.chosen().items():
+            stem = name[:-2].lower() if name.endswith(("_1", "_2")) else ""
+            if library.kind == "long" and stem in map(str.lower, self.libraries):
+                raise ValueError(f"the file of library {name} could clash with one of {name[:-2]}")
         return self
 
     def chosen(self) -> dict[str, LibrarySettings]:
@@ -163,7 +109,7 @@ def read_settings(
 ) -> ReadSettings:
     """A preset, changed by the `[reads]` table of the file `config`, then by `--library`."""
     if preset not in PRESETS:
-        raise UsageError(_unknown("preset", preset, PRESETS))
+        raise UsageError(unknown("preset", preset, PRESETS))
     values = _merged(PRESETS[preset], {} if table is None else table)
     settings = validate(_Document, {"reads": values}, str(config or "")).reads
     changes: dict[str, Any] = {"libraries": libraries} if libraries else {}

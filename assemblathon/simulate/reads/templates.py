@@ -3,6 +3,7 @@
 import numpy as np
 
 from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.words import base_at
 from assemblathon.simulate.reads.draws import bits
 from assemblathon.simulate.reads.fragments import ARM, ORIGINAL, position_of
 from assemblathon.support.jit import helper, lean_kernel, signed
@@ -49,3 +50,11 @@ def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads:
             draw = bits(bits(key, piece[ORIGINAL]), abs(position)) % np.uint64(12)
             base = _CHOICES[bases[abs(position)], draw]
             read[cycle] = base if position > 0 else 3 - base
+
+
+@lean_kernel
+def copy_molecule(bases: Bases, position: int, key: np.uint64, template: Bases) -> None:
+    """Fill `template` from a signed position on. An IUPAC code becomes one of its bases."""
+    if not _copy(bases, position, template):
+        for at in range(len(template)):
+            template[at] = _CHOICES[base_at(bases, position + at), bits(key, at) % np.uint64(12)]
