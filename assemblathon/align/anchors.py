@@ -1,7 +1,7 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
-from assemblathon.align.index import STRIDE, Index, K, entry_position, entry_range, kmer_key, roll
+from assemblathon.align.index import STRIDE, SURE_MATCH, Index, K, entry_position, entry_range, kmer_key, roll
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
 from assemblathon.sequence.words import base_at, match_run
@@ -79,11 +79,27 @@ def _seed_best(record: Record, target: Target, found: Candidates, count: int, lo
 
 
 @helper
-def anchor_at(record: Record, target: Target, index: Index, found: Candidates, q: int) -> int:
+def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, q: int) -> int:
     """Seed from the window at `q`, however common its k-mers. Returns how far the tracks reach."""
     total, _ = _look_up(record, index, found, q)
     count, longest = _measure_hits(record, target, index, found, q, total)
     return _seed_best(record, target, found, count, longest)
+
+
+@helper
+def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
+    """Seed the copies that match the record at `q` and round it."""
+    window = max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
+    total, _ = _look_up(record, index, found, window)
+    count, _ = _measure_hits(record, target, index, found, window, total)
+    kept = longest = 0
+    for number in range(count):
+        hit = found.hits[number]
+        if hit.q <= q < hit.q + hit.length:
+            longest = max(longest, hit.length)
+            found.hits[kept] = hit
+            kept += 1
+    _seed_best(record, target, found, kept, longest)
 
 
 @helper
@@ -109,5 +125,5 @@ def anchor_range(
         else:
             q -= STRIDE
         if fewest:
-            reach = max(reach, anchor_at(record, target, index, found, quietest))
+            reach = max(reach, _anchor_at(record, target, index, found, quietest))
         q = max(reach, q + STRIDE)

@@ -53,7 +53,7 @@ def _align_all(bases: Bases, bubbles: Ints, costs: np.ndarray, pairs: Ints) -> i
     for number in range(len(bubbles)):
         q, row, p, column = bubbles[number]
         _fill(bases, q, row, p, column, costs)
-        width, shorter, first, matches = column + 1, min(row, column), count, 0
+        width, first, matches = column + 1, count, 0
         state, uncalled = _PAIRED, False
         while row or column:
             state = _cheapest(costs, row * width + column, state)[1]
@@ -65,7 +65,7 @@ def _align_all(bases: Bases, bubbles: Ints, costs: np.ndarray, pairs: Ints) -> i
                 uncalled |= ours == N or theirs == N
                 pairs[count, 0], pairs[count, 1] = q + row, p + column
                 count += 1
-        if uncalled or (shorter > FREE_STRETCH and 4 * matches < 3 * shorter):
+        if uncalled or (count - first > FREE_STRETCH and 4 * matches < 3 * (count - first)):
             count = first  # unrelated alleles
     return count
 

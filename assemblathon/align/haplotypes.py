@@ -6,6 +6,7 @@ import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.bubbles import align_bubbles
+from assemblathon.align.flanks import SHORTEST, match_flanks
 from assemblathon.align.genome import HAP1, HAP2, Genome
 from assemblathon.align.index import build_index
 from assemblathon.align.rules import LONG_SKIP, SOLID
@@ -19,6 +20,7 @@ Runs = tuple[Ints, Ints, Ints]
 """Gapless runs: signed starts on haplotype 2 and on haplotype 1, and lengths."""
 
 _RECENT_CHAINS = 8
+_FLANK_ROUNDS = 4
 _SLACK = 1000  # how far a chain's diagonal may move and still be plainly the same chain
 
 
@@ -71,6 +73,39 @@ def _joined(runs: Runs) -> Runs:
     return q[heads], p[heads], np.add.reduceat(length, heads)
 
 
+def _room(genome: Genome, starts: Ints, length: Ints) -> Ints:
+    """The free bases after each run of one haplotype, and in a second row those before it."""
+    low = lowest(starts, length)
+    order = np.argsort(low)
+    low, high = low[order], (low + length)[order]
+    sequence, room = genome.sequences.record_at(low), np.empty((2, len(low)), dtype=np.int64)
+    room[0, order] = np.minimum(np.r_[low[1:], 1 << 62], genome.sequences.ends[sequence]) - high
+    room[1, order] = low - np.maximum(np.r_[0, high[:-1]], genome.sequences.starts[sequence])
+    return np.where(starts > 0, room, room[::-1])
+
+
+def _with_flanks(genome: Genome, runs: Runs) -> Runs:
+    """Add exact matches in the free bases beside runs, and then beside those."""
+    fresh = np.ones(len(runs[0]), dtype=np.bool_)
+    for _ in range(_FLANK_ROUNDS):
+        q, p, length = runs
+        # Each end with each: what follows an inversion on one haplotype precedes it on the other.
+        q_ends, p_ends = [0, 1, 0, 1], [0, 1, 1, 0]
+        q_room, p_room = _room(genome, q, length)[q_ends], _room(genome, p, length)[p_ends]
+        rows = fresh & (np.minimum(q_room, p_room) >= SHORTEST)
+        q_from = np.array([q + length, 1 - q])[q_ends][rows]
+        p_from = np.array([p + length, 1 - p])[p_ends][rows]
+        more = match_flanks(genome.sequences.bases, q_from, q_room[rows], p_from, p_room[rows])
+        if not len(more[0]):
+            break
+        for _side in range(2):  # a stretch lies beside two runs, which may both claim it
+            second, first, lengths = _one_to_one(more, more[2])
+            more = first, second, lengths
+        runs = np.r_[q, more[0]], np.r_[p, more[1]], np.r_[length, more[2]]
+        fresh = np.arange(len(runs[0])) >= len(q)
+    return _joined(runs)
+
+
 def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
     """Add the columns inside the bubbles between runs that are neighbours on both haplotypes."""
     q, p, length = runs
@@ -99,7 +134,7 @@ def align_haplotypes(genome: Genome, threads: int) -> HaplotypeBlocks:
             return HaplotypeBlocks.empty()
         runs = found.q, found.p, found.length
         runs = _joined(_one_to_one(runs, _chain_lengths(found.record, runs)))
-        q, p, length = _joined(_with_bubbles(genome, runs))
+        q, p, length = _joined(_with_bubbles(genome, _with_flanks(genome, runs)))
     starts = lowest(q, length)
     ones, twos = first.record_at(p), second.record_at(starts)
     return HaplotypeBlocks(

@@ -84,6 +84,17 @@ def skip(target: Target, last: int, first: int, overlap: int) -> int:
 
 
 @helper
+def distance(target: Target, one: int, other: int) -> int:
+    """How far apart two columns lie, whatever their strands; UNRELATED on different sequences."""
+    least, others = UNRELATED, locate(target, other)
+    for first, sequence in locate(target, one):
+        for second, other_sequence in others:
+            if first and second and sequence == other_sequence:
+                least = min(least, abs(abs(first) - abs(second)))
+    return least
+
+
+@helper
 def is_indel(skipped: int) -> bool:
     """Whether a skip keeps to one place in the truth, as against joining two."""
     return -SHORT_STEP_BACK < skipped < LONG_SKIP

@@ -8,7 +8,7 @@ import numpy as np
 
 from assemblathon.align import rules
 from assemblathon.align.genome import Target
-from assemblathon.align.homology import is_indel, skip
+from assemblathon.align.homology import distance, is_indel, skip
 from assemblathon.align.tracks import NO_RANK
 from assemblathon.align.workspace import (
     LINKS,
@@ -114,10 +114,10 @@ def _note_exits(trellis: Trellis, live: int, count: int, q: int, offset: int) ->
 @helper
 def _junction_cost(target: Target, last: int, first: int, inserted: int) -> int:
     skipped = skip(target, last, first, 0)
-    if not is_indel(skipped):
-        return rules.JOIN
     cost, size = rules.INDEL, abs(skipped - inserted)
-    while size:  # of two readings, the smaller indel
+    if not is_indel(skipped):
+        cost, size = rules.JOIN, distance(target, last, first)
+    while size:  # of two readings, the smaller indel or the nearer copy
         cost += rules.PER_INDEL_DOUBLING
         size >>= 1
     return cost

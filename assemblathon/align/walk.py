@@ -3,10 +3,10 @@
 import numpy as np
 
 from assemblathon.align import rules
-from assemblathon.align.anchors import anchor_at, anchor_range
+from assemblathon.align.anchors import anchor_across, anchor_range
 from assemblathon.align.genome import Target
 from assemblathon.align.homology import column_of, is_indel, locate
-from assemblathon.align.index import SURE_MATCH, Index
+from assemblathon.align.index import Index
 from assemblathon.align.nearby import walk_on
 from assemblathon.align.settle import settle, skip_between, tail_position
 from assemblathon.align.tracks import add_seed, close_tracks, forget_tracks
@@ -51,8 +51,7 @@ def _question_mismatches(
             p = q + segments[number].p - segments[number].q
             q += compatible_run(record.bases, q, target.bases, p, end - q)
             if q < end:
-                window = min(q - SURE_MATCH // 2, record.end - SURE_MATCH)
-                anchor_at(record, target, index, found, max(window, record.begin))
+                anchor_across(record, target, index, found, q)
                 break
 
 
