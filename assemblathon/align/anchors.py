@@ -1,7 +1,16 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
-from assemblathon.align.index import STRIDE, SURE_MATCH, Index, K, entry_position, entry_range, kmer_key, roll
+from assemblathon.align.index import (
+    STRIDE,
+    SURE_MATCH,
+    Index,
+    K,
+    entry_position,
+    entry_range,
+    kmer_key,
+    roll,
+)
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
 from assemblathon.sequence.words import base_at, match_run

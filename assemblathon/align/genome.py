@@ -87,7 +87,7 @@ class Genome:
 
     @property
     def haplotype_length(self) -> float:
-        """The mean length of a haplotype, which is the G of every NG50."""
+        """The mean length of a haplotype."""
         return float(self.sequences.lengths[self.sources != CONTAMINATION].sum() / self.ploidy)
 
     @cached_property

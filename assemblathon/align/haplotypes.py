@@ -109,14 +109,18 @@ def _with_flanks(genome: Genome, runs: Runs) -> Runs:
 def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
     """Add the columns inside the bubbles between runs that are neighbours on both haplotypes."""
     q, p, length = runs
-    rank = np.argsort(np.argsort(lowest(q, length)))
-    neighbours = (np.diff(rank) == np.sign(q[:-1])) & ((q[:-1] > 0) == (q[1:] > 0))
-    for side in (q, p):
-        neighbours &= np.diff(genome.sequences.record_at(np.abs(side))) == 0
+    low = lowest(q, length)
+    step = np.diff(np.argsort(np.argsort(low)))
+    # One of the two runs may be an inversion.
+    neighbours = (step == np.sign(q[:-1])) | (step == np.sign(q[1:]))
+    for side in (low, p):
+        neighbours &= np.diff(genome.sequences.record_at(side)) == 0
     before = np.flatnonzero(neighbours)
-    q_end, p_end = (q + length)[before], (p + length)[before]
+    after, high, forward = before + 1, low + length, step[before] > 0
+    q_start = np.where(forward, high[before], 1 - low[before])
+    q_end, p_start = np.where(forward, low[after], 1 - high[after]), (p + length)[before]
     more_q, more_p = align_bubbles(
-        genome.sequences.bases, q_end, q[before + 1] - q_end, p_end, p[before + 1] - p_end
+        genome.sequences.bases, q_start, q_end - q_start, p_start, p[after] - p_start
     )
     return np.r_[q, more_q], np.r_[p, more_p], np.r_[length, np.ones_like(more_q)]
 

@@ -35,4 +35,7 @@ Annotations = Annotated[
     typer.Option("--annotations", metavar="FILE", help="GFF3, GTF or BED on the truth."),
 ]
 Circular = Annotated[bool, typer.Option("--circular", help="The truth's sequences are circles.")]
+Diploid = Annotated[
+    bool, typer.Option("--diploid", help="The files are one assembly of both haplotypes.")
+]
 TRUTH = typer.Option("--truth", metavar="FASTA", help="A true haplotype; give it once or twice.")

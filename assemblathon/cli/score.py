@@ -18,6 +18,7 @@ def score(
     contamination: options.Contamination = None,
     annotations: options.Annotations = None,
     circular: options.Circular = False,
+    diploid: options.Diploid = False,
     labels: options.Labels = None,
     as_json: options.Json = False,
     output: Annotated[
@@ -40,6 +41,7 @@ def score(
             contamination=contamination,
             annotations=annotations,
             circular=circular,
+            diploid=diploid,
             labels=labels,
             output=output,
             force=force,

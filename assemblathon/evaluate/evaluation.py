@@ -21,7 +21,7 @@ from assemblathon.evaluate.paths import Paths, contig_paths, scaffold_paths
 from assemblathon.evaluate.score import Score
 from assemblathon.evaluate.sites import Sites, find_sites
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.support.errors import warn
+from assemblathon.support.errors import UsageError, warn
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import run_all
 
@@ -40,10 +40,14 @@ class Evaluation:
     pieces: Pieces
 
 
-def evaluate(label: str, assembly: Sequences, truth: Truth, threads: int) -> Evaluation:
+def evaluate(
+    label: str, assembly: Sequences, truth: Truth, threads: int, diploid: bool = False
+) -> Evaluation:
+    if diploid and truth.genome.ploidy == 1:
+        raise UsageError("--diploid needs a truth of two haplotypes, and this one has one")
     found = thread_records(assembly, truth.genome, truth.index, threads)
     with stage("Scoring"):
-        graph = build_graph(truth.genome, assembly, found)
+        graph = build_graph(truth.genome, assembly, found, diploid)
         junctions = classify_junctions(graph)
         contigs = contig_paths(graph.segments, junctions)
         scaffolds = scaffold_paths(graph.segments, junctions)
@@ -51,16 +55,16 @@ def evaluate(label: str, assembly: Sequences, truth: Truth, threads: int) -> Eva
         families: list[Callable[[], Values]] = [
             lambda: {"cc50": Contiguity(graph).cc50()},
             lambda: long_range_metrics(graph, junctions, contigs, scaffolds),
-            lambda: coverage_metrics(graph, contigs),
+            lambda: coverage_metrics(graph, contigs, sites),
             lambda: base_metrics(graph, sites),
             lambda: phasing_metrics(graph, sites),
             lambda: annotation_metrics(graph, truth.features),
             lambda: structure_metrics(graph, junctions, contigs, scaffolds),
-            lambda: size_metrics(pieces, truth.genome.haplotype_length),
+            lambda: size_metrics(pieces, graph.genome_size),
         ]
         results = run_all(lambda family: family(), families, threads)
     values: dict[str, Any] = {key: value for each in results for key, value in each.items()}
-    score = Score(assembly=label, **values)
+    score = Score(assembly=label, diploid=diploid, **values)
     called = score.total_length - score.n_bases
     if called == 0 or 2 * score.unaligned_bases > called:
         share = 1 - score.unaligned_bases / called if called else 0

@@ -85,6 +85,21 @@ class AdjacencyGraph:
     segments: Segments
     blocks: Blocks
     truth_gaps: tuple[Ints, Ints]
+    diploid: bool
+    """Whether the assembly sets out to hold both haplotypes, and not one mosaic of them."""
+
+    @property
+    def genome_size(self) -> float:
+        """The G of every NG50."""
+        return self.genome.haplotype_length * (2 if self.diploid else 1)
+
+    @cached_property
+    def right_depths(self) -> tuple[Ints, Ints]:
+        """The fewest and the most segments that each haplotype block should hold."""
+        copies = 1 + (self.blocks.partner != 0)
+        if self.diploid:
+            return copies, copies
+        return copies // self.genome.ploidy, np.ones_like(copies)
 
     @property
     def haplotypes(self) -> tuple[int, ...]:
@@ -129,7 +144,9 @@ def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -
     return Blocks(edges, length, partner, sources[tile], depth, known)
 
 
-def build_graph(genome: Genome, assembly: Sequences, threads: Threads) -> AdjacencyGraph:
+def build_graph(
+    genome: Genome, assembly: Sequences, threads: Threads, diploid: bool
+) -> AdjacencyGraph:
     segments, truth_gaps = _segments(genome, threads), gaps(genome.sequences.bases)
     blocks = _blocks(genome, segments, truth_gaps)
-    return AdjacencyGraph(genome, assembly, threads.begins, segments, blocks, truth_gaps)
+    return AdjacencyGraph(genome, assembly, threads.begins, segments, blocks, truth_gaps, diploid)

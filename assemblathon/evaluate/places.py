@@ -10,6 +10,7 @@ from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.junctions import CLASSES, ERRORS
 from assemblathon.evaluate.metrics.bases import substitution_errors
 from assemblathon.evaluate.metrics.contiguity import Contiguity
+from assemblathon.evaluate.metrics.phasing import phased_sites
 from assemblathon.evaluate.metrics.structure import block_lengths
 from assemblathon.sequence.codes import COMPLEMENT, LETTERS, Bases, Flags, Ints
 from assemblathon.sequence.intervals import lowest
@@ -52,6 +53,17 @@ def _in_file_order(columns: dict, record: Ints) -> pd.DataFrame:
     return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
 
 
+def _flanks(graph: AdjacencyGraph, sides: Ints, record: Ints) -> dict:
+    """Where two positions of each thread lie in the truth, left and right as the file has them."""
+    forward, columns = graph.begins[record], {}
+    sides = np.where(forward > 0, sides, sides[::-1])
+    for prefix, side in zip(("left_", "right_"), sides, strict=True):
+        place = _in_truth(graph, prefix, side, np.ones_like(side), forward)
+        del place[f"{prefix}end"]
+        columns |= {name.replace("_start", "_position"): value for name, value in place.items()}
+    return columns
+
+
 def junction_table(evaluation: Evaluation) -> pd.DataFrame:
     """Every inconsistent adjacency, with the aligned base on its left and on its right."""
     graph, junctions, segments = evaluation.graph, evaluation.junctions, evaluation.graph.segments
@@ -65,8 +77,6 @@ def junction_table(evaluation: Evaluation) -> pd.DataFrame:
     sides, seconds = flanks(segments.column), flanks(segments.on(HAP2))
     alone = (sides == seconds).any(axis=0, where=sides != 0)
     sides = np.where(alone & (seconds != 0), seconds, sides)
-    forward = graph.begins[junctions.record]
-    left, right = np.where(forward > 0, sides, sides[::-1])
 
     counted, skipped = junctions.skipped < INVERTED, junctions.skipped
     size = np.where(
@@ -81,11 +91,32 @@ def junction_table(evaluation: Evaluation) -> pd.DataFrame:
         "inserted": junctions.inserted,
         "skipped": _optional(skipped, counted),
     }
-    for prefix, side in (("left_", left), ("right_", right)):
-        place = _in_truth(graph, prefix, side, np.ones_like(side), forward)
-        del place[f"{prefix}end"]
-        columns |= {name.replace("_start", "_position"): value for name, value in place.items()}
-    return _in_file_order(columns, junctions.record)
+    return _in_file_order(columns | _flanks(graph, sides, junctions.record), junctions.record)
+
+
+def switch_table(evaluation: Evaluation) -> pd.DataFrame:
+    """Every haplotype switch: the stretch between two SNPs, each placed on its own haplotype."""
+    graph, sites = evaluation.graph, evaluation.sites
+    rows, on_second, switches = phased_sites(graph, sites)
+    pairs = np.array([switches, switches + 1])
+    column, q = sites.column[rows[pairs]], sites.q[rows[pairs]]
+    sides = np.where(on_second[pairs], graph.genome.partners(column), column)
+    record, none = graph.segments.record[sites.segment[rows[switches]]], np.zeros_like(switches)
+    columns = _in_assembly(graph.assembly, record, q[0] + 1, q[1] - q[0] - 1)
+    absent = _optional(none, none != 0)
+    columns |= {"class": _chosen(["switch"], none), "size": absent, "inserted": none}
+    return _in_file_order(columns | {"skipped": absent} | _flanks(graph, sides, record), record)
+
+
+def error_table(evaluation: Evaluation) -> pd.DataFrame:
+    """Every structural error and, in a diploid assembly, every haplotype switch."""
+    junctions = junction_table(evaluation)
+    errors = junctions[junctions["is_error"]].drop(columns="is_error").reset_index(drop=True)
+    if not evaluation.graph.diploid:
+        return errors
+    errors = pd.concat([errors, switch_table(evaluation)], ignore_index=True)
+    record = pd.Index(evaluation.graph.assembly.names).get_indexer(errors["record"])
+    return _in_file_order(dict(errors.items()), record)
 
 
 def substitution_table(evaluation: Evaluation) -> pd.DataFrame:
@@ -145,7 +176,7 @@ def path_table(evaluation: Evaluation) -> pd.DataFrame:
 
 def ngx_table(evaluation: Evaluation) -> pd.DataFrame:
     """NGx of each kind of piece, for x from 1 to 100."""
-    percents, size = np.arange(1, 101), evaluation.graph.genome.haplotype_length
+    percents, size = np.arange(1, 101), evaluation.graph.genome_size
     kinds = {
         "scaffold": evaluation.pieces.scaffolds,
         "contig": evaluation.pieces.contigs,

@@ -9,6 +9,9 @@ from assemblathon.evaluate.results import Result, metric
 class Score(Result):
     """One assembly's metrics. docs/metrics.md defines each."""
 
+    diploid: bool = False
+    """Whether the assembly was scored as one of both haplotypes."""
+
     scaffolds: int = metric("Size", "Scaffolds", "count", "Records in the assembly.")
     contigs: int = metric(
         "Size", "Contigs", "count", "Pieces left when records are split at 25 or more Ns."
@@ -124,6 +127,12 @@ class Score(Result):
     )
     coverage_contamination: float | None = metric(
         "Coverage", "Contamination", "share", "Coverage of the contamination."
+    )
+    copy_completeness: float | None = metric(
+        "Coverage",
+        "Copies present",
+        "share",
+        "Both haplotypes' bases that have an assembly base to themselves; diploid scores only.",
     )
     unaligned_bases: int = metric(
         "Coverage", "Unaligned bases", "count", "Bases other than N that are in no block."

@@ -34,17 +34,24 @@ def check_outside(paths: Sequence[PathLike], output: PathLike | None) -> None:
             raise UsageError(f"{path} is inside the output {output}; name another output")
 
 
-def labels_for(paths: Sequence[PathLike], labels: Sequence[str] | None) -> list[str]:
-    """The labels given, or else the files' names; whole paths where two files share a name."""
+def labels_for(
+    paths: Sequence[PathLike], labels: Sequence[str] | None, together: bool = False
+) -> list[str]:
+    """The labels given, or else the files' names; whole paths where two files share a name.
+
+    Files that are one assembly `together` have one label.
+    """
     if not paths:
         raise UsageError("give at least one assembly")
     if isinstance(labels, str):
         labels = [labels]
-    if labels and len(labels) != len(paths):
+    count = 1 if together else len(paths)
+    if labels and len(labels) != count:
         raise UsageError(
-            f"{len(labels)} label(s) for {len(paths)} assemblies; give one --label each, in order"
+            f"{len(labels)} label(s) for {count} assemblies; give one --label each, in order"
         )
     if not labels:
         names = Counter(Path(path).name for path in paths)
         labels = [str(path) if names[Path(path).name] > 1 else Path(path).name for path in paths]
+        labels = ["+".join(labels)] if together else labels
     return distinct([decode(os.fsencode(label)) for label in labels])

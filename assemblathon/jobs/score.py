@@ -13,7 +13,7 @@ from assemblathon.evaluate.score import Score
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
 from assemblathon.report.tables import json_lines, write_report
 from assemblathon.report.text import file_names
-from assemblathon.sequence.reader import read_sequences
+from assemblathon.sequence.reader import read_together
 from assemblathon.support.errors import DataError, UsageError
 from assemblathon.support.files import PathLike, atomic_folder, check_output
 from assemblathon.support.limits import MAX_BASES
@@ -40,16 +40,18 @@ def evaluations(
     load: Callable[[], Truth],
     limit: int,
     threads: int,
+    diploid: bool = False,
 ) -> Iterator[Evaluation]:
-    """One assembly after another, so that only one is in memory."""
+    """One assembly after another, so that only one is in memory. A diploid one is all the files."""
+    groups = [paths] if diploid else [[path] for path in paths]
     # The first is read before the truth, so that a bad file is refused at once.
-    assembly = read_sequences(paths[0], limit)
+    assembly = read_together(groups[0], limit)
     truth = load()
-    for number, (path, label) in enumerate(zip(paths, labels, strict=True)):
+    for number, (group, label) in enumerate(zip(groups, labels, strict=True)):
         if number:
             del assembly
-            assembly = read_sequences(path, limit)
-        yield evaluate(label, assembly, truth, threads)
+            assembly = read_together(group, limit)
+        yield evaluate(label, assembly, truth, threads, diploid)
 
 
 def score(
@@ -60,6 +62,7 @@ def score(
     contamination: PathLike | None = None,
     annotations: PathLike | None = None,
     circular: bool = False,
+    diploid: bool = False,
     labels: Sequence[str] | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -69,10 +72,11 @@ def score(
     """Score one or more assemblies, against a `benchmark` folder or one or two `truth` haplotypes.
 
     Returns a score for each, in the order given. With `output`, also writes a folder with the
-    scores, every error, the alignments and the adjacency graph.
+    scores, every error, the alignments and the adjacency graph. With `diploid`, the files are one
+    assembly of both haplotypes, and there is one score.
     """
     paths, workers, limit = as_list(assemblies), thread_count(threads), parse_size(max_bases)
-    names, haplotypes = labels_for(paths, labels), as_list(truth)
+    names, haplotypes = labels_for(paths, labels, diploid), as_list(truth)
     if (benchmark is None) == (not haplotypes):
         raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
     if benchmark is None:
@@ -97,7 +101,7 @@ def score(
 
     scores, subfolders = [], iter(file_names(names, taken=[SCORES, _REPORT]))
     with nullcontext() if output is None else atomic_folder(output) as folder:
-        for evaluation in evaluations(paths, names, loader, limit, workers):
+        for evaluation in evaluations(paths, names, loader, limit, workers, diploid):
             scores.append(evaluation.score)
             if folder:
                 from assemblathon.report.details import write_details

@@ -41,7 +41,7 @@ def _write_bed(
 
 
 def _write_error_tracks(folder: Path, errors: pd.DataFrame, evaluation: Evaluation) -> None:
-    """BED files of the structural errors: on the assembly, and on each haplotype's own FASTA."""
+    """BED files of the errors: on the assembly, and on each haplotype's own FASTA."""
     name = errors["class"] + (":" + errors["size"].astype("string")).fillna("")
     # A browser hides an empty interval, so a bare junction takes in the base on each side.
     bare = (errors["start"] == errors["end"]).astype(np.int64)
@@ -72,13 +72,12 @@ def _write_error_tracks(folder: Path, errors: pd.DataFrame, evaluation: Evaluati
 def write_details(folder: Path, evaluation: Evaluation, threads: int) -> None:
     folder.mkdir()
     with stage("Writing errors, alignments and the graph", 4) as progress:
-        junctions = places.junction_table(evaluation)
-        errors = junctions[junctions["is_error"]].drop(columns="is_error")
+        errors = places.error_table(evaluation)
         _write_tsv(folder / "errors.tsv", errors)
         _write_error_tracks(folder, errors, evaluation)
         _write_tsv(folder / "substitutions.tsv", places.substitution_table(evaluation))
         progress.advance()
-        _write_parquet(folder / "junctions.parquet", junctions)
+        _write_parquet(folder / "junctions.parquet", places.junction_table(evaluation))
         _write_parquet(folder / "blocks.parquet", places.block_table(evaluation))
         _write_parquet(folder / "segments.parquet", places.segment_table(evaluation))
         _write_parquet(folder / "paths.parquet", places.path_table(evaluation))

@@ -1,7 +1,8 @@
 """The one reader of users' genomes and assemblies."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -87,3 +88,16 @@ def read_sequences(path: PathLike, max_bases: int = MAX_BASES) -> Sequences:
         headers = [headers[index] for index in np.flatnonzero(filled)]
     names = _record_names(headers, file)
     return Sequences(names, parsed.bases, parsed.starts[filled], parsed.lengths[filled])
+
+
+def read_together(paths: Sequence[PathLike], max_bases: int = MAX_BASES) -> Sequences:
+    """Several files as one set. If they share a name, each name gets its file's number."""
+    parts = [read_sequences(path, max_bases) for path in paths]
+    if len(parts) == 1:
+        return parts[0]
+    whole = Sequences.concatenate(parts)
+    if len(set(whole.names)) == len(whole):
+        return whole
+    names = [f"{number}#{name}" for number, part in enumerate(parts, 1) for name in part.names]
+    warn(f"the files share record names, so each gets its file's number, as in {quoted(names[0])}")
+    return replace(whole, names=names)

@@ -15,9 +15,8 @@ _EDGE = 5
 
 
 def _valid_blocks(graph: AdjacencyGraph) -> Flags:
-    blocks = graph.blocks
-    in_each = (blocks.partner != 0) | (graph.genome.ploidy == 1)
-    return blocks.in_haplotype & in_each & (blocks.depth == 1)
+    blocks, (fewest, most) = graph.blocks, graph.right_depths
+    return blocks.in_haplotype & (fewest > 0) & (blocks.depth > 0) & (blocks.depth <= most)
 
 
 def substitution_errors(graph: AdjacencyGraph, sites: Sites) -> Flags:
@@ -40,15 +39,16 @@ def _bits(columns: int, sites: Sites, among: Flags) -> float:
 def base_metrics(graph: AdjacencyGraph, sites: Sites) -> Values:
     blocks, valid = graph.blocks, _valid_blocks(graph)
     block, wrong, known = blocks.at(sites.column), substitution_errors(graph, sites), sites.known
-    columns = int(blocks.length[valid].sum() - (valid[block] & ~known).sum())
+    held = blocks.length * blocks.depth  # in a diploid assembly, a column counts for each copy
+    columns = int(held[valid].sum() - (valid[block] & ~known).sum())
     bits = _bits(columns, sites, valid[block] & known)
 
-    right = blocks.length - np.bincount(block[wrong], minlength=len(blocks))
+    right = held - np.bincount(block[wrong], minlength=len(blocks))
     confident = valid & (blocks.length >= _CONFIDENT_LENGTH)
-    confident &= 100 * right >= _CONFIDENT_PERCENT * blocks.length
+    confident &= 100 * right >= _CONFIDENT_PERCENT * held
     offset = np.abs(sites.column) - blocks.start[block]
     inner = confident[block] & (offset >= _EDGE) & (offset < blocks.length[block] - _EDGE)
-    inner_columns = int((blocks.length[confident] - 2 * _EDGE).sum() - (inner & ~known).sum())
+    inner_columns = int((held - 2 * _EDGE * blocks.depth)[confident].sum() - (inner & ~known).sum())
 
     errors, heterozygous = int(wrong.sum()), int((wrong & sites.heterozygous).sum())
     return {

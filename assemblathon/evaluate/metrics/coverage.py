@@ -6,8 +6,9 @@ from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.evaluate.paths import Paths
-from assemblathon.sequence.codes import Flags, Ints
-from assemblathon.sequence.intervals import covered, group_sums, lowest, uncovered
+from assemblathon.evaluate.sites import Sites
+from assemblathon.sequence.codes import Flags, Ints, N
+from assemblathon.sequence.intervals import covered, group_sums, lowest, sorted_distinct, uncovered
 from assemblathon.sequence.runs import gaps
 
 _LONG_RUN = 1000
@@ -37,9 +38,7 @@ def _in_long_runs(graph: AdjacencyGraph, wrong: Flags) -> int:
     blocks, genome = graph.blocks, graph.genome
     counted = np.zeros(len(blocks), dtype=np.bool_)
     for haplotype in graph.haplotypes if wrong.any() else ():
-        rows = np.flatnonzero(
-            blocks.held_by(haplotype) & (wrong | (blocks.partner != 0) | (genome.ploidy == 1))
-        )
+        rows = np.flatnonzero(blocks.held_by(haplotype) & (wrong | (graph.right_depths[0] > 0)))
         position = np.where(
             blocks.source[rows] == haplotype, blocks.start[rows], blocks.partner[rows]
         )
@@ -51,7 +50,15 @@ def _in_long_runs(graph: AdjacencyGraph, wrong: Flags) -> int:
     return int(blocks.length[counted & wrong].sum())
 
 
-def coverage_metrics(graph: AdjacencyGraph, contig_paths: Paths) -> Values:
+def _missed_alleles(graph: AdjacencyGraph, sites: Sites, haplotype: int) -> int:
+    """The SNP columns that hold assembly bases, but none with one haplotype's allele."""
+    snps = sites.known & sites.heterozygous
+    has_allele = (sites.called != N) & (sites.called & (sites.first, sites.second)[haplotype] != 0)
+    held, right = (sorted_distinct(np.abs(sites.column[x])) for x in (snps, snps & has_allele))
+    return len(held) - len(right)
+
+
+def coverage_metrics(graph: AdjacencyGraph, contig_paths: Paths, sites: Sites) -> Values:
     blocks, segments = graph.blocks, graph.segments
     held = blocks.length * (blocks.depth > 0)
     shares = {
@@ -59,8 +66,16 @@ def coverage_metrics(graph: AdjacencyGraph, contig_paths: Paths) -> Values:
         for source in (HAP1, HAP2, CONTAMINATION)
         for rows in [blocks.held_by(source)]
     }
-    required = blocks.in_haplotype & ((blocks.partner != 0) | (graph.genome.ploidy == 1))
-    excess, deficient = blocks.in_haplotype & (blocks.depth > 1), required & (blocks.depth == 0)
+    fewest, most = graph.right_depths
+    completeness = None
+    if graph.diploid:
+        for haplotype in graph.haplotypes:
+            found, total = shares[haplotype]
+            shares[haplotype] = found - _missed_alleles(graph, sites, haplotype), total
+        lengths = blocks.length * blocks.in_haplotype
+        completeness = ratio(lengths @ np.minimum(blocks.depth, most), lengths @ most)
+    excess = blocks.in_haplotype & (blocks.depth > most)
+    deficient = blocks.in_haplotype & (blocks.depth < fewest)
     columns = int(blocks.length[blocks.in_haplotype].sum())
     excess_columns, deficient_columns = (int(blocks.length[x].sum()) for x in (excess, deficient))
 
@@ -74,6 +89,7 @@ def coverage_metrics(graph: AdjacencyGraph, contig_paths: Paths) -> Values:
         "coverage_hap1": ratio(*shares[HAP1]),
         "coverage_hap2": ratio(*shares[HAP2]),
         "coverage_contamination": ratio(*shares[CONTAMINATION]),
+        "copy_completeness": completeness,
         "unaligned_bases": int(unaligned.sum()),
         "copy_excess_columns": excess_columns,
         "copy_deficient_columns": deficient_columns,

@@ -5,7 +5,7 @@ import numpy as np
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.evaluate.sites import Sites
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.lengths import ng50
 
 
@@ -22,21 +22,29 @@ def _phase_blocks(graph: AdjacencyGraph, record: Ints, q: Ints, switches: Ints) 
     return np.diff(np.sort(np.r_[before[segments.first_in_record], cuts, lengths.sum()]))
 
 
+def phased_sites(graph: AdjacencyGraph, sites: Sites) -> tuple[Ints, Flags, Ints]:
+    """The sites that tell the haplotypes apart, and whether each has haplotype 2's allele.
+
+    Also the places in that list after which a record switches haplotype.
+    """
+    is_first, is_second = sites.called & sites.first != 0, sites.called & sites.second != 0
+    rows = np.flatnonzero(sites.known & (is_first != is_second))
+    same_record = np.diff(graph.segments.record[sites.segment[rows]]) == 0
+    return rows, is_second[rows], np.flatnonzero(same_record & np.diff(is_second[rows]))
+
+
 def phasing_metrics(graph: AdjacencyGraph, sites: Sites) -> Values:
     keys = "switch_errors", "switch_error_rate", "hamming_error_rate", "phase_block_ng50"
     if graph.genome.ploidy == 1:
         return dict.fromkeys(keys)
-    is_first, is_second = sites.called & sites.first != 0, sites.called & sites.second != 0
-    telling = sites.known & (is_first != is_second)
-    record, phase = graph.segments.record[sites.segment[telling]], is_second[telling]
-    pairs = np.diff(record) == 0
-    switches = np.flatnonzero(pairs & np.diff(phase))
+    rows, phase, switches = phased_sites(graph, sites)
+    record = graph.segments.record[sites.segment[rows]]
     votes = np.bincount(2 * record + phase, minlength=2 * len(graph.assembly)).reshape(-1, 2)
-    blocks = _phase_blocks(graph, record, sites.q[telling], switches)
+    blocks = _phase_blocks(graph, record, sites.q[rows], switches)
     values = (
         len(switches),
-        ratio(len(switches), pairs.sum()),
+        ratio(len(switches), (np.diff(record) == 0).sum()),
         ratio(np.minimum(votes[:, 0], votes[:, 1]).sum(), len(record)),
-        ng50(blocks, graph.genome.haplotype_length),
+        ng50(blocks, graph.genome_size),
     )
     return dict(zip(keys, values, strict=True))

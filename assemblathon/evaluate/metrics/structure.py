@@ -11,16 +11,17 @@ from assemblathon.sequence.lengths import ng50
 
 
 def block_lengths(graph: AdjacencyGraph) -> Ints:
-    """The blocks that hold both assembly and haplotype."""
+    """The blocks that hold both assembly and haplotype, once for each copy that is rightly held."""
     blocks = graph.blocks
-    return blocks.length[blocks.in_haplotype & (blocks.depth > 0)]
+    copies = np.minimum(blocks.depth, graph.right_depths[1]) * blocks.in_haplotype
+    return np.repeat(blocks.length, copies)
 
 
 def structure_metrics(
     graph: AdjacencyGraph, junctions: Junctions, contig_paths: Paths, scaffold_paths: Paths
 ) -> Values:
     counts = np.bincount(junctions.kind, minlength=len(CLASSES)).tolist()
-    size = graph.genome.haplotype_length
+    size = graph.genome_size
     return dict(zip(CLASSES, counts, strict=True)) | {
         "structural_errors": sum(counts[: len(ERRORS)]),
         "block_ng50": ng50(block_lengths(graph), size),
