@@ -176,7 +176,7 @@ class Planted:
 
 
 class Diploid:
-    def __init__(self, seed, size, recipe=Recipe()):  # noqa: B008  (a Recipe is frozen)
+    def __init__(self, seed, size, recipe=Recipe()):
         self.rng = rng = np.random.default_rng(seed)
         kinds = recipe.repeat_lengths * max(1, size // 2_000_000)
         families = [random_bases(rng, length) for length in kinds]

@@ -18,8 +18,8 @@ def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[
     """Count the left positions of correct pairs, within each group of runs.
 
     A run is its start, end, diagonal, the greatest end in its group so far, and whether another
-    run overlaps it. Left positions in such runs could be counted twice, so they are not counted
-    but listed in `shared`, if they fit. Returns the count, and the length of that list.
+    run overlaps it. A pair that touches such a run could be counted twice, so it is not counted
+    but listed in `shared`, if it fits. Returns the count, and the length of that list.
     """
     total = listed = 0
     for group in range(len(groups)):
@@ -38,7 +38,7 @@ def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[
                     break
                 if lo >= hi or separation + runs[other, 2] <= diagonal:
                     continue
-                if not overlapped:
+                if not overlapped and not runs[other, 4]:
                     total += hi - lo
                     continue
                 if listed < len(shared):
