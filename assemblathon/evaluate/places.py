@@ -55,7 +55,7 @@ def _in_file_order(columns: dict, record: Ints) -> pd.DataFrame:
 
 def _flanks(graph: AdjacencyGraph, sides: Ints, record: Ints) -> dict:
     """Where two positions of each thread lie in the truth, left and right as the file has them."""
-    forward, columns = graph.begins[record], {}
+    forward, columns = graph.begins[record], dict[str, object]()
     sides = np.where(forward > 0, sides, sides[::-1])
     for prefix, side in zip(("left_", "right_"), sides, strict=True):
         place = _in_truth(graph, prefix, side, np.ones_like(side), forward)

@@ -73,7 +73,7 @@ def coverage_metrics(graph: AdjacencyGraph, contig_paths: Paths, sites: Sites) -
             found, total = shares[haplotype]
             shares[haplotype] = found - _missed_alleles(graph, sites, haplotype), total
         lengths = blocks.length * blocks.in_haplotype
-        completeness = ratio(lengths @ np.minimum(blocks.depth, most), lengths @ most)
+        completeness = ratio(int(lengths @ np.minimum(blocks.depth, most)), int(lengths @ most))
     excess = blocks.in_haplotype & (blocks.depth > most)
     deficient = blocks.in_haplotype & (blocks.depth < fewest)
     columns = int(blocks.length[blocks.in_haplotype].sum())
