@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
+    from assemblathon.jobs.train_profile import train_profile
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -38,6 +39,7 @@ _HOMES = {
     "stats": "jobs.stats",
     "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
+    "train_profile": "jobs.train_profile",
 }
 
 __all__ = [
@@ -57,6 +59,7 @@ __all__ = [
     "simulate_benchmark",
     "simulate_reads",
     "stats",
+    "train_profile",
 ]
 
 
