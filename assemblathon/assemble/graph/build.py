@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import reduce
 from pathlib import Path
 
@@ -23,14 +23,14 @@ from assemblathon.assemble.inserts import Mode
 from assemblathon.assemble.reads import BEST_GRADE, MAX_READ_LENGTH, Batch, Reads, ReadStore
 from assemblathon.assemble.stages import Skipped
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.support.errors import DataError
 from assemblathon.support.progress import stage
 
 MIN_READ_LENGTH = 25
 MAX_K = 501
 _ENOUGH_DEPTH = 20  # of long k-mers, for both haplotypes of a repeat copy to be seen twice
-_MAX_CLEANINGS = 12
+_MAX_CLEANINGS = 16
 _MODE_BATCHES = 2
 
 
@@ -51,20 +51,33 @@ def too_few_reads(store: ReadStore) -> DataError:
     )
 
 
-def simplify(graph: Graph, unique_depth: float, skipped: Skipped, final: bool) -> Graph:
-    """Remove errors and flatten bubbles until none is left. Tangles wait for the final graph."""
+def simplify(graph: Graph, skipped: Skipped, first_depth: float = 0, final: bool = False) -> Graph:
+    """Remove errors and flatten bubbles until none is left. Tangles wait for the `final` graph.
+
+    `first_depth` is the depth of unique k-mers, and is given for the first graph only.
+    """
     rules = [] if "flatten" in skipped else [simple_bubbles, tangled_bubbles][: 1 + final]
+    unique_depth = first_depth or graph.typical_depth()
+
+    def without(graph: Graph, dropped: Flags) -> Graph:
+        graph = compact(graph, dropped)
+        return replace(graph, copies=graph.depth / first_depth) if first_depth else graph
+
     with stage(f"Simplifying the graph (k = {graph.k})"):
         for _ in range(_MAX_CLEANINGS * (1 + final)):
-            dropped, depth = errors(graph, unique_depth), graph.depth
-            for rule in rules:
-                if dropped.sum() * 1000 <= len(graph) * (rule is simple_bubbles):
-                    if dropped.any():
-                        graph = compact(graph, dropped)
-                    dropped, depth = rule(graph, unique_depth)
-            if not dropped.any():
+            if not (size := len(graph)):
                 break
-            graph = compact(graph, dropped, depth)
+            if (dropped := errors(graph, unique_depth, lengthened=not first_depth)).any():
+                graph = without(graph, dropped)
+            if len(graph) < 0.95 * size:
+                continue  # errors that are left would distort the depths
+            for rule in rules:
+                dropped, flattened = rule(graph)
+                if dropped.any():
+                    graph = without(flattened, dropped)
+                    break
+            if len(graph) == size:
+                break
     return graph
 
 
@@ -75,20 +88,20 @@ def first_graph(store: ReadStore, memory: int, skipped: Skipped) -> Arrays:
     spectrum = read_spectrum(counted.histogram, k)
     if spectrum is None or not len(counted.kmers):
         raise too_few_reads(store)
-    graph = unipath_graph(counted, k)
+    graph = unipath_graph(counted, k, spectrum.depth)
     del counted
-    graph = simplify(graph, spectrum.depth, skipped, final=False)
+    graph = simplify(graph, skipped, first_depth=spectrum.depth)
     if not len(graph):
         raise too_few_reads(store)
     figures = asdict(spectrum) | {"base_depth": store.kmer_count(1) / spectrum.genome_size}
     return {**graph.as_arrays(), **{f"spectrum_{key}": value for key, value in figures.items()}}
 
 
-def next_k(k: int, length_counts: Ints, genome_size: int) -> tuple[int, float]:
+def next_k(k: int, length_counts: Ints, genome_size: int, first_depth: float) -> tuple[int, float]:
     """The greatest k, up to about double, that the fragments cover well enough; and its depth."""
     at_least = np.cumsum(length_counts[::-1])[::-1]
     depths = np.cumsum(at_least[::-1])[::-1] / genome_size
-    needed = max(min(_ENOUGH_DEPTH, 0.5 * depths[k]), 0.25 * depths[k])
+    needed = max(min(_ENOUGH_DEPTH, 0.5 * first_depth), 0.25 * depths[k])
     best = min(int(np.count_nonzero(depths >= needed)) - 1, 2 * k + 1, MAX_K)
     best -= 1 - best % 2
     return best, float(depths[best])
@@ -146,7 +159,7 @@ class _Round:
 def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: Skipped) -> Graph:
     """Raise k round by round, for as long as the corrected and filled reads allow."""
     source, modes = store.load, dict[int, Mode]()
-    folders: list[Path] = []
+    folders, first_depth = list[Path](), graph.typical_depth()
     while "lengthen" not in skipped:
         current = _Round(graph, store, workspace.fresh_folder(f"paths-{graph.k}"))
         length_counts = current.thread(source, modes, skipped)
@@ -154,14 +167,14 @@ def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: S
             shutil.rmtree(folder)
         folders, source = [current.folder], current.reads
         solid = graph.depth >= 0.25 * graph.typical_depth()
-        k, depth = next_k(graph.k, length_counts, int(graph.kmers[solid].sum()) // 2)
+        k, depth = next_k(graph.k, length_counts, int(graph.kmers[solid].sum()) // 2, first_depth)
         if k < 1.2 * graph.k or graph.strands.lengths.max() < 2 * k:
             break
         doubled = k > 2 * graph.k
         longer = current.lengthen(k, min_support=2 if depth >= 12 else 1)
-        graph = simplify(longer, longer.typical_depth(), skipped, final=False)
+        graph = simplify(longer, skipped)
         if not doubled and 2 * k > 3 * store.read_length():
             break  # the fragments set this k, and no more pairs can be filled
     for folder in folders:
         shutil.rmtree(folder)
-    return simplify(graph, graph.typical_depth(), skipped, final=True)
+    return simplify(graph, skipped, final=True)

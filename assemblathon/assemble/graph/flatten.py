@@ -1,22 +1,21 @@
 """Flatten the places where two haplotypes differ to one path.
 
-Two copies of a repeat make the same shapes as two haplotypes, at twice the depth. They must stay
-apart until a greater k or the mates can tell them apart, so each rule here checks the depth.
-Each rule returns the edges to drop, and the depths once those have been added to the kept ones.
+Two copies of a repeat make the same shapes as two haplotypes. They must stay apart until a greater
+k or the mates can tell them apart, so each rule here checks `Graph.copies`. Each returns the edges
+to drop, and the graph with their depths added to those of the kept ones.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from assemblathon.assemble.graph.graph import Graph
-from assemblathon.assemble.strands import Floats
+from assemblathon.assemble.graph.graph import ONE_LOCUS, Graph
 from assemblathon.sequence.codes import Flags
 
-ONE_LOCUS = 1.45
-"""Up to this multiple of the unique depth, an edge is taken to lie once in the genome."""
 _MAX_EDGES = 64
 
 
-def simple_bubbles(graph: Graph, unique_depth: float) -> tuple[Flags, Floats]:
+def simple_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     """Edges between the same two nodes: SNPs, indels and microsatellites shorter than k.
 
     The longer allele stays, as it holds more of the genome; then the deeper; then the first.
@@ -25,11 +24,16 @@ def simple_bubbles(graph: Graph, unique_depth: float) -> tuple[Flags, Floats]:
     _, bubble, arms = np.unique(
         graph.source * 2 * len(graph) + graph.target, return_inverse=True, return_counts=True
     )
-    total = np.bincount(bubble, graph.depth)[bubble]
-    around = np.maximum(graph.entering(graph.depth)[graph.source], total)
+    total, copies = (np.bincount(bubble, values)[bubble] for values in (graph.depth, graph.copies))
+    entry = graph.entering(graph.copies)[graph.source]
+    around = np.maximum(entry, entry[::-1])
+    # Each of the three is an estimate of the same number, or of more. Two must agree.
+    single = (around <= ONE_LOCUS) | (
+        np.maximum(copies, np.minimum(entry, entry[::-1])) <= ONE_LOCUS
+    )
     chosen = edges[
         (arms[bubble] > 1)
-        & (np.maximum(around, around[::-1]) <= ONE_LOCUS * unique_depth)
+        & single
         & (graph.source != graph.target)
         & (bubble != bubble[::-1])  # the loop of a hairpin, read both ways
     ]
@@ -37,11 +41,10 @@ def simple_bubbles(graph: Graph, unique_depth: float) -> tuple[Flags, Floats]:
     keys = (np.minimum(edges, edges[::-1]), -graph.depth, -credible, bubble)
     chosen = chosen[np.lexsort([key[chosen] for key in keys])]
     first = np.diff(bubble[chosen], prepend=-1) != 0
-    dropped, depth = np.zeros(len(graph), dtype=bool), graph.depth.copy()
-    dropped[chosen[~first]] = True
-    winners = chosen[first]
-    depth[winners] = total[winners]
-    return dropped, depth
+    dropped, won = np.zeros((2, len(graph)), dtype=bool)
+    dropped[chosen[~first]] = won[chosen[first]] = True
+    depth, copies = np.where(won, total, graph.depth), np.where(won, copies, graph.copies)
+    return dropped, replace(graph, depth=depth, copies=copies)
 
 
 def _enclosed(graph: Graph, entry: int) -> list[int] | None:
@@ -88,7 +91,7 @@ def _bypass(graph: Graph, entry: int, unique_depth: float) -> list[int]:
         halves = [straight, away, back[0]]
         if (
             exits[0] not in (entry, graph.twin(entry))
-            and graph.depth[exits[0]] <= ONE_LOCUS * unique_depth
+            and graph.copies[exits[0]] <= ONE_LOCUS
             and min(graph.kmers[entry], graph.kmers[exits[0]]) >= graph.k
             and graph.kmers[straight] >= graph.k // 2
             and graph.depth[straight] >= 0.2 * unique_depth
@@ -99,12 +102,12 @@ def _bypass(graph: Graph, entry: int, unique_depth: float) -> list[int]:
     return []
 
 
-def tangled_bubbles(graph: Graph, unique_depth: float) -> tuple[Flags, Floats]:
+def tangled_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     """Forks after a unique edge that are not simple: overlapping variants, inversions, and
     insertions of a repeat."""
-    dropped, depth = np.zeros(len(graph), dtype=bool), graph.depth.copy()
-    touched = np.zeros(len(graph), dtype=bool)
-    unique = graph.depth <= ONE_LOCUS * unique_depth
+    dropped, touched = np.zeros((2, len(graph)), dtype=bool)
+    depth, copies, unique_depth = graph.depth.copy(), graph.copies.copy(), graph.typical_depth()
+    unique = graph.copies <= ONE_LOCUS
     forks = unique & (graph.leaving()[graph.target] > 1) & (graph.entering()[graph.target] == 1)
     for entry in np.flatnonzero(forks).tolist():
         inside = _enclosed(graph, entry)
@@ -119,5 +122,6 @@ def tangled_bubbles(graph: Graph, unique_depth: float) -> tuple[Flags, Floats]:
                 touched[[edge, graph.twin(edge)]] = True
             for edge in way:
                 depth[[edge, graph.twin(edge)]] = max(depth[edge], graph.depth[entry])
+                copies[[edge, graph.twin(edge)]] = graph.copies[entry]
             dropped[losers] = True
-    return dropped, depth
+    return dropped, replace(graph, depth=depth, copies=copies)

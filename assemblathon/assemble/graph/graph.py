@@ -15,6 +15,10 @@ from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.jit import lean_kernel
 
 
+ONE_LOCUS = 1.45
+"""With up to so many `copies`, an edge is taken to lie once in the genome."""
+
+
 class Walkable(NamedTuple):
     """What a kernel needs of a graph."""
 
@@ -32,6 +36,9 @@ class Graph:
     strands: Strands
     depth: Floats
     """The mean count of an edge's k-mers."""
+    copies: Floats
+    """At most how often each haplotype has an edge, on average: 0.5 for an allele, 2 for a
+    duplication. It comes from the first graph's depths, which filling pairs has not distorted."""
     source: Ints
     target: Ints
 
@@ -73,27 +80,28 @@ class Graph:
         count = self.strands.records
         lengths = self.strands.lengths[:count]
         bases = self.strands.text[MARGIN : MARGIN + lengths.sum()]
-        return {"k": self.k, "bases": bases, "lengths": lengths, "depth": self.depth[:count]}
+        weights = {"depth": self.depth[:count], "copies": self.copies[:count]}
+        return {"k": self.k, "bases": bases, "lengths": lengths, **weights}
 
 
 def from_arrays(arrays: Arrays) -> Graph:
-    return connect(
-        int(arrays["k"]), from_bases(arrays["bases"], arrays["lengths"]), arrays["depth"]
-    )
+    strands = from_bases(arrays["bases"], arrays["lengths"])
+    return connect(int(arrays["k"]), strands, arrays["depth"], arrays["copies"])
 
 
-def connect(k: int, strands: Strands, depth: Floats) -> Graph:
-    """The graph of sequences that share no k-mer, from the depths of their first strands."""
+def connect(k: int, strands: Strands, depth: Floats, copies: Floats) -> Graph:
+    """The graph of sequences that share no k-mer, from the weights of their first strands."""
     ends = np.r_[strands.starts, strands.ends - (k - 1)]
     nodes = np.unique(kmer_keys(strands.text, ends, k - 1), return_inverse=True)[1]
     source, target = np.split(nodes, 2)
-    return Graph(k, strands, np.r_[depth, depth[::-1]], source, target)
+    return Graph(k, strands, np.r_[depth, depth[::-1]], np.r_[copies, copies[::-1]], source, target)
 
 
 def spelled_graph(graph: Graph, paths: Paths, k: int, depth: Floats) -> Graph:
     """The graph whose edges are the given paths through another."""
     text, bounds = spell(graph.strands, graph.k, paths)
-    return connect(k, lay_out(text, bounds[:-1], bounds[1:]), depth)
+    copies = np.minimum.reduceat(graph.copies[paths.edges], paths.bounds[:-1])
+    return connect(k, lay_out(text, bounds[:-1], bounds[1:]), depth, copies)
 
 
 @lean_kernel
@@ -112,7 +120,7 @@ def _chain(following: Ints, heads: Ints, done: Flags, edges: Ids, bounds: Ints) 
     return count
 
 
-def compact(graph: Graph, dropped: Flags | None = None, depth: Floats | None = None) -> Graph:
+def compact(graph: Graph, dropped: Flags | None = None) -> Graph:
     """Drop edges, with their twins, and merge the rest wherever no branch separates them."""
     done = np.zeros(len(graph), dtype=bool) if dropped is None else dropped | dropped[::-1]
     kept = np.flatnonzero(~done)
@@ -130,9 +138,7 @@ def compact(graph: Graph, dropped: Flags | None = None, depth: Floats | None = N
     bounds = bounds[: count + 1]
     chain = np.repeat(np.arange(count), np.diff(bounds))
     kmers = np.bincount(chain, graph.kmers[edges], count)
-    counts = np.bincount(
-        chain, ((graph.depth if depth is None else depth) * graph.kmers)[edges], count
-    )
+    counts = np.bincount(chain, (graph.depth * graph.kmers)[edges], count)
     lengths = (kmers + graph.k - 1).astype(np.int32)
     paths = Paths(edges, bounds, np.zeros(count, dtype=np.int32), lengths)
     return spelled_graph(graph, paths, graph.k, counts / kmers)

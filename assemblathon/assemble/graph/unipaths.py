@@ -82,7 +82,7 @@ def _spell_unipaths(
     return count
 
 
-def unipath_graph(counted: KmerCounts, k: int) -> Graph:
+def unipath_graph(counted: KmerCounts, k: int, unique_depth: float) -> Graph:
     size = 2 * len(counted.kmers) + 16
     with stage("Building unipaths", size) as progress:
         table, unused = np.full(size, EMPTY), np.zeros(size, dtype=np.uint32)
@@ -98,4 +98,5 @@ def unipath_graph(counted: KmerCounts, k: int) -> Graph:
             progress.advance(step)
         del table, unused, out
         lengths, totals = np.concatenate(tables).T
-        return connect(k, from_bases(np.concatenate(texts), lengths), totals / (lengths - k + 1))
+        depth = totals / (lengths - k + 1)
+        return connect(k, from_bases(np.concatenate(texts), lengths), depth, depth / unique_depth)

@@ -83,7 +83,7 @@ def _unique_edges(layout: Layout, graph: Graph) -> Flags:
     edges = np.r_[edges, graph.strands.twin(edges[::-1])]
     free = graph.leaving()[graph.target] == 0
     long = (graph.kmers > graph.k + 30) | free | free[::-1]
-    return (long & (graph.depth < _REPEAT * graph.typical_depth()))[edges]
+    return (long & (graph.copies < _REPEAT))[edges]
 
 
 def _join(layout: Layout, frame: Frame, measured: Measured, graph: Graph | None) -> Layout:

@@ -39,7 +39,7 @@ def without_leftovers(
     for scaffold in layout:
         edges = [part for part in scaffold if part.contig < count]
         contig = edges[0].contig
-        allele = bool(graph.depth[contig] < _ONE_HAPLOTYPE * typical)
+        allele = max(graph.depth[contig] / typical, graph.copies[contig]) < _ONE_HAPLOTYPE
         if len(edges) == 1 and contig in walked:
             continue
         if len(scaffold) == 1:
