@@ -14,7 +14,6 @@ from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.jit import lean_kernel
 
-
 ONE_LOCUS = 1.45
 """With up to so many `copies`, an edge is taken to lie once in the genome."""
 
