@@ -12,10 +12,15 @@ if TYPE_CHECKING:
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.prepare import Benchmark, prepare
+    from assemblathon.jobs.rank import correlate, plot, rank
     from assemblathon.jobs.reads import simulate_reads
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
+    from assemblathon.jobs.submit import list_entries, rescore, submit, withdraw
+    from assemblathon.leaderboard.board import Entry
+    from assemblathon.leaderboard.correlation import Correlation
+    from assemblathon.leaderboard.standings import Leaderboard, Spread, Standing
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -32,22 +37,46 @@ _HOMES = {
     "stats": "jobs.stats",
     "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
+    "Entry": "leaderboard.board",
+    "submit": "jobs.submit",
+    "list_entries": "jobs.submit",
+    "withdraw": "jobs.submit",
+    "rescore": "jobs.submit",
+    "Leaderboard": "leaderboard.standings",
+    "Standing": "leaderboard.standings",
+    "Spread": "leaderboard.standings",
+    "Correlation": "leaderboard.correlation",
+    "rank": "jobs.rank",
+    "plot": "jobs.rank",
+    "correlate": "jobs.rank",
 }
 
 __all__ = [
     "AssemblathonError",
     "Benchmark",
+    "Correlation",
     "DataError",
+    "Entry",
+    "Leaderboard",
     "Score",
+    "Spread",
+    "Standing",
     "Stats",
     "UsageError",
     "__version__",
+    "correlate",
+    "list_entries",
+    "plot",
     "prepare",
+    "rank",
     "read_scores",
+    "rescore",
     "score",
     "simulate_benchmark",
     "simulate_reads",
     "stats",
+    "submit",
+    "withdraw",
 ]
 
 

@@ -8,11 +8,13 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.leaderboard import leaderboard, plot
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
 from assemblathon.cli.simulate import simulate
 from assemblathon.cli.stats import stats
+from assemblathon.cli.submit import entries, rescore, submit, withdraw
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -27,6 +29,12 @@ app.command()(prepare)
 app.command()(stats)
 app.command()(simulate)
 app.command()(reads)
+app.command()(submit)
+app.command()(entries)
+app.command()(withdraw)
+app.command()(rescore)
+app.command()(leaderboard)
+app.command()(plot)
 
 
 def _print_version(asked: bool) -> None:

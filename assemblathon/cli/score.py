@@ -22,7 +22,11 @@ def score(
     as_json: options.Json = False,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Write errors, alignments and graph."),
+        typer.Option("--output", "-o", metavar="DIR", help="Write a report, errors and graph."),
+    ] = None,
+    require: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEST", help="Exit with 3 unless, say, 'structural_errors<=10'."),
     ] = None,
     force: options.Force = False,
     max_bases: options.MaxBases = options.DEFAULT_MAX_BASES,
@@ -31,8 +35,11 @@ def score(
 ) -> None:
     """Score assemblies against a benchmark, or against one or two true haplotypes."""
     with running(quiet):
+        from assemblathon.leaderboard.requirements import parse_requirement
         from assemblathon.report.tables import json_lines, terminal_table
+        from assemblathon.report.text import printable
 
+        requirements = [parse_requirement(text) for text in require or ()]
         scores = assemblathon.score(
             assemblies,
             benchmark=benchmark,
@@ -47,3 +54,12 @@ def score(
             max_bases=max_bases,
         )
     print(json_lines(scores) if as_json else terminal_table(scores), end="")
+    failures = [
+        printable(f"{each.assembly}: {failure}")
+        for each in scores
+        for requirement in requirements
+        if (failure := requirement.failure(each.as_dict()))
+    ]
+    if failures:
+        typer.echo("\n".join(failures), err=True)
+        raise typer.Exit(3)

@@ -23,6 +23,7 @@ from assemblathon.support.threads import thread_count
 
 SCORES = "scores.jsonl"
 _REPORT = "report.tsv"
+_PAGE = "report.html"
 
 
 def benchmark_loader(benchmark: PathLike, threads: int) -> Callable[[], Truth]:
@@ -69,7 +70,7 @@ def score(
     """Score one or more assemblies, against a `benchmark` folder or one or two `truth` haplotypes.
 
     Returns a score for each, in the order given. With `output`, also writes a folder with the
-    scores, every error, the alignments and the adjacency graph.
+    scores, every error, the alignments, the adjacency graph, an HTML report and files for MultiQC.
     """
     paths, workers, limit = as_list(assemblies), thread_count(threads), parse_size(max_bases)
     names, haplotypes = labels_for(paths, labels), as_list(truth)
@@ -95,16 +96,22 @@ def score(
     if output is not None:
         check_output(output, force, marker=SCORES)
 
-    scores, subfolders = [], iter(file_names(names, taken=[SCORES, _REPORT]))
+    scores: list[Score] = []
+    subfolders = file_names(names, taken=[SCORES, _REPORT, _PAGE])
     with nullcontext() if output is None else atomic_folder(output) as folder:
         for evaluation in evaluations(paths, names, loader, limit, workers):
             scores.append(evaluation.score)
             if folder:
+                from assemblathon.leaderboard.describe import write_detail
                 from assemblathon.report.details import write_details
 
-                write_details(folder / next(subfolders), evaluation, workers)
+                write_details(folder / subfolders[len(scores) - 1], evaluation, workers)
+                write_detail(folder / subfolders[len(scores) - 1], evaluation, workers)
             del evaluation
         if folder:
+            from assemblathon.report.scored import write_pages
+
+            write_pages(folder / _PAGE, scores, [folder / name for name in subfolders])
             write_report(folder / _REPORT, scores)
             (folder / SCORES).write_text(json_lines(scores), encoding="utf-8")
     return scores

@@ -1,0 +1,84 @@
+"""`assemblathon leaderboard` and `plot`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import assemblathon
+from assemblathon.cli import options
+from assemblathon.cli.terminal import running
+from assemblathon.report.figures import KINDS
+from assemblathon.support.errors import warn
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    TSV = "tsv"
+    MARKDOWN = "markdown"
+
+
+_Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="DIR|TABLE", help="A board, a competition, the output of `score`, or a table."
+    ),
+]
+_All = Annotated[bool, typer.Option("--all", help="Every entry, not only each team's best.")]
+
+
+def show(board: "assemblathon.Leaderboard", form: Format) -> None:
+    """Print a leaderboard. Its notes are warnings where the format has no room for them."""
+    from assemblathon.report.standings import FORMATS
+
+    with running(quiet=True):
+        for note in board.notes if form in (Format.JSON, Format.TSV) else ():
+            warn(note)
+    print(FORMATS[form](board), end="")
+
+
+def leaderboard(
+    source: _Source,
+    all_entries: _All = False,
+    as_json: options.Json = False,
+    form: Annotated[Format, typer.Option("--format", help="How to print it.")] = Format.TEXT,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="SITE", help="Write a static site.")
+    ] = None,
+    force: options.Force = False,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Rank entries by their rank sum over the eight categories of Assemblathon 1."""
+    if as_json and form not in (Format.TEXT, Format.JSON):
+        raise typer.BadParameter("give --json or --format, not both")
+    with running(quiet):
+        board = assemblathon.rank(source, all_entries=all_entries, output=output, force=force)
+    show(board, Format.JSON if as_json else form)
+    if output and not quiet:
+        print(f"The site is {Path(output) / 'index.html'}", file=sys.stderr)
+
+
+def plot(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")],
+    source: _Source,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf to write.")
+    ],
+    all_entries: _All = False,
+    entries: Annotated[
+        list[str] | None,
+        typer.Option("--entry", metavar="TEXT", help="Only this team, name or id. Repeatable."),
+    ] = None,
+    force: options.Force = False,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Draw one figure."""
+    with running(quiet):
+        assemblathon.plot(
+            kind, source, output, all_entries=all_entries, entries=entries or (), force=force
+        )

@@ -1,0 +1,154 @@
+"""Submit to a board, and list, withdraw and score again its entries."""
+
+import os
+import unicodedata
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
+from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
+from assemblathon.sequence.reader import distinct, read_sequences
+from assemblathon.support.errors import DataError, UsageError, quoted, warn
+from assemblathon.support.files import PathLike
+from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.progress import stage
+from assemblathon.support.release import RELEASE
+from assemblathon.support.sizes import parse_size
+from assemblathon.support.streams import decode
+from assemblathon.support.threads import thread_count
+
+_MAX_NAME = 200
+
+
+def _name(text: str, option: str) -> str:
+    """One spelling for what looks the same, so that a stray space makes no second team."""
+    name = unicodedata.normalize("NFC", decode(os.fsencode(text))).strip()
+    if not 1 <= len(name) <= _MAX_NAME:
+        raise UsageError(f"{option} must have 1 to {_MAX_NAME} characters")
+    return name
+
+
+def submit(
+    assembly: Paths,
+    *,
+    benchmark: PathLike,
+    board: PathLike,
+    team: str,
+    name: str | None = None,
+    max_entries: int | None = None,
+    threads: int | None = None,
+    max_bases: int | str = MAX_BASES,
+) -> Entry:
+    """Score an assembly and record it in the folder `board`, which is made if it is new.
+
+    If the team has submitted the same sequences before, that entry is returned. `max_entries`
+    sets the board's limit for each team from now on; a new board's is 5.
+    """
+    from assemblathon.benchmark.manifest import read_manifest
+    from assemblathon.evaluate.evaluation import evaluate
+    from assemblathon.jobs.score import benchmark_loader
+    from assemblathon.leaderboard.copies import sequence_checksum, write_copy
+    from assemblathon.leaderboard.describe import write_detail
+
+    paths, workers, target = as_list(assembly), thread_count(threads), Board(Path(board))
+    team = _name(team, "--team")
+    name = _name(labels_for(paths, None)[0][-_MAX_NAME:] if name is None else name, "--name")
+    if len(paths) > 1:
+        raise UsageError("submit one file at a time")
+    if max_entries is not None and max_entries < 1:
+        raise UsageError(f"--max-entries must be at least 1, not {max_entries}")
+    check_inputs(paths)
+    truth = read_manifest(Path(benchmark)).truth_checksum
+    settings = target.check_truth(truth, False)
+    sequences = read_sequences(paths[0], parse_size(max_bases))
+    checksum = sequence_checksum(sequences)
+    identity, evaluation = entry_id(team, checksum), None
+    if not (entry := target.get(identity)):
+        target.check_room(team, max_entries or settings.max_entries)
+        evaluation = evaluate(name, sequences, benchmark_loader(benchmark, workers)(), workers)
+
+    def fill(copy: Path, detail: Path) -> None:
+        assert evaluation is not None
+        write_copy(copy, sequences)
+        write_detail(detail, evaluation, workers)
+
+    # Others may have written while this one was scored, so each check is made again.
+    with stage("Recording the entry"), target.writing():
+        settings = target.check_truth(truth, False)
+        settings = settings.model_copy(update={"max_entries": max_entries or settings.max_entries})
+        if not (entry := target.get(identity) or entry):
+            target.check_room(team, settings.max_entries)
+        if max_entries or not (target.folder / BOARD).exists():
+            settings.write(target.folder / BOARD)
+        if entry:
+            warn(f"{quoted(team)} has submitted this assembly before, as {quoted(entry.name)}")
+            return entry
+        assert evaluation is not None
+        others = target.entries()
+        if twin := next((other for other in others if other.checksum == checksum), None):
+            warn(f"team {quoted(twin.team)} has submitted the same assembly")
+        name = distinct([*(other.name for other in others if other.team == team), name])[-1]
+        entry = Entry(
+            id=identity,
+            team=team,
+            name=name,
+            checksum=checksum,
+            submitted=datetime.now(UTC).isoformat(timespec="microseconds"),
+            release=RELEASE,
+            score=evaluation.score.as_dict() | {"assembly": name},
+        )
+        target.add(entry, fill)
+    return entry
+
+
+def list_entries(board: PathLike) -> list[Entry]:
+    """A board's entries, in the order in which they were submitted."""
+    source = Board(Path(board))
+    if source.settings().table:
+        raise UsageError(f"{board} holds published values, not entries; `leaderboard` shows them")
+    return source.entries()
+
+
+def withdraw(board: PathLike, entry: str) -> Entry:
+    """Take the entry with an id off a board. Its files move to the board's `withdrawn/`."""
+    target = Board(Path(board))
+    target.settings()
+    with target.writing():
+        found = target.find(entry)
+        target.withdraw(found)
+    return found
+
+
+def rescore(
+    board: PathLike, *, benchmark: PathLike, entries: Sequence[str] = (), threads: int | None = None
+) -> list[Entry]:
+    """Score entries again, by default all, from the copies that the board keeps."""
+    from assemblathon.benchmark.manifest import read_manifest
+    from assemblathon.evaluate.evaluation import evaluate
+    from assemblathon.jobs.score import benchmark_loader
+    from assemblathon.leaderboard.describe import write_detail
+
+    target, workers = Board(Path(board)), thread_count(threads)
+    diploid = target.settings().diploid
+    target.check_truth(read_manifest(Path(benchmark)).truth_checksum, diploid)
+    wanted = [entries] if isinstance(entries, str) else entries
+    chosen = [target.find(each) for each in wanted] or target.entries()
+    if lost := [entry for entry in chosen if not target.assembly_of(entry).is_file()]:
+        raise DataError(f"{target.assembly_of(lost[0])} is missing; restore it, or withdraw it")
+    truth, revised = benchmark_loader(benchmark, workers)(), []
+    with stage("Scoring entries again", len(chosen)) as progress:
+        for entry in chosen:
+            sequences = read_sequences(target.assembly_of(entry), max_bases=1 << 50)
+            evaluation = evaluate(entry.name, sequences, truth, workers)
+            with target.writing():
+                if current := target.get(entry.id):  # unless it was withdrawn meanwhile
+                    changes = {"release": RELEASE, "revision": current.revision + 1}
+                    new = current.model_copy(update=changes | {"score": evaluation.score.as_dict()})
+                    target.revise(
+                        new, partial(write_detail, evaluation=evaluation, threads=workers)
+                    )
+                    revised.append(new)
+            progress.advance()
+    return revised

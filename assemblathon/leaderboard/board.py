@@ -1,0 +1,160 @@
+"""A board folder. Writers take a lock, and each change is one rename, so readers need no lock."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pydantic import Field
+
+from assemblathon.leaderboard.stored import Stored, flush, locked
+from assemblathon.support.errors import DataError, UsageError, quoted
+from assemblathon.support.files import atomic_folder
+
+BOARD = "board.json"
+ASSEMBLY = "assembly.fa.gz"
+DEFAULT_MAX_ENTRIES = 5
+_ENTRY = "entry.json"
+_KINDS = {False: "haploid entries, so leave out --diploid", True: "entries scored with --diploid"}
+
+ScoreValues = dict[str, bool | int | float | str | None]
+
+
+class BoardSettings(Stored):
+    title: str | None = None
+    truth_checksum: str | None = None
+    diploid: bool = False
+    max_entries: int = Field(default=DEFAULT_MAX_ENTRIES, ge=1)
+    table: str | None = None
+    """A table in the folder, for a board of published values. Such a board takes no entries."""
+
+
+class Entry(Stored):
+    """One submission."""
+
+    id: str = Field(pattern="^[0-9a-f]+$")
+    team: str
+    name: str
+    checksum: str
+    """The SHA-256 of the assembly's records, in capitals and one a line."""
+    submitted: str
+    release: str
+    """The release that scored it."""
+    revision: int = 1
+    """How many times it has been scored."""
+    score: ScoreValues
+    """The object that `score --json` prints."""
+
+
+def entry_id(team: str, checksum: str) -> str:
+    return hashlib.sha256(f"{team}\n{checksum}".encode()).hexdigest()[:12]
+
+
+class Board:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._entries = folder, folder / "entries"
+
+    def settings(self) -> BoardSettings:
+        if not (self.folder / BOARD).is_file():
+            raise DataError(
+                f"{self.folder} is not a board (no {BOARD}); check the path, or start one with "
+                "`assemblathon submit`"
+            )
+        return BoardSettings.read(self.folder / BOARD)
+
+    def entries(self) -> list[Entry]:
+        """In the order in which they were submitted."""
+        entries = []
+        for folder in self._entries.glob("[!.]*/"):
+            try:
+                entries.append(Entry.read(folder / _ENTRY))
+            except FileNotFoundError:
+                if folder.is_dir():  # otherwise it was withdrawn a moment ago
+                    raise DataError(f"{folder} has no {_ENTRY}; restore it, or remove it") from None
+        return sorted(entries, key=lambda entry: (entry.submitted, entry.id))
+
+    def assembly_of(self, entry: Entry) -> Path:
+        return self._entries / entry.id / ASSEMBLY
+
+    def detail_of(self, entry: Entry) -> Path:
+        return self._entries / entry.id / f"scored-{entry.revision}"
+
+    def check_truth(self, truth_checksum: str, diploid: bool) -> BoardSettings:
+        """The settings of a board that takes such entries; the defaults if it is not made yet."""
+        # The listing comes first: whoever is making the board writes its settings before all else.
+        used = self.folder.is_file() or any(self.folder.glob("[!.]*"))
+        if not (self.folder / BOARD).is_file():
+            if used:
+                raise UsageError(f"{self.folder} exists and is not a board; name a new folder")
+            return BoardSettings(truth_checksum=truth_checksum, diploid=diploid)
+        settings = self.settings()
+        if settings.truth_checksum != truth_checksum:
+            raise DataError(
+                f"{self.folder} belongs to another truth "
+                f"({(settings.truth_checksum or 'unpublished')[:12]}, not {truth_checksum[:12]}); "
+                "give its own benchmark, or start a new board"
+            )
+        if settings.diploid != diploid:
+            raise UsageError(
+                f"{self.folder} holds {_KINDS[settings.diploid]}; or start a new board"
+            )
+        return settings
+
+    def check_room(self, team: str, limit: int) -> None:
+        if (count := sum(entry.team == team for entry in self.entries())) >= limit:
+            raise DataError(
+                f"{self.folder}: team {quoted(team)} has {count} of its {limit} entries; withdraw "
+                "one, or raise the limit with --max-entries"
+            )
+
+    def find(self, wanted: str) -> Entry:
+        """The entry with an id, or with the start of one."""
+        found = [entry for entry in self.entries() if wanted and entry.id.startswith(wanted)]
+        if len(found) != 1:
+            raise UsageError(
+                f"{self.folder} has {len(found) or 'no'} entries with the id {quoted(wanted)}; "
+                "`assemblathon entries` lists the ids"
+            )
+        return found[0]
+
+    def get(self, identity: str) -> Entry | None:
+        with suppress(FileNotFoundError):
+            return Entry.read(self._entries / identity / _ENTRY)
+        return None
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Hold the lock, which the methods below need. Any draft is then a killed writer's."""
+        with locked(self.folder / ".lock"):
+            for draft in self._entries.glob(".*.partial"):
+                shutil.rmtree(draft, ignore_errors=True)
+            for draft in self.folder.glob(".*.partial"):
+                draft.unlink()
+            yield
+
+    def add(self, entry: Entry, fill: Callable[[Path, Path], None]) -> None:
+        """`fill` writes the assembly and the detail, to the two paths that it is given."""
+        with atomic_folder(self._entries / entry.id) as draft:
+            fill(draft / ASSEMBLY, draft / self.detail_of(entry).name)
+            entry.write(draft / _ENTRY)
+        flush(self._entries, self.folder)
+
+    def revise(self, entry: Entry, fill: Callable[[Path], None]) -> None:
+        """Replace an entry with its next revision, whose detail `fill` writes."""
+        detail = self.detail_of(entry)
+        with atomic_folder(detail) as draft:
+            fill(draft)
+        entry.write(detail.parent / _ENTRY)
+        for old in {*detail.parent.glob("scored-*"), *detail.parent.glob(".*.partial/")} - {detail}:
+            shutil.rmtree(old, ignore_errors=True)
+
+    def withdraw(self, entry: Entry) -> None:
+        kept = self.folder / "withdrawn" / entry.id
+        try:
+            kept.parent.mkdir(exist_ok=True)
+            shutil.rmtree(kept, ignore_errors=True)
+            (self._entries / entry.id).rename(kept)
+        except OSError as error:
+            raise DataError(f"cannot write {self.folder}: {error.strerror}") from error
+        flush(self._entries, kept.parent)

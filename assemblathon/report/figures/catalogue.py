@@ -1,0 +1,220 @@
+"""Each figure's title, caption and needs; and drawing one into bytes."""
+
+import difflib
+import io
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import matplotlib
+
+from assemblathon.leaderboard.sources import Source
+from assemblathon.leaderboard.standings import Placed, place
+from assemblathon.report.figures import along, correlations, errors, lengths, ranks
+from assemblathon.report.figures.sheet import STYLE, Row, Sheet, shortened
+from assemblathon.sequence.reader import distinct
+from assemblathon.support.errors import DataError, UsageError, quoted, warn
+
+MAX_ROWS = 60
+_DETAIL = "the detail that a board, a competition or `score -o` keeps"
+# No dates, so that the same scores give the same bytes.
+FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def _has_detail(row: Row) -> bool:
+    return row.entrant.detail is not None
+
+
+def _has_bounds(key: str) -> Callable[[Row], bool]:
+    return lambda row: _has_detail(row) and key in row.detail.bounds
+
+
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    caption: str
+    draw: Callable[[Sheet, Sequence[Row]], None]
+    needs: str = _DETAIL
+    takes: Callable[[Row], bool] = _has_detail
+    pooled: bool = False
+    """Whether entries are only points in it, so that it takes any number of them."""
+
+    @property
+    def of_one_assembly(self) -> bool:
+        return self.needs.startswith(_DETAIL)
+
+
+CATALOGUE = {
+    "ranks": Kind(
+        "Ranks by category",
+        "Each entry's value in each category. The darker the cell, the better the rank; the "
+        "lowest rank sum wins.",
+        ranks.ranks,
+        "a ranked value",
+        lambda row: bool(row.standing.ranks),
+    ),
+    "uncertainty": Kind(
+        "How sure are the ranks?",
+        "Left: the range of each rank when the seeds are drawn again with replacement. Right: the "
+        "share of seeds on which one assembler has a lower rank sum than another.",
+        ranks.uncertainty,
+        "a competition of two seeds or more",
+        lambda row: bool(row.standing.spread and row.standing.spread.rank_interval),
+    ),
+    "n50": Kind(
+        "The N50 family",
+        "Contigs and scaffolds are what an assembly claims. Paths are the parts of them that are "
+        "right, so a path far short of its contig or scaffold means errors.",
+        lengths.n50,
+        "an NG50 or CC50 above 0",
+        lambda row: any(row.standing.values.get(key) for key in lengths.FAMILY),
+    ),
+    "ngx": Kind(
+        "NGx curves",
+        "Pieces of at least this length add up to x% of the genome.",
+        lengths.ngx,
+    ),
+    "contiguity": Kind(
+        "Correct contiguity",
+        "The share of pairs of positions that one record holds, in the right order. The dot is "
+        "CC50, the greatest separation at which half of them are.",
+        lengths.contiguity,
+    ),
+    "coverage": Kind(
+        "Coverage along haplotype 1",
+        "The height of each colour is the share of a stretch that lies in scaffold paths of that "
+        "length. Grey tracks show the density of annotations, each on its own scale.",
+        along.coverage,
+    ),
+    "errors": Kind(
+        "Structural errors by class",
+        "Adjacencies of the assembly that neither haplotype has.",
+        errors.classes,
+        "the counts of each class of error",
+        lambda row: row.standing.values.get("insertions") is not None,
+    ),
+    "positions": Kind(
+        "Where the errors lie",
+        "Each error at its place on the truth. A column of marks is a place that is hard for all.",
+        along.positions,
+    ),
+    "indels": Kind(
+        "Indel sizes",
+        "Deletions and insertions that neither haplotype has, counted by size.",
+        errors.indels,
+    ),
+    "substitutions": Kind(
+        "Substitution errors per correct bit",
+        "The lower bound counts only long blocks of high identity; the upper, every valid column.",
+        errors.substitutions,
+        f"{_DETAIL}, with some valid columns",
+        _has_bounds("substitutions"),
+    ),
+    "copy-number": Kind(
+        "Copy-number errors",
+        "The share of columns that an assembly holds too often or lacks. The lower bound counts "
+        "only runs of 1,000 columns or more.",
+        errors.copy_number,
+        takes=_has_bounds("copy_number"),
+    ),
+    "gaps": Kind(
+        "What the gaps hold",
+        "What lies where the assembly has nothing, and where its contig paths stop; the count is "
+        "at the right. Pink past the dashed line means that repeats are the cause.",
+        errors.gaps,
+        f"{_DETAIL}, and a truth with annotated repeats",
+        lambda row: _has_detail(row) and bool(row.detail.gaps),
+    ),
+    "dotplot": Kind(
+        "Dot plot",
+        "Records are ordered and turned to follow the truth, so whatever leaves the diagonal is a "
+        "wrong join, a gap or an extra copy.",
+        along.dotplot,
+    ),
+    "correlations": Kind(
+        "Correlations between metrics",
+        "Each dot is an entry, on log scales; a 0 stands at half the least other value. R² is of "
+        "the logarithms and ρ is Spearman's. Blue is positive, and orange negative.",
+        correlations.scatter_matrix,
+        "a ranked value",
+        lambda row: any(value is not None for value in row.standing.values.values()),
+        pooled=True,
+    ),
+    "heatmap": Kind(
+        "Heat map of correlations",
+        "R² of the logarithms below the diagonal, and Spearman's ρ above it. Blue is a positive "
+        "correlation, orange a negative one.",
+        correlations.heat_map,
+        "a ranked value",
+        lambda row: any(value is not None for value in row.standing.values.values()),
+        pooled=True,
+    ),
+}
+
+
+def find_kind(name: str) -> Kind:
+    if name not in CATALOGUE:
+        near = difflib.get_close_matches(name.lower(), CATALOGUE, n=1)
+        remedy = f"did you mean {near[0]}?" if near else f"choose from {', '.join(CATALOGUE)}"
+        raise UsageError(f"there is no figure {quoted(name)}; {remedy}")
+    return CATALOGUE[name]
+
+
+def rows_of(placed: Sequence[Placed]) -> list[Row]:
+    """A team's name alone is the label, unless the team is there twice."""
+    counts = Counter(each.standing.team for each in placed)
+    names = [
+        f"{s.team}: {s.name}" if counts[s.team] > 1 and s.name != s.team else s.team
+        for s in (each.standing for each in placed)
+    ]
+    labels = distinct([shortened(name, 34) for name in names])
+    return [Row(label, p.standing, p.entrant) for label, p in zip(labels, placed, strict=True)]
+
+
+def usable(kind: Kind, rows: Sequence[Row]) -> list[Row]:
+    return [row for row in (rows if kind.pooled else rows[:MAX_ROWS]) if kind.takes(row)]
+
+
+def chosen(kind: Kind, source: Source, all_entries: bool, wanted: Sequence[str]) -> list[Row]:
+    """The rows that `plot` draws."""
+
+    def named(each: Placed) -> set[str | None]:
+        return {each.standing.team, each.standing.name, each.standing.id}
+
+    placed = place(source, all_entries or kind.pooled)
+    if set(wanted).difference(*map(named, placed)):
+        placed = place(source, all_entries=True)
+    if unknown := set(wanted).difference(*map(named, placed)):
+        raise UsageError(f"{source.name} has no team, entry or id {quoted(min(unknown))}")
+    rows = rows_of([each for each in placed if not wanted or named(each).intersection(wanted)])
+    if not rows:
+        raise DataError(f"{source.name} has no entries to draw; submit one")
+    if len(rows) > MAX_ROWS and not kind.pooled:
+        warn(f"drew the best {MAX_ROWS} of {len(rows):,} entries; choose others with --entry")
+    if not (rows := usable(kind, rows)):
+        raise DataError(f"{source.name}: this figure needs {kind.needs}; try `ranks` or `n50`")
+    return rows
+
+
+def render(kind: Kind, rows: Sequence[Row], form: str, titled: bool) -> bytes:
+    image = io.BytesIO()
+    # A user's own matplotlibrc would upset a layout that is set in inches.
+    with matplotlib.rc_context(), warnings.catch_warnings(record=True) as caught:
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(STYLE)
+        warnings.filterwarnings("always", "Glyph")
+        sheet = Sheet(kind.title, kind.caption) if titled else Sheet("", "")
+        kind.draw(sheet, rows)
+        sheet.figure.savefig(image, format=form, dpi=160, metadata=FORMATS[form])
+    glyphs = [each for each in caught if "Glyph" in str(each.message)]
+    if glyphs and form != "svg":
+        warn("the figure's font lacks some letters of these names; an SVG file shows them")
+    for each in caught:
+        if each not in glyphs:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return image.getvalue()

@@ -1,0 +1,138 @@
+"""How the metrics go together: a scatter matrix, and a heat map of more of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
+
+from assemblathon.leaderboard.correlation import Correlation, Floats, correlation, logarithms
+from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.leaderboard.sources import METRICS
+from assemblathon.report.figures.sheet import (
+    BLUE,
+    BLUES,
+    MARGIN,
+    ORANGES,
+    STRIPE,
+    WIDTH,
+    Row,
+    Sheet,
+    ink_on,
+    log_ticks,
+    set_ticks,
+)
+from assemblathon.report.values import HEADINGS, brief
+
+_SIZES = ("contig_n50", "scaffold_n50")
+_MORE = (
+    "block_ng50",
+    "total_length",
+    "scaffolds",
+    "n_bases",
+    "unaligned_bases",
+    "perfect_transcript",
+    "perfect_repeat",
+    "switch_error_rate",
+    "misjoined_10kb",
+    "seconds",
+    "peak_memory",
+)
+
+
+def _present(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
+    return [k for k in keys if any(row.standing.values.get(k) is not None for row in rows)]
+
+
+def _shade(pair: Correlation, strength: float | None) -> Any:
+    if strength is None or pair.spearman is None:
+        return (0.96, 0.96, 0.96, 1.0)
+    return (BLUES if pair.spearman >= 0 else ORANGES)(0.9 * abs(strength))
+
+
+def _signed(value: float | None) -> str:
+    return "–" if value is None else f"{value:.2f}".replace("-", "−")
+
+
+def _scale(axis: Axis, key: str, logs: Floats, labelled: bool) -> tuple[float, float]:
+    """Put round ticks on an axis of logarithms, and give its limits."""
+    pad = 0.1 * (np.nanmax(logs) - np.nanmin(logs)) or 0.002
+    low, high = np.nanmin(logs) - pad, np.nanmax(logs) + pad
+    ticks = log_ticks(10**low, 10**high, 3)
+    if len(ticks) < 2:
+        even = MaxNLocator(4, steps=[1, 2, 5], integer=METRICS[key].kind == "count").tick_values(
+            10**low, 10**high
+        )
+        ticks = [tick for tick in even if 10**low <= tick <= 10**high]
+
+    def label(log: float) -> str:
+        value = float(f"{10**log:.6g}")
+        text = f"{100 * value:g}%" if METRICS[key].kind == "share" else brief(key, value)
+        return text.replace(".00e", "e").replace("e-0", "e-")
+
+    set_ticks(axis, list(np.log10(ticks)) if labelled else [], label)
+    return low, high
+
+
+def scatter_matrix(sheet: Sheet, rows: Sequence[Row]) -> None:
+    keys, values = _present(rows, (*CATEGORIES, *_SIZES)), [row.standing.values for row in rows]
+    left, gap = 0.75, 0.05
+    step = min(2.2, (WIDTH - MARGIN - left) / len(keys))
+    sheet.start(step * len(keys) + 0.75)
+    logs, size = [logarithms(values, key) for key in keys], min(10, 9 * step)
+    for y, first in enumerate(keys):
+        for x, second in enumerate(keys):
+            middle = left + step * (x + 0.5) - gap / 2, 0.1 + step * (y + 0.5) - gap / 2
+            box = left + step * x, 0.1 + step * y, step - gap, step - gap
+            if x == y:
+                name = "\n".join(HEADINGS[first]).strip()
+                sheet.text(*middle, name, ha="center", size=size - 0.8, weight="bold")
+            elif x > y:
+                pair = correlation(values, first, second)
+                colour = _shade(pair, pair.r_squared)
+                sheet.tile(box, colour)
+                words = f"R² {_signed(pair.r_squared)}\nρ {_signed(pair.spearman)}"
+                sheet.text(
+                    *middle, words, ha="center", size=size, color=ink_on(colour), linespacing=1.5
+                )
+            else:
+                axes = sheet.axes(*box)
+                axes.set_facecolor(STRIPE)
+                axes.spines[:].set_visible(False)
+                axes.plot(
+                    logs[x],
+                    logs[y],
+                    "o",
+                    color=BLUE,
+                    alpha=0.75,
+                    markeredgewidth=0,
+                    markersize=5 if len(rows) <= 12 else 3.6,
+                    rasterized=len(rows) > 200,
+                )
+                axes.set_xlim(_scale(axes.xaxis, second, logs[x], y == len(keys) - 1))
+                axes.set_ylim(_scale(axes.yaxis, first, logs[y], x == 0))
+                axes.tick_params(labelsize=7)
+                axes.tick_params(axis="x", labelrotation=90)
+
+
+def heat_map(sheet: Sheet, rows: Sequence[Row]) -> None:
+    values = [row.standing.values for row in rows]
+    keys = _present(rows, (*CATEGORIES, *_SIZES, *_MORE))
+    keys = [k for k in keys if k in CATEGORIES or len({each.get(k) for each in values}) > 1]
+    labels = [f"{METRICS[key].label}  ({number})" for number, key in enumerate(keys, 1)]
+    top, step = 0.3, 0.45 if len(keys) <= 10 else 0.32
+    sheet.start(top + step * len(keys) + 0.15)
+    left = sheet.labels(labels, top, step)
+    width = WIDTH - MARGIN - left
+    colours: list[list[Any]] = [[(1.0,) * 4] * len(keys) for _ in keys]
+    texts = [[""] * len(keys) for _ in keys]
+    for y, first in enumerate(keys):
+        sheet.text(
+            left + width * (y + 0.5) / len(keys), top - 0.12, f"({y + 1})", ha="center", size=8
+        )
+        for x, second in enumerate(keys[:y]):
+            pair = correlation(values, first, second)
+            colours[y][x], texts[y][x] = _shade(pair, pair.r_squared), _signed(pair.r_squared)
+            colours[x][y], texts[x][y] = _shade(pair, pair.spearman), _signed(pair.spearman)
+    sheet.cells((left, top, width, step * len(keys)), colours, texts, 9 if len(keys) <= 12 else 7)

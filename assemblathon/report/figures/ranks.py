@@ -1,0 +1,79 @@
+"""The ranking itself, and how sure it is."""
+
+from collections.abc import Sequence
+
+from assemblathon.report.figures.sheet import (
+    BLUE,
+    BLUES,
+    MARGIN,
+    MUTED,
+    ORANGES,
+    SKY,
+    STRIPE,
+    WIDTH,
+    Row,
+    Sheet,
+    row_height,
+    set_ticks,
+)
+from assemblathon.report.values import HEADINGS, brief
+
+
+def ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
+    keys, top, step = list(rows[0].standing.ranks), 0.45, row_height(len(rows))
+    sheet.start(top + step * len(rows) + 0.15)
+    left = sheet.labels([row.label for row in rows], top, step)
+    width = (WIDTH - MARGIN - left) / (len(keys) + 0.7)
+    size = min(8.5, 10.5 * width)
+    last = max(2, *(rank for row in rows for rank in row.standing.ranks.values()))
+    colours = [[BLUES(0.9 * (last - r.standing.ranks[k]) / (last - 1)) for k in keys] for r in rows]
+    texts = [[brief(key, row.standing.values[key]) for key in keys] for row in rows]
+    sheet.cells(
+        (left + 0.7 * width, top, width * len(keys), step * len(rows)), colours, texts, size
+    )
+    for column, heading in enumerate([("Rank", "sum"), *(HEADINGS[key] for key in keys)]):
+        middle = left + width * (column + 0.2 if column else 0.3)
+        sheet.text(middle, top - 0.06, "\n".join(heading), ha="center", va="bottom", size=size)
+    for number, row in enumerate(rows):
+        total = f"{row.standing.rank_sum:.{bool(row.standing.spread):d}f}"
+        sheet.text(
+            left + 0.3 * width, top + step * (number + 0.5), total, ha="center", weight="bold"
+        )
+
+
+def uncertainty(sheet: Sheet, rows: Sequence[Row]) -> None:
+    count, top, step = len(rows), 0.6, row_height(len(rows))
+    sheet.start(top + step * count + 0.4)
+    left = sheet.labels([f"{row.label}  ({n})" for n, row in enumerate(rows, 1)], top, step)
+    width = (WIDTH - MARGIN - left) * (0.42 if count <= 12 else 0.25)
+    axes = sheet.axes(left, top, width, step * count)
+    spreads = [row.standing.spread for row in rows if row.standing.spread]
+    last = len(spreads[0].beats) + 1
+    axes.set(xlim=(0.5, last + 0.5), ylim=(count - 0.5, -0.5), yticks=[])
+    set_ticks(axes.xaxis, range(1, last + 1, 1 + last // 12), "{:.0f}".format)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+    for number, (row, spread) in enumerate(zip(rows, spreads, strict=True)):
+        if number % 2 == 0:
+            axes.axhspan(number - 0.5, number + 0.5, color=STRIPE, linewidth=0, zorder=0)
+        ends = spread.rank_interval or ()
+        axes.plot(ends, [number] * len(ends), color=SKY, linewidth=6, solid_capstyle="round")
+        axes.plot(row.standing.rank, number, "o", color=BLUE, markersize=8)
+    sheet.text(left, 0.2, "Rank, with its 95% interval", weight="bold")
+
+    left += width + 0.35
+    width = WIDTH - MARGIN - left
+    chances = [[spread.beats.get(other.standing.team) for other in rows] for spread in spreads]
+    colours = [
+        [
+            (1.0,) * 4 if p is None else (BLUES if p >= 0.5 else ORANGES)(1.6 * abs(p - 0.5))
+            for p in line
+        ]
+        for line in chances
+    ]
+    texts = [["" if p is None or count > 20 else f"{p:.0%}" for p in line] for line in chances]
+    sheet.cells((left, top, width, step * count), colours, texts, 8.5 if count <= 10 else 6.5)
+    sheet.text(left, 0.2, "Chance that the row beats the column", weight="bold")
+    for column in range(0, count, 1 + count // 21):
+        middle = left + width * (column + 0.5) / count
+        sheet.text(middle, top - 0.1, f"({column + 1})", ha="center", size=7.5, color=MUTED)

@@ -1,0 +1,241 @@
+"""What the figures share: colours, and a sheet laid out in inches from its top left corner.
+
+matplotlib's own layout engines draw a figure twice, which would double the time of a page.
+"""
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+
+from assemblathon.leaderboard.detail import Detail, Ruler
+from assemblathon.leaderboard.sources import Entrant
+from assemblathon.leaderboard.standings import Standing
+from assemblathon.report.text import printable
+
+# Okabe and Ito's colours, which stay apart under each kind of colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PINK, YELLOW, BLACK = "#56b4e9", "#cc79a7", "#f0e442", "#222222"
+INK, MUTED, RULE, STRIPE = "#1b2733", "#5a6775", "#d9dfe5", "#f4f6f8"
+BLUES = LinearSegmentedColormap.from_list("blues", ["#f3f8fb", "#a9d3e8", "#3d8fc0", "#0b3c68"])
+ORANGES = LinearSegmentedColormap.from_list("oranges", ["#fdf6ec", "#f6c98a", "#d9741c", "#7a3000"])
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans"],
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": MUTED,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titley": 1.0,
+    "grid.color": "#e6eaee",
+    "xtick.color": RULE,
+    "ytick.color": RULE,
+    "xtick.labelcolor": MUTED,
+    "ytick.labelcolor": MUTED,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.frameon": False,
+    "image.interpolation": "none",
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "assemblathon",
+}
+
+WIDTH, MARGIN = 10.0, 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """An entry in a figure."""
+
+    label: str
+    standing: Standing
+    entrant: Entrant
+
+    @property
+    def detail(self) -> Detail:
+        assert self.entrant.detail is not None
+        return self.entrant.detail
+
+
+def shortened(text: str, limit: int) -> str:
+    """Cut in the middle: file names often differ only at their ends."""
+    text = printable(text)
+    return text if len(text) <= limit else f"{text[: limit // 2 - 1]}…{text[-(limit // 2) :]}"
+
+
+def text_width(text: str, size: float = 9) -> float:
+    font = FontProperties(size=size)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+
+def ink_on(colour: Sequence[float]) -> str:
+    return "white" if 0.3 * colour[0] + 0.59 * colour[1] + 0.11 * colour[2] < 0.52 else INK
+
+
+def row_height(count: int) -> float:
+    return 0.4 if count <= 4 else 0.3 if count <= 12 else 0.23 if count <= 30 else 0.19
+
+
+def mark(label: str, colour: str, marker: str = "", line: Any = "") -> Line2D:
+    return Line2D([], [], label=label, color=colour, marker=marker, linestyle=line, linewidth=2)
+
+
+def swatch(label: str, colour: Any) -> Patch:
+    return Patch(label=label, facecolor=colour, edgecolor=RULE, linewidth=0.5)
+
+
+def set_ticks(axis: Axis, ticks: Sequence[float], label: Callable[[float], str] | None) -> None:
+    axis.set_major_locator(FixedLocator(list(ticks)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: label(value) if label else ""))
+    axis.set_minor_locator(NullLocator())
+
+
+def log_ticks(low: float, high: float, most: int) -> list[float]:
+    """Round values in a range of a log scale: as many as fit, up to `most`."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [t for p in powers for s in steps if low <= (t := float(f"{s}e{p}")) <= high]
+        if len(ticks) <= most:
+            break
+    return ticks[:: max(1, math.ceil(len(ticks) / most))]
+
+
+def name_sequences(axes: Axes, ruler: Ruler, inches: float, y: float, va: str) -> None:
+    """Name each sequence on the x axis that has room for it."""
+    for name, start, end in ruler.marks:
+        name, across = shortened(name, 24), axes.get_xaxis_transform()
+        if text_width(name, 8) + 0.05 < inches * (end - start) / ruler.length:
+            style: dict[str, Any] = {"ha": "center", "va": va, "size": 8, "color": MUTED}
+            axes.text((start + end) / 2, y, name, transform=across, **style)
+
+
+class Sheet:
+    def __init__(self, title: str, caption: str) -> None:
+        self.figure = Figure()
+        self._title, self._caption = title, textwrap.wrap(caption, 145)
+        self._top = 0.5 + 0.17 * len(self._caption) if title else 0.05
+        self._height = 0.0
+
+    def start(self, height: float) -> None:
+        """Set the height below the title. It comes before all else."""
+        self._height = self._top + height
+        self.figure.set_size_inches(WIDTH, self._height)
+        if self._title:
+            self.text(MARGIN, 0.24 - self._top, self._title, size=13, weight="bold")
+            for number, line in enumerate(self._caption):
+                self.text(MARGIN, 0.5 + 0.17 * number - self._top, line, size=8.5, color=MUTED)
+
+    def _at(self, left: float, top: float) -> tuple[float, float]:
+        return left / WIDTH, 1 - (self._top + top) / self._height
+
+    def text(self, left: float, top: float, text: str, **style: Any) -> None:
+        self.figure.text(*self._at(left, top), text, **{"va": "center", **style})
+
+    def axes(self, left: float, top: float, width: float, height: float) -> Axes:
+        corner = self._at(left, top + height)
+        return self.figure.add_axes((*corner, width / WIDTH, height / self._height))
+
+    def tile(self, box: tuple[float, float, float, float], colour: Any) -> None:
+        left, top, width, height = box
+        size = width / WIDTH, height / self._height
+        self.figure.add_artist(Rectangle(self._at(left, top + height), *size, color=colour, lw=0))
+
+    def legend(self, handles: Sequence[Artist], left: float, columns: int = 0) -> None:
+        """Along the top. Labels start with a space, as a leading _ would hide a name."""
+        self.figure.legend(
+            handles,
+            [f"\N{NO-BREAK SPACE}{handle.get_label()}" for handle in handles],
+            loc="upper left",
+            bbox_to_anchor=self._at(left, 0.02),
+            ncols=columns or len(handles),
+            borderaxespad=0,
+            borderpad=0.2,
+            columnspacing=1.3,
+            handletextpad=0.2,
+            fontsize=8.5,
+        )
+
+    def labels(self, labels: Sequence[str], top: float, step: float, left: float = 0) -> float:
+        """A label for each row, to the left of `left`, which is returned."""
+        left = left or self.room_for(labels)
+        for number, label in enumerate(labels):
+            self.text(left - 0.1, top + step * (number + 0.5), label, ha="right")
+        return left
+
+    @staticmethod
+    def room_for(labels: Sequence[str]) -> float:
+        return min(MARGIN + 0.15 + max(map(text_width, labels)), 0.45 * WIDTH)
+
+    def strips(self, rows: Sequence[Row], titles: Sequence[str], top: float) -> list[Axes]:
+        """Start a sheet of panels side by side, in which entry i lies at y = i."""
+        step, gap = row_height(len(rows)), 0.3
+        self.start(top + step * len(rows) + 0.4)
+        left = self.labels([row.label for row in rows], top, step)
+        width = (WIDTH - MARGIN - 0.15 - left + gap) / len(titles) - gap
+        panels = []
+        for number, title in enumerate(titles):
+            axes = self.axes(left + number * (width + gap), top, width, step * len(rows))
+            axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
+            axes.spines["left"].set_visible(False)
+            axes.grid(axis="x")
+            self.text(left + number * (width + gap), top - 0.15, title, weight="bold")
+            for row in range(0, len(rows), 2):
+                axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, linewidth=0, zorder=0)
+            panels.append(axes)
+        return panels
+
+    def panels(self, titles: Sequence[str], columns: int, shape: float, top: float) -> list[Axes]:
+        """Start a sheet that is a grid of titled panels; `shape` is height over width."""
+        left, gap = 0.8, 0.25 if columns <= 3 else 0.15
+        width = (WIDTH - MARGIN - 0.1 - left + gap) / columns - gap
+        step, size = width * shape + 0.4, 9 if columns <= 3 else 7.5
+        self.start(top + step * math.ceil(len(titles) / columns) + 0.45)
+        panels = []
+        for number, title in enumerate(titles):
+            x, y = left + number % columns * (width + gap), top + number // columns * step + 0.3
+            self.text(
+                x, y - 0.12, shortened(title, int(width * 108 / size)), size=size, weight="bold"
+            )
+            panels.append(self.axes(x, y, width, width * shape))
+        return panels
+
+    def x_label(self, text: str) -> None:
+        """Under a grid of panels."""
+        self.text(WIDTH / 2 + 0.25, self._height - self._top - 0.15, text, ha="center", color=MUTED)
+
+    def cells(
+        self,
+        box: tuple[float, float, float, float],
+        colours: Sequence[Sequence[Any]],
+        texts: Sequence[Sequence[str]],
+        size: float = 8,
+    ) -> None:
+        """A heat map with words in its cells. Colours are RGBA."""
+        axes = self.axes(*box)
+        axes.set_axis_off()
+        axes.pcolormesh(colours, edgecolors="white", linewidth=1.2)
+        axes.invert_yaxis()
+        for y, line in enumerate(texts):
+            for x, text in enumerate(line):
+                if text:
+                    ink = ink_on(colours[y][x])
+                    axes.text(
+                        x + 0.5, y + 0.53, text, ha="center", va="center", size=size, color=ink
+                    )

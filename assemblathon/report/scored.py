@@ -1,0 +1,20 @@
+"""The page and the MultiQC files that `score -o` writes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from assemblathon.evaluate.score import Score
+from assemblathon.leaderboard.sources import scores_source
+from assemblathon.leaderboard.standings import place
+from assemblathon.report.multiqc import write_multiqc
+from assemblathon.report.site import page
+
+
+def write_pages(path: Path, scores: Sequence[Score], folders: Sequence[Path]) -> None:
+    """Write the page to `path`, and MultiQC's files beside it."""
+    names = [score.assembly for score in scores]
+    rows = [score.as_dict() | {"team": score.assembly, "name": score.assembly} for score in scores]
+    title = names[0] if len(names) == 1 else f"{len(names)} assemblies"
+    source = scores_source(title, title, rows, dict(zip(names, folders, strict=True)))
+    path.write_text(page(source, place(source, True), True), encoding="utf-8")
+    write_multiqc(path.parent, source.entrants)

@@ -1,0 +1,114 @@
+"""The self-contained HTML page, and the static site around it."""
+
+import base64
+import hashlib
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from assemblathon.leaderboard.ranking import CATEGORIES, HIGHER_IS_BETTER
+from assemblathon.leaderboard.sources import METRICS, Source
+from assemblathon.leaderboard.standings import Placed, leaderboard_of, place
+from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, render, rows_of, usable
+from assemblathon.report.panels import exact, panel_data
+from assemblathon.report.standings import as_json, as_tsv
+from assemblathon.report.text import printable
+from assemblathon.report.values import brief, interval
+from assemblathon.support.progress import stage
+from assemblathon.support.release import RELEASE
+
+MARKER = "leaderboard.jsonl"
+# The table shows the ranks, and each panel its own dot plot.
+_NOT_IN_PAGE = ("ranks", "dotplot")
+_LEAST_TO_CORRELATE = 5
+_TEMPLATES = files("assemblathon.report") / "templates"
+
+
+def _figures(source: Source, placed: Sequence[Placed], every: Sequence[Placed]) -> Iterator[dict]:
+    best, pooled = rows_of(placed), rows_of(every) if len(every) >= _LEAST_TO_CORRELATE else []
+    with stage("Drawing figures", len(CATALOGUE)) as progress:
+        for name, kind in CATALOGUE.items():
+            rows = [] if name in _NOT_IN_PAGE else usable(kind, pooled if kind.pooled else best)
+            if rows:
+                caption, seeds = kind.caption, {row.entrant.seed for row in rows}
+                if len(best) > MAX_ROWS and not kind.pooled:
+                    caption += f" The best {MAX_ROWS} are shown."
+                if source.competition and kind.of_one_assembly and len(seeds) == 1:
+                    caption += f" This is seed {seeds.pop()}."
+                image = base64.b64encode(render(kind, rows, "svg", titled=False)).decode()
+                yield {"name": name, "title": kind.title, "caption": caption, "image": image}
+            progress.advance()
+
+
+def _views(placed: Sequence[Placed]) -> dict[str, list[str]]:
+    """The sets of columns that the table can show, the ranked ones first."""
+    standings = [each.standing for each in placed]
+    keys = [key for key in METRICS if any(s.values.get(key) is not None for s in standings)]
+    groups = {name: list(each) for name, each in groupby(keys, lambda key: METRICS[key].group)}
+    ranked = [key for key in CATEGORIES if key in keys]
+    return {"Ranked": ranked} | {n: each for n, each in groups.items() if set(each) - set(ranked)}
+
+
+def _tint(rank: int, count: int) -> int:
+    """From 0 for the last place to 4 for the first."""
+    return round(4 * max(0, count - rank) / (count - 1)) if count > 1 else 0
+
+
+def _digest(script: str) -> str:
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+
+
+def page(source: Source, placed: Sequence[Placed], all_entries: bool) -> str:
+    every = placed if all_entries else place(source, all_entries=True)
+    tables = {"All entries" if all_entries else "Each team's best": placed}
+    if source.competition and not all_entries:
+        tables = {"Mean of all seeds": placed, "Each run": every}
+    elif len(every) > len(placed):
+        tables["All entries"] = every
+    panels: list[dict[str, Any]] = []
+    with stage("Listing errors", len(every)) as progress:
+        for each in every:
+            panels.append(panel_data(each, len(every)))
+            progress.advance()
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"printable": printable, "interval": interval}
+    script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("table.js", "panel.js"))
+    views = _views(every)
+    return environment.from_string((_TEMPLATES / "page.html").read_text("utf-8")).render(
+        source=source,
+        board=leaderboard_of(source, placed),
+        tables=tables,
+        every=every,
+        numbers={each.entrant: number for number, each in enumerate(every)},
+        panels=panels,
+        views=views,
+        keys=list(dict.fromkeys(key for keys in views.values() for key in keys)),
+        metrics=METRICS,
+        groups={name: list(each) for name, each in groupby(METRICS.values(), lambda m: m.group)},
+        higher_is_better=HIGHER_IS_BETTER,
+        figures=list(_figures(source, placed, every)),
+        brief=brief,
+        exact=exact,
+        tint=_tint,
+        style=(_TEMPLATES / "page.css").read_text("utf-8"),
+        script=script,
+        digest=_digest(script),
+        release=RELEASE,
+    )
+
+
+def write_site(folder: Path, source: Source, placed: Sequence[Placed], all_entries: bool) -> None:
+    board = leaderboard_of(source, placed)
+    for name, text in {
+        "index.html": page(source, placed, all_entries),
+        "leaderboard.tsv": as_tsv(board),
+        MARKER: as_json(board),
+    }.items():
+        (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")

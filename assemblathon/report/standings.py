@@ -1,0 +1,146 @@
+"""Leaderboards and lists of entries as text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rich.cells import cell_len
+
+from assemblathon.leaderboard.board import Entry
+from assemblathon.leaderboard.standings import Leaderboard, Standing
+from assemblathon.report.text import cell, printable
+from assemblathon.report.values import HEADINGS, brief, interval
+
+Grid = list[list[str]]
+
+
+def _aligned(rows: Grid, text_columns: range) -> str:
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+    def padded(column: int, text: str) -> str:
+        space = " " * (widths[column] - cell_len(text))
+        return text + space if column in text_columns else space + text
+
+    return "".join("  ".join(padded(*each) for each in enumerate(r)).rstrip() + "\n" for r in rows)
+
+
+def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
+    """The headings, the rows, and which columns are text."""
+    standings = board.standings
+    named = any(each.name != each.team for each in standings)
+    replicated = any(each.spread for each in standings)
+    costs = [key for key in ("seconds", "peak_memory") if key in standings[0].values]
+    headings = [("", "#"), ("", "Team"), *[("", "Entry")] * named, ("Rank", "sum")]
+    headings += [("Rank", "(95%)"), ("", "Failed")] * replicated
+    headings += [HEADINGS[key] for key in [*board.categories, *costs]]
+    rows, digits = [], len(str(len(standings)))
+    for each in standings:
+        row = [str(each.rank), printable(each.team), *[printable(each.name)] * named]
+        row.append(f"{each.rank_sum:.{replicated:d}f}")
+        if spread := each.spread:
+            row += [interval(spread.rank_interval), f"{spread.failures}/{spread.seeds}"]
+        for key in board.categories:
+            row.append(f"{brief(key, each.values[key])} {f'({each.ranks[key]})':>{digits + 2}}")
+        rows.append(row + [brief(key, each.values[key]) for key in costs])
+        if spread and spread.seeds > 1:
+            sds = [spread.sd[key] for key in [*board.categories, *costs]]
+            below = [
+                "" if sd is None else f"±{brief(key, sd)}" + " " * (digits + 3) * (key not in costs)
+                for key, sd in zip([*board.categories, *costs], sds, strict=True)
+            ]
+            rows.append([""] * (len(headings) - len(below)) + below)
+    return headings, rows, range(1, 2 + named)
+
+
+def _wins(standings: Sequence[Standing]) -> Grid:
+    """The chance that each row beats each column, on a new genome."""
+    if len(standings) < 2 or not (standings[0].spread and standings[0].spread.seeds > 1):
+        return []
+    rows = [["Chance that row beats", *(printable(each.team) for each in standings)]]
+    for each in standings:
+        beats = each.spread.beats if each.spread else {}
+        chances = (f"{beats[o.team]:.0%}" if o.team in beats else "-" for o in standings)
+        rows.append([printable(each.team), *chances])
+    return rows
+
+
+def as_text(board: Leaderboard) -> str:
+    parts = []
+    if board.standings:
+        headings, rows, text = _columns(board)
+        parts.append(_aligned([*map(list, zip(*headings, strict=True)), *rows], text))
+    if wins := _wins(board.standings):
+        parts.append(_aligned(wins, range(1)))
+    return "\n".join([*parts, *(f"{note}\n" for note in board.notes)])
+
+
+def _markdown(rows: Grid, text: range) -> str:
+    def escaped(column: int, value: str) -> str:
+        plain = re.sub(r"([\\`*_\[\]|~$!#@:])", r"\\\1", value) if value != "#" else value
+        plain = plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return plain if column in text else " ".join(plain.split())
+
+    lines = [[escaped(*each) for each in enumerate(row)] for row in rows]
+    lines.insert(1, [":--" if column in text else "--:" for column in range(len(rows[0]))])
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def as_markdown(board: Leaderboard) -> str:
+    parts = []
+    if board.standings:
+        headings, rows, text = _columns(board)
+        parts.append(_markdown([[" ".join(each).strip() for each in headings], *rows], text))
+    if wins := _wins(board.standings):
+        parts.append(_markdown(wins, range(1)))
+    return "\n".join([*parts, *(f"{note}\n" for note in board.notes)])
+
+
+def as_json(board: Leaderboard) -> str:
+    return "".join(json.dumps(each.as_dict(), allow_nan=False) + "\n" for each in board.standings)
+
+
+def _field(value: Any) -> Any:
+    return cell(value) if isinstance(value, str) else value
+
+
+def as_tsv(board: Leaderboard) -> str:
+    lines = [each.as_dict() for each in board.standings]
+    for line in lines:
+        beats = line.pop("beats", None)
+        for other in board.standings if beats is not None else ():
+            line[f"beats_{printable(other.team)}"] = beats.get(other.team)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerows([list(line) for line in lines[:1]])
+    writer.writerows(map(_field, line.values()) for line in lines)
+    return text.getvalue()
+
+
+FORMATS: dict[str, Callable[[Leaderboard], str]] = {
+    "text": as_text,
+    "json": as_json,
+    "tsv": as_tsv,
+    "markdown": as_markdown,
+}
+
+
+def entry_lines(entries: Sequence[Entry]) -> str:
+    """Flat, so that each line is also a score."""
+    lines = (
+        entry.model_dump(exclude={"score", "format_version"}) | entry.score for entry in entries
+    )
+    return "".join(json.dumps(line, allow_nan=False) + "\n" for line in lines)
+
+
+def entry_table(entries: Sequence[Entry]) -> str:
+    keys = ("scaffold_path_ng50", "structural_errors", "coverage")
+    rows = [["Id", "Team", "Name", "Submitted (UTC)", "Release"]]
+    rows[0] += [" ".join(HEADINGS[key]).strip() for key in keys]
+    for entry in entries:
+        when, score = entry.submitted[:16].replace("T", " "), dict[str, Any](entry.score)
+        row = [entry.id, entry.team, entry.name, when, entry.release]
+        rows.append([*map(printable, row), *(brief(key, score.get(key)) for key in keys)])
+    return _aligned(rows, range(5))

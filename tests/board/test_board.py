@@ -1,0 +1,165 @@
+"""Submitting, listing, withdrawing and scoring again; also at once, and when killed."""
+
+import gzip
+import hashlib
+import json
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import assemblathon
+from assemblathon.leaderboard.sources import read_source
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "board_v1"
+
+
+@pytest.fixture
+def submit(cli, world):
+    def run(file, board, team, *more, bench=world.bench):
+        file = world.files.get(file, file)
+        return cli("submit", file, "--benchmark", bench, "--board", board, "--team", team, *more)
+
+    return run
+
+
+def contents(folder):
+    return {f: f.read_bytes() for f in folder.rglob("*") if f.is_file() and f.name != ".lock"}
+
+
+def test_an_entry_records_the_score_and_the_checksum(world, full_board):
+    entry = next(e for e in assemblathon.list_entries(full_board) if e.name == "flawed")
+    (score,) = assemblathon.score(world.files["flawed"], benchmark=world.bench, labels=["flawed"])
+    assert (entry.team, entry.release) == ("=1+1", assemblathon.__version__)
+    assert entry.score == score.as_dict()
+    records = world.files["flawed"].read_text().splitlines(keepends=True)[1::2]
+    assert entry.checksum == hashlib.sha256("".join(records).encode()).hexdigest()
+    assert assemblathon.rank(full_board).standings[0].name == "whole"
+    assert not (full_board.parent / "x").exists()
+
+
+def test_the_same_assembly_twice_is_one_entry(world, board, submit, tmp_path):
+    (tmp_path / "again").write_bytes(gzip.compress(world.files["flawed"].read_bytes().lower()))
+    before = contents(board)
+    result = submit(tmp_path / "again", board, " =1+1 ", "--json")
+    assert json.loads(result.stdout)["name"] == "flawed"
+    assert "before" in result.stderr
+    assert contents(board) == before
+    assert "same assembly" in submit("flawed", board, "another team").stderr
+
+
+def test_the_limit_is_a_setting_and_withdrawing_makes_room(cli, submit, tmp_path):
+    board = tmp_path / "new" / "board"
+    first = json.loads(submit("whole", board, "t", "--max-entries", 1, "--json").stdout)
+    refused = submit("half", board, "t")
+    assert (refused.exit_code, "--max-entries" in refused.stderr) == (1, True)
+    assert submit("whole", board, "t").exit_code == 0
+    assert cli("withdraw", board, first["id"][:6]).exit_code == 0
+    assert (board / "withdrawn" / first["id"] / "assembly.fa.gz").is_file()
+    assert "No entries" in cli("leaderboard", board, "-o", tmp_path / "site").stdout
+    assert submit("half", board, "t", "--name", "v").exit_code == 0
+    assert submit("pieces", board, "t", "--name", "v", "--max-entries", 2).exit_code == 0
+    assert [entry.name for entry in assemblathon.list_entries(board)] == ["v", "v_2"]
+    assert cli("withdraw", board, first["id"]).exit_code == 2
+
+
+def test_refusals_change_nothing(cli, world, board, submit, tmp_path):
+    other = assemblathon.prepare(world.files["half"], tmp_path / "other").path
+    (tmp_path / "junk").write_text("not sequence")
+    before = contents(tmp_path)
+    for result, code, said in [
+        (submit("whole", board, "t", bench=other), 1, "another truth"),
+        (cli("rescore", board, "--benchmark", other), 1, "another truth"),
+        (submit("whole", other, "t"), 2, "not a board"),
+        (submit("whole", tmp_path / "junk", "t"), 2, "not a board"),
+        (submit("whole", board, " "), 2, "--team"),
+        (submit(tmp_path / "junk", tmp_path / "fresh", "t"), 1, "junk"),
+        (cli("leaderboard", other), 1, "not a board"),
+        (cli("withdraw", tmp_path / "fresh", "a"), 1, "not a board"),
+        (cli("leaderboard", board, "-o", tmp_path, "--force"), 2, "inside"),
+    ]:
+        assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
+    assert contents(tmp_path) == before
+    assert not (tmp_path / "fresh").exists()
+
+
+def test_scoring_again_replaces_an_old_score(cli, world, board):
+    entry = assemblathon.list_entries(board)[1]
+    stale = entry.model_copy(update={"release": "0.0.1", "score": entry.score | {"cc50": 1}})
+    stale.write(board / "entries" / entry.id / "entry.json")
+    assert "0.0.1" in cli("leaderboard", board).stdout
+    assert cli("rescore", board, entry.id, "--benchmark", world.bench).exit_code == 0
+    assert assemblathon.list_entries(board)[1] == entry.model_copy(update={"revision": 2})
+    assert [path.name for path in board.glob(f"entries/{entry.id}/*/")] == ["scored-2"]
+
+
+@pytest.mark.parametrize(("text", "said"), [('{"format_version": 2}', "upgrade"), ("{", "damaged")])
+def test_an_unreadable_entry_is_never_passed_over(cli, board, text, said):
+    next(board.glob("entries/*/entry.json")).write_text(text)
+    result = cli("leaderboard", board)
+    assert (result.exit_code, said in result.stderr) == (1, True)
+
+
+def test_a_board_of_format_1_opens(tmp_path):
+    board = assemblathon.rank(FIXTURE, output=tmp_path / "site")
+    assert [(s.team, s.values["structural_errors"]) for s in board.standings] == [("=1+1", 3)]
+    assert "inter_join" in (tmp_path / "site" / "index.html").read_text()
+
+
+# Loads everything once, then forks a submitter for each plan. One with a fuse kills itself at that
+# call into the file system, counted from when it asks for the board's lock.
+SUBMITTERS = """
+import json, os, signal, sys, assemblathon
+bench, board, plans = sys.argv[1], sys.argv[2], json.loads(sys.argv[3])
+assemblathon.submit(plans[0][0], benchmark=bench, board=board + "-warm", team="t", threads=1)
+for file, team, fuse in plans:
+    if os.fork() == 0:
+        calls = []
+        def burn(event, arguments):
+            if event in ("open", "os.rename", "os.mkdir", "os.remove") and board in str(arguments):
+                if calls or ".lock" in str(arguments):
+                    calls.append(event)
+                if len(calls) == fuse:
+                    os.kill(os.getpid(), signal.SIGKILL)
+        sys.addaudithook(burn)
+        try:
+            entry = assemblathon.submit(file, benchmark=bench, board=board, team=team, threads=1)
+            os.write(1, f"{entry.id}\\n".encode())
+        except assemblathon.DataError:
+            os.write(1, b"refused\\n")
+        os._exit(0)
+for _ in plans:
+    os.wait()
+"""
+
+
+def at_once(world, board, plans):
+    command = [sys.executable, "-c", SUBMITTERS, world.bench, board, json.dumps(plans)]
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run(command, capture_output=True, text=True, check=True, env=env)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done.stdout.split()
+
+
+def test_submissions_at_once_with_some_killed_leave_a_whole_board(world, submit, tmp_path):
+    board, files = tmp_path / "board", [str(file) for file in world.files.values()]
+    fuses = [None] * 4 + list(range(1, 40, 3))
+    random.Random(1).shuffle(fuses)
+    plans = [(files[n % 5], f"team {n}", fuse) for n, fuse in enumerate(fuses)]
+    acknowledged = at_once(world, board, plans)
+    assert 4 <= len(acknowledged) < len(plans)
+    entrants = read_source(board).entrants
+    assert set(acknowledged) <= {entrant.id for entrant in entrants}
+    assert all(entrant.errors() is not None for entrant in entrants)
+    assert len(assemblathon.rescore(board, benchmark=world.bench)) == len(entrants)
+    assert not list(board.rglob("*.partial"))
+
+
+def test_the_limit_holds_when_a_team_submits_at_once(world, submit, tmp_path):
+    board = tmp_path / "board"
+    submit("whole", board, "first", "--max-entries", 2)
+    answers = at_once(world, board, [(str(file), "t", None) for file in world.files.values()])
+    assert (answers.count("refused"), len(assemblathon.list_entries(board))) == (3, 3)
