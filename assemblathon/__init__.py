@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
+    from assemblathon.assemble.results import Assembly
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
+    from assemblathon.jobs.assemble import assemble_reads
     from assemblathon.jobs.prepare import Benchmark, prepare
     from assemblathon.jobs.rank import correlate, plot, rank
     from assemblathon.jobs.reads import simulate_reads
+    from assemblathon.jobs.scaffold import scaffold
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
     from assemblathon.jobs.submit import list_entries, rescore, submit, withdraw
+    from assemblathon.jobs.train_profile import train_profile
     from assemblathon.leaderboard.board import Entry
     from assemblathon.leaderboard.correlation import Correlation
     from assemblathon.leaderboard.standings import Leaderboard, Spread, Standing
@@ -28,6 +32,9 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
+    "Assembly": "assemble.results",
+    "assemble_reads": "jobs.assemble",
+    "scaffold": "jobs.scaffold",
     "Benchmark": "jobs.prepare",
     "Score": "evaluate.score",
     "Stats": "evaluate.stats",
@@ -49,10 +56,12 @@ _HOMES = {
     "rank": "jobs.rank",
     "plot": "jobs.rank",
     "correlate": "jobs.rank",
+    "train_profile": "jobs.train_profile",
 }
 
 __all__ = [
     "AssemblathonError",
+    "Assembly",
     "Benchmark",
     "Correlation",
     "DataError",
@@ -64,6 +73,7 @@ __all__ = [
     "Stats",
     "UsageError",
     "__version__",
+    "assemble_reads",
     "correlate",
     "list_entries",
     "plot",
@@ -71,11 +81,13 @@ __all__ = [
     "rank",
     "read_scores",
     "rescore",
+    "scaffold",
     "score",
     "simulate_benchmark",
     "simulate_reads",
     "stats",
     "submit",
+    "train_profile",
     "withdraw",
 ]
 

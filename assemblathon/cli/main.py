@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.assemble import assemble, scaffold
 from assemblathon.cli.leaderboard import leaderboard, plot
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
@@ -15,6 +16,7 @@ from assemblathon.cli.score import score
 from assemblathon.cli.simulate import simulate
 from assemblathon.cli.stats import stats
 from assemblathon.cli.submit import entries, rescore, submit, withdraw
+from assemblathon.cli.train_profile import train_profile
 from assemblathon.support.release import RELEASE
 
 app = typer.Typer(
@@ -35,6 +37,9 @@ app.command()(withdraw)
 app.command()(rescore)
 app.command()(leaderboard)
 app.command()(plot)
+app.command()(assemble)
+app.command()(scaffold)
+app.command()(train_profile)
 
 
 def _print_version(asked: bool) -> None:

@@ -21,7 +21,9 @@ def _show(entries: "list[assemblathon.Entry]", as_json: bool) -> None:
 
 
 def submit(
-    assembly: options.Assemblies,
+    assembly: Annotated[
+        list[str], typer.Argument(metavar="ASM", help="An assembly; several files with --diploid.")
+    ],
     benchmark: _Benchmark,
     board: Annotated[
         str, typer.Option("--board", metavar="DIR", help="The board; a new one is made if need be.")
@@ -31,6 +33,7 @@ def submit(
         str | None,
         typer.Option("--name", metavar="TEXT", help="Its name.", show_default="the file's"),
     ] = None,
+    diploid: options.Diploid = False,
     max_entries: Annotated[
         int | None,
         typer.Option(metavar="N", help="Set the board's limit for each team.", show_default="5"),
@@ -48,6 +51,7 @@ def submit(
             board=board,
             team=team,
             name=name,
+            diploid=diploid,
             max_entries=max_entries,
             threads=threads,
             max_bases=max_bases,

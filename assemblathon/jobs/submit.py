@@ -9,7 +9,7 @@ from pathlib import Path
 
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
-from assemblathon.sequence.reader import distinct, read_sequences
+from assemblathon.sequence.reader import distinct, read_sequences, read_together
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES
@@ -37,6 +37,7 @@ def submit(
     board: PathLike,
     team: str,
     name: str | None = None,
+    diploid: bool = False,
     max_entries: int | None = None,
     threads: int | None = None,
     max_bases: int | str = MAX_BASES,
@@ -44,7 +45,8 @@ def submit(
     """Score an assembly and record it in the folder `board`, which is made if it is new.
 
     If the team has submitted the same sequences before, that entry is returned. `max_entries`
-    sets the board's limit for each team from now on; a new board's is 5.
+    sets the board's limit for each team from now on; a new board's is 5. With `diploid`, the files
+    are one assembly of both haplotypes.
     """
     from assemblathon.benchmark.manifest import read_manifest
     from assemblathon.evaluate.evaluation import evaluate
@@ -54,20 +56,23 @@ def submit(
 
     paths, workers, target = as_list(assembly), thread_count(threads), Board(Path(board))
     team = _name(team, "--team")
-    name = _name(labels_for(paths, None)[0][-_MAX_NAME:] if name is None else name, "--name")
-    if len(paths) > 1:
-        raise UsageError("submit one file at a time")
+    name = _name(
+        labels_for(paths, None, diploid)[0][-_MAX_NAME:] if name is None else name, "--name"
+    )
+    if len(paths) > 1 and not diploid:
+        raise UsageError("submit one file at a time, or give --diploid if they are one assembly")
     if max_entries is not None and max_entries < 1:
         raise UsageError(f"--max-entries must be at least 1, not {max_entries}")
     check_inputs(paths)
     truth = read_manifest(Path(benchmark)).truth_checksum
-    settings = target.check_truth(truth, False)
-    sequences = read_sequences(paths[0], parse_size(max_bases))
+    settings = target.check_truth(truth, diploid)
+    sequences = read_together(paths, parse_size(max_bases))
     checksum = sequence_checksum(sequences)
     identity, evaluation = entry_id(team, checksum), None
     if not (entry := target.get(identity)):
         target.check_room(team, max_entries or settings.max_entries)
-        evaluation = evaluate(name, sequences, benchmark_loader(benchmark, workers)(), workers)
+        load = benchmark_loader(benchmark, workers)
+        evaluation = evaluate(name, sequences, load(), workers, diploid)
 
     def fill(copy: Path, detail: Path) -> None:
         assert evaluation is not None
@@ -76,7 +81,7 @@ def submit(
 
     # Others may have written while this one was scored, so each check is made again.
     with stage("Recording the entry"), target.writing():
-        settings = target.check_truth(truth, False)
+        settings = target.check_truth(truth, diploid)
         settings = settings.model_copy(update={"max_entries": max_entries or settings.max_entries})
         if not (entry := target.get(identity) or entry):
             target.check_room(team, settings.max_entries)
@@ -141,7 +146,7 @@ def rescore(
     with stage("Scoring entries again", len(chosen)) as progress:
         for entry in chosen:
             sequences = read_sequences(target.assembly_of(entry), max_bases=1 << 50)
-            evaluation = evaluate(entry.name, sequences, truth, workers)
+            evaluation = evaluate(entry.name, sequences, truth, workers, diploid)
             with target.writing():
                 if current := target.get(entry.id):  # unless it was withdrawn meanwhile
                     changes = {"release": RELEASE, "revision": current.revision + 1}

@@ -22,11 +22,16 @@ def _outside(axis: TruthAxis, starts: Ints, ends: Ints) -> Spans:
     return uncovered(np.array([0]), np.array([length]), *inside)
 
 
-def _binned(axis: TruthAxis, starts: Ints, ends: Ints, whole: int) -> list[int]:
+def _binned(axis: TruthAxis, starts: Ints, ends: Ints) -> np.ndarray:
+    """The share of each bin that some intervals cover."""
     length = axis.haplotype.length
     edges = np.linspace(0, length, min(_BINS, length) + 1).astype(np.int64)
     free = covered(edges[:-1], edges[1:], *_outside(axis, starts, ends))
-    return np.rint(whole * (1 - free / np.diff(edges))).astype(np.int64).tolist()
+    return 1 - free / np.diff(edges)
+
+
+def _rounded(values: np.ndarray) -> list[int]:
+    return np.rint(values).astype(np.int64).tolist()
 
 
 def _features(truth: Truth, axis: TruthAxis, kind: str) -> Spans:
@@ -38,7 +43,9 @@ def _features(truth: Truth, axis: TruthAxis, kind: str) -> Spans:
 
 def annotation_tracks(truth: Truth, axis: TruthAxis) -> dict[str, list[int]]:
     spans = {kind: _features(truth, axis, kind) for kind in _TRACKS}
-    return {kind: _binned(axis, *each, 1000) for kind, each in spans.items() if len(each[0])}
+    return {
+        kind: _rounded(1000 * _binned(axis, *each)) for kind, each in spans.items() if len(each[0])
+    }
 
 
 def path_edges(truth: Truth) -> list[int]:
@@ -50,13 +57,21 @@ def path_edges(truth: Truth) -> list[int]:
 
 
 def coverage_by_path(evaluation: Evaluation, axis: TruthAxis, edges: list[int]) -> list[list[int]]:
-    segments, paths = evaluation.graph.segments, evaluation.scaffold_paths
-    own = segments.source == HAP1
-    starts = axis.place(lowest(segments.column, segments.length)[own])
-    order = np.argsort(starts)
-    starts, ends = starts[order], (starts + segments.length[own])[order]
-    lengths = paths.lengths[paths.of_segment[own][order]]
-    return [_binned(axis, starts[lengths >= e], ends[lengths >= e], 100) for e in edges]
+    """Where a diploid assembly should hold two copies, each counts for half."""
+    graph, segments, paths = evaluation.graph, evaluation.graph.segments, evaluation.scaffold_paths
+    weights = (segments.source == HAP1) * (1 + (graph.diploid & (segments.partner == 0)))
+    rows = np.repeat(np.arange(len(segments)), weights)
+    starts = axis.place(lowest(segments.column, segments.length)[rows])
+    ends, lengths = starts + segments.length[rows], paths.lengths[paths.of_segment[rows]]
+    layers = []
+    for edge in edges:
+        first, last = np.sort(starts[lengths >= edge]), np.sort(ends[lengths >= edge])
+        shares = _binned(axis, first, last)
+        if graph.diploid:
+            twice = first[1:] < last[:-1]
+            shares = (shares + _binned(axis, first[1:][twice], last[:-1][twice])) / 2
+        layers.append(_rounded(100 * shares))
+    return layers
 
 
 def _path_ends(evaluation: Evaluation, axis: TruthAxis) -> Ints:
@@ -86,8 +101,7 @@ def gap_content(evaluation: Evaluation, axis: TruthAxis) -> dict[str, tuple[int,
         )
         return int(lengths.sum()) - unique, unique - other, other
 
-    missing = blocks.held_by(HAP1) & (blocks.depth == 0)
-    missing &= (blocks.partner != 0) | (graph.genome.ploidy == 1)
+    missing = blocks.held_by(HAP1) & (blocks.depth < graph.right_depths[0])
     ends = _path_ends(evaluation, axis)
     return {
         "genome": content(np.array([0]), np.array([axis.haplotype.length])),

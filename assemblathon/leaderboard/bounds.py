@@ -20,14 +20,15 @@ def substitution_bounds(evaluation: Evaluation) -> Bounds:
         return bounds
     blocks, valid = graph.blocks, bases._valid_blocks(graph)
     block, wrong = blocks.at(sites.column), bases.substitution_errors(graph, sites)
-    right = blocks.length - np.bincount(block[wrong], minlength=len(blocks))
+    held = blocks.length * blocks.depth
+    right = held - np.bincount(block[wrong], minlength=len(blocks))
     confident = valid & (blocks.length >= bases._CONFIDENT_LENGTH)
-    confident &= 100 * right >= bases._CONFIDENT_PERCENT * blocks.length
+    confident &= 100 * right >= bases._CONFIDENT_PERCENT * held
     offset = np.abs(sites.column) - blocks.start[block]
     rates: dict[str, list[float]] = {"homozygous": [], "heterozygous": []}
     for chosen, edge in ((confident, bases._EDGE), (valid, 0)):
         inside = chosen[block] & (offset >= edge) & (offset < blocks.length[block] - edge)
-        plain = int((blocks.length[chosen] - 2 * edge).sum() - inside.sum())
+        plain = int((held - 2 * edge * blocks.depth)[chosen].sum() - inside.sum())
         for kind, among, others in (
             ("homozygous", inside & sites.known & ~sites.heterozygous, plain),
             ("heterozygous", inside & sites.known & sites.heterozygous, 0),
@@ -44,8 +45,9 @@ def copy_number_bounds(evaluation: Evaluation) -> Bounds:
     if lower is None or upper is None:
         return {}
     columns = int(blocks.length[blocks.in_haplotype].sum())
-    required = blocks.in_haplotype & ((blocks.partner != 0) | (graph.genome.ploidy == 1))
-    excess, deficient = blocks.in_haplotype & (blocks.depth > 1), required & (blocks.depth == 0)
+    fewest, most = graph.right_depths
+    excess = blocks.in_haplotype & (blocks.depth > most)
+    deficient = blocks.in_haplotype & (blocks.depth < fewest)
 
     def split(rate: float, too_many: int, too_few: int) -> tuple[float, float]:
         # A rate is 1 - right / (columns + foreign), which gives its denominator back.
@@ -54,9 +56,9 @@ def copy_number_bounds(evaluation: Evaluation) -> Bounds:
         return (rate - share if rate - share > 1e-12 else 0.0), share
 
     least = split(lower, *(coverage._in_long_runs(graph, each) for each in (excess, deficient)))
-    most = split(upper, score.copy_excess_columns, score.copy_deficient_columns)
+    greatest = split(upper, score.copy_excess_columns, score.copy_deficient_columns)
     return {
         "copy_number": (lower, upper),
-        "excess": (least[0], most[0]),
-        "deficiency": (least[1], most[1]),
+        "excess": (least[0], greatest[0]),
+        "deficiency": (least[1], greatest[1]),
     }

@@ -33,8 +33,8 @@ def _truth_positions(evaluation: Evaluation, errors: pd.DataFrame) -> Ints:
 
 
 def _error_list(evaluation: Evaluation, axis: TruthAxis, plot: DotPlot) -> pd.DataFrame:
-    """Structural errors and then substitutions, with their places on the dot plot."""
-    junctions, bases = places.junction_table(evaluation), places.substitution_table(evaluation)
+    """Structural errors, switches and then substitutions, with their places on the dot plot."""
+    bases = places.substitution_table(evaluation)
     substitutions = bases[["record", "start", "end"]].assign(
         **{"class": "substitution"},
         size=1,
@@ -44,8 +44,7 @@ def _error_list(evaluation: Evaluation, axis: TruthAxis, plot: DotPlot) -> pd.Da
         left_strand=bases["truth_strand"],
         change=bases["true_base"] + ">" + bases["base"],
     )
-    structural = junctions[junctions["is_error"]].drop(columns="is_error")
-    errors = pd.concat([structural, substitutions], ignore_index=True)
+    errors = pd.concat([places.error_table(evaluation), substitutions], ignore_index=True)
     record = _numbers(errors["record"], evaluation.graph.assembly.names)
     return errors.assign(
         x=axis.place(_truth_positions(evaluation, errors)),

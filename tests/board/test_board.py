@@ -163,3 +163,25 @@ def test_the_limit_holds_when_a_team_submits_at_once(world, submit, tmp_path):
     submit("whole", board, "first", "--max-entries", 2)
     answers = at_once(world, board, [(str(file), "t", None) for file in world.files.values()])
     assert (answers.count("refused"), len(assemblathon.list_entries(board))) == (3, 3)
+
+
+def test_a_board_holds_diploid_entries_or_haploid_ones(cli, world, board, submit, tmp_path):
+    first, second = ((world.folder / f"hap{n}.fa").read_text().split()[1::2] for n in (1, 2))
+    (tmp_path / "a").write_text(f">chr1\n{first[0][:9000]}{second[0][9000:]}\n>chr2\n{first[1]}\n")
+    (tmp_path / "b").write_text(f">chr1\n{second[0][:9000]}{first[0][9000:]}\n")
+    phased, both = tmp_path / "phased", (tmp_path / "b", "--diploid")
+    assert submit(tmp_path / "a", board, "t", *both).exit_code == 2
+    assert submit(tmp_path / "a", phased, "t", tmp_path / "b").exit_code == 2
+    entry = json.loads(submit(tmp_path / "a", phased, "t", *both, "--json").stdout)
+    assert (entry["name"], entry["diploid"], entry["switch_errors"]) == ("a+b", True, 2)
+    assert "--diploid" in submit("whole", phased, "t").stderr
+    (again,) = assemblathon.rescore(phased, benchmark=world.bench)
+    assert again.score.items() <= entry.items()
+
+    (entrant,) = read_source(phased).entrants
+    assert entrant.errors()[["class", "x"]].to_numpy().tolist() == [["switch", 8500]] * 2
+    assert entrant.detail.coverage[0] == [100] * 300 + [50] * 200
+    assert entrant.detail.bounds["deficiency"] == pytest.approx((0.4, 0.4))
+    for kind in ("positions", "dotplot"):
+        figure = assemblathon.plot(kind, phased, tmp_path / f"{kind}.svg")
+        assert "Haplotype switch" in figure.read_text()

@@ -88,7 +88,8 @@ CATALOGUE = {
     "coverage": Kind(
         "Coverage along haplotype 1",
         "The height of each colour is the share of a stretch that lies in scaffold paths of that "
-        "length. Grey tracks show the density of annotations, each on its own scale.",
+        "length; in a diploid entry, each copy fills half. Grey tracks show the density of "
+        "annotations, each on its own scale.",
         along.coverage,
     ),
     "errors": Kind(
