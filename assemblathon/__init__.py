@@ -14,12 +14,17 @@ if TYPE_CHECKING:
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.assemble import assemble_reads
     from assemblathon.jobs.prepare import Benchmark, prepare
+    from assemblathon.jobs.rank import correlate, plot, rank
     from assemblathon.jobs.reads import simulate_reads
     from assemblathon.jobs.scaffold import scaffold
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
+    from assemblathon.jobs.submit import list_entries, rescore, submit, withdraw
     from assemblathon.jobs.train_profile import train_profile
+    from assemblathon.leaderboard.board import Entry
+    from assemblathon.leaderboard.correlation import Correlation
+    from assemblathon.leaderboard.standings import Leaderboard, Spread, Standing
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
 # Names load on first use, so that `--help` never waits for numpy or numba.
@@ -39,6 +44,18 @@ _HOMES = {
     "stats": "jobs.stats",
     "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
+    "Entry": "leaderboard.board",
+    "submit": "jobs.submit",
+    "list_entries": "jobs.submit",
+    "withdraw": "jobs.submit",
+    "rescore": "jobs.submit",
+    "Leaderboard": "leaderboard.standings",
+    "Standing": "leaderboard.standings",
+    "Spread": "leaderboard.standings",
+    "Correlation": "leaderboard.correlation",
+    "rank": "jobs.rank",
+    "plot": "jobs.rank",
+    "correlate": "jobs.rank",
     "train_profile": "jobs.train_profile",
 }
 
@@ -46,20 +63,32 @@ __all__ = [
     "AssemblathonError",
     "Assembly",
     "Benchmark",
+    "Correlation",
     "DataError",
+    "Entry",
+    "Leaderboard",
     "Score",
+    "Spread",
+    "Standing",
     "Stats",
     "UsageError",
     "__version__",
     "assemble_reads",
+    "correlate",
+    "list_entries",
+    "plot",
     "prepare",
+    "rank",
     "read_scores",
+    "rescore",
     "scaffold",
     "score",
     "simulate_benchmark",
     "simulate_reads",
     "stats",
+    "submit",
     "train_profile",
+    "withdraw",
 ]
 
 
