@@ -70,9 +70,11 @@ def judge(layout: Layout, graph: Graph) -> list[Verdict]:
     depth = np.bincount(group, graph.depth[:count] * kmers) / np.bincount(group, kmers)
     depth /= graph.typical_depth()
     other_depth = np.abs(np.log(np.maximum(depth, 1e-3))) > np.log(_OTHER_DEPTH)
-    foreign = ((share > 0.6) & other_depth) | ((share > 0.9) & (bases >= _MIN_WINDOWS * _WINDOW))
+    foreign = (
+        (share > 0.6) & other_depth & ((bases > 2 * _WINDOW) | (depth < 0.4) | (depth > 2.5))
+    ) | ((share > 0.9) & (bases >= _MIN_WINDOWS * _WINDOW))
     # Few pairs are filled in a satellite, so its pieces come loose, far shallower than they were.
-    foreign &= depth >= 0.5 * np.bincount(group, graph.copies[:count] * kmers) / np.bincount(
+    foreign &= depth >= 0.5 * np.bincount(group, graph.floor[:count] * kmers) / np.bincount(
         group, kmers
     )
     homes = [group[min(part.contig for part in scaffold)] for scaffold in layout]

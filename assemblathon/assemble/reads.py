@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from assemblathon.assemble.strands import blank_text, mirror
+from assemblathon.assemble.strands import Keys, blank_text, kmer_keys, mirror
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
 from assemblathon.benchmark.libraries import Library
-from assemblathon.sequence.codes import TWO_BIT, Bases, Ints
+from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints
 from assemblathon.sequence.fastq import ReadBatch, read_batches
 from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.errors import DataError
@@ -32,6 +32,7 @@ SHOTGUN = ("paired-end", "mate-pair")
 """The kinds of library whose reads make contigs and whose pairs have an insert size."""
 
 _BATCH_BASES = 2_000_000
+_MOLECULE = 12
 _GRADES = (np.searchsorted(GRADE_FLOORS, np.arange(256), side="right") << 2).astype(np.uint8)
 _UNGRADED = np.full(256, 2 << 2, dtype=np.uint8)
 
@@ -53,13 +54,31 @@ def _grade(codes: Bases, qualities: Bases, grades: Bases, graded: Bases) -> None
         graded[at] = base | grades[qualities[at]] if base < 4 else 0
 
 
-def _pack(batch: ReadBatch) -> Bases:
-    graded = np.zeros(len(batch.bases) + len(batch.bases) % 2, dtype=np.uint8)
+def _graded(batch: ReadBatch) -> Bases:
+    """A batch's bytes, with some to spare, and of an even number."""
+    graded = np.zeros(len(batch.bases) + len(batch.bases) % 2 + _MOLECULE, dtype=np.uint8)
     # Some tools write one low score for every base, which says nothing about any.
     informative = batch.qualities.max(initial=0) >= GRADE_FLOORS[0]
     _grade(batch.bases, batch.qualities, _GRADES if informative else _UNGRADED, graded)
+    return graded
+
+
+def _pack(graded: Bases) -> Bases:
     pairs = graded.view(np.uint16)
     return (pairs | pairs >> 4).astype(np.uint8)
+
+
+def _molecules(graded: Bases, offsets: Ints) -> Keys:
+    """For each pair, a hash of the first bases of both reads, which its PCR duplicates share."""
+    keys = kmer_keys(graded, offsets[:-1], _MOLECULE)
+    return keys[::2] * np.uint64(3) + keys[1::2]
+
+
+def _repeated(keys: Keys) -> Flags:
+    """Whether each key has come before. If nearly all have, the reads start with a barcode."""
+    repeated = np.ones(len(keys), dtype=bool)
+    repeated[np.unique(keys, return_index=True)[1]] = False
+    return repeated & (repeated.mean() < 0.8)
 
 
 def _unpack(packed: Bases, lengths: np.ndarray) -> Reads:
@@ -114,6 +133,12 @@ class ReadStore:
     def load(self, batch: Batch) -> Reads:
         return _unpack(*load_arrays(self.folder / batch.name, 2))
 
+    def duplicates(self, batch: Batch) -> Ints:
+        """The pairs of a batch that start with the same bases as an earlier pair of the library."""
+        if not self.paired[batch.library]:
+            return np.zeros(0, dtype=np.int64)
+        return load_arrays(self.folder / f"{batch.name}-copies", 1)[0]
+
     def each(self, description: str, work: Callable[[Batch], Result]) -> Iterator[Result]:
         """The results of work on every batch, in order, done on threads as one stage."""
         batches = self.batches
@@ -130,6 +155,7 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
 
     def store(index: int) -> tuple[bool, int, Ints]:
         paired, count, length_counts = False, 0, np.zeros(MAX_READ_LENGTH + 1, dtype=np.int64)
+        molecules: list[Keys] = []
         try:
             for batch in read_batches(libraries[index].files, _BATCH_BASES):
                 if failed:
@@ -140,13 +166,20 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
                         f"{libraries[index].files[0]} has a read of {lengths.max():,} bases; this "
                         f"assembler takes short reads, of at most {MAX_READ_LENGTH:,}"
                     )
-                arrays = _pack(batch), lengths.astype(np.uint16)
+                graded = _graded(batch)
+                if batch.paired:
+                    molecules.append(_molecules(graded, batch.offsets))
+                arrays = _pack(graded), lengths.astype(np.uint16)
                 save_arrays(folder / Batch(index, count).name, arrays)
                 length_counts += np.bincount(lengths, minlength=len(length_counts))
                 paired, count = batch.paired, count + 1
         except BaseException as error:
             failed.append(error)  # the other libraries then stop too
             raise
+        if molecules:
+            bounds = np.cumsum([len(keys) for keys in molecules[:-1]], dtype=np.int64)
+            for number, flags in enumerate(np.split(_repeated(np.concatenate(molecules)), bounds)):
+                save_arrays(folder / f"{Batch(index, number).name}-copies", [np.flatnonzero(flags)])
         return paired, count, length_counts
 
     def store_all() -> Arrays:

@@ -30,6 +30,7 @@ from assemblathon.support.progress import stage
 MIN_READ_LENGTH = 25
 MAX_K = 501
 _ENOUGH_DEPTH = 20  # of long k-mers, for both haplotypes of a repeat copy to be seen twice
+_LEAST_DEPTH = 8
 _MAX_CLEANINGS = 16
 _MODE_BATCHES = 2
 
@@ -61,7 +62,7 @@ def simplify(graph: Graph, skipped: Skipped, first_depth: float = 0, final: bool
 
     def without(graph: Graph, dropped: Flags) -> Graph:
         graph = compact(graph, dropped)
-        return replace(graph, copies=graph.depth / first_depth) if first_depth else graph
+        return replace(graph, floor=graph.depth / first_depth) if first_depth else graph
 
     with stage(f"Simplifying the graph (k = {graph.k})"):
         for _ in range(_MAX_CLEANINGS * (1 + final)):
@@ -101,9 +102,9 @@ def next_k(k: int, length_counts: Ints, genome_size: int, first_depth: float) ->
     """The greatest k, up to about double, that the fragments cover well enough; and its depth."""
     at_least = np.cumsum(length_counts[::-1])[::-1]
     depths = np.cumsum(at_least[::-1])[::-1] / genome_size
-    needed = max(min(_ENOUGH_DEPTH, 0.5 * first_depth), 0.25 * depths[k])
+    needed = max(min(_ENOUGH_DEPTH, 0.5 * first_depth), _LEAST_DEPTH, 0.25 * depths[k])
     best = min(int(np.count_nonzero(depths >= needed)) - 1, 2 * k + 1, MAX_K)
-    best -= 1 - best % 2
+    best = max(best - 1 + best % 2, k)
     return best, float(depths[best])
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from assemblathon.assemble.graph.spectrum import read_spectrum
 from assemblathon.assemble.machine import home_slot, mix
 from assemblathon.assemble.reads import Batch, Reads, ReadStore
-from assemblathon.assemble.strands import Ids, Keys
+from assemblathon.assemble.strands import Ids, Keys, ranges
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
@@ -103,6 +103,9 @@ def _split(store: ReadStore, k: int, buckets: int, span: range, batch: Batch) ->
     reads = store.load(batch)
     hashes = np.zeros(len(reads.text) // 2, dtype=np.uint32)
     _hash_minimizers(reads, hashes)
+    # A second copy of a chimeric read would lift its junction over the threshold.
+    starts, ends = (reads.bounds[2 * store.duplicates(batch) + skip] for skip in (0, 2))
+    hashes[ranges(starts, ends - starts)] = 0
     width = k - _MINIMIZER + 1
     minima = np.r_[np.zeros(width - 1, dtype=np.uint32), _window_minima(hashes, width)]
     runs = np.empty((len(minima), 2), dtype=np.uint64)

@@ -10,9 +10,25 @@ from dataclasses import replace
 import numpy as np
 
 from assemblathon.assemble.graph.graph import ONE_LOCUS, Graph
+from assemblathon.assemble.strands import Floats
 from assemblathon.sequence.codes import Flags
 
 _MAX_EDGES = 64
+_READ_KMERS = 70  # k-mers this far apart are counted by different reads
+
+
+def _is_single(graph: Graph, copies: Floats, kmers: Floats) -> Flags:
+    """For bubbles of so many copies and k-mers, whether they and their flanks show one locus.
+
+    A long stretch tells its depth better than a short one, so it has more say. A bubble in doubt
+    waits for a later round, when its flanks will be longer.
+    """
+    entry = graph.entering(graph.copies)[graph.source]
+    flank = graph.entering(graph.kmers.astype(np.float64)) / np.maximum(graph.entering(), 1)
+    flank = flank[graph.source]
+    reads = 0.4 + np.minimum([kmers, flank, flank[::-1]], 1000) / _READ_KMERS
+    mean = np.average(np.minimum([copies, entry, entry[::-1]], 2.5), axis=0, weights=reads)
+    return mean + np.sqrt(1.5 / (graph.typical_depth() * reads.sum(axis=0))) <= ONE_LOCUS + 0.1
 
 
 def simple_bubbles(graph: Graph) -> tuple[Flags, Graph]:
@@ -24,13 +40,9 @@ def simple_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     _, bubble, arms = np.unique(
         graph.source * 2 * len(graph) + graph.target, return_inverse=True, return_counts=True
     )
-    total, copies = (np.bincount(bubble, values)[bubble] for values in (graph.depth, graph.copies))
-    entry = graph.entering(graph.copies)[graph.source]
-    around = np.maximum(entry, entry[::-1])
-    # Each of the three is an estimate of the same number, or of more. Two must agree.
-    single = (around <= ONE_LOCUS) | (
-        np.maximum(copies, np.minimum(entry, entry[::-1])) <= ONE_LOCUS
-    )
+    total = np.bincount(bubble, graph.depth)[bubble]
+    copies = np.bincount(bubble, graph.copies)[bubble].astype(np.float64)
+    single = _is_single(graph, copies, np.bincount(bubble, graph.kmers)[bubble] / arms[bubble])
     chosen = edges[
         (arms[bubble] > 1)
         & single
@@ -43,8 +55,9 @@ def simple_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     first = np.diff(bubble[chosen], prepend=-1) != 0
     dropped, won = np.zeros((2, len(graph)), dtype=bool)
     dropped[chosen[~first]] = won[chosen[first]] = True
-    depth, copies = np.where(won, total, graph.depth), np.where(won, copies, graph.copies)
-    return dropped, replace(graph, depth=depth, copies=copies)
+    depth = np.where(won, total, graph.depth)
+    floor = np.where(won, np.bincount(bubble, graph.floor)[bubble], graph.floor)
+    return dropped, replace(graph, depth=depth, floor=floor)
 
 
 def _enclosed(graph: Graph, entry: int) -> list[int] | None:
@@ -106,7 +119,7 @@ def tangled_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     """Forks after a unique edge that are not simple: overlapping variants, inversions, and
     insertions of a repeat."""
     dropped, touched = np.zeros((2, len(graph)), dtype=bool)
-    depth, copies, unique_depth = graph.depth.copy(), graph.copies.copy(), graph.typical_depth()
+    depth, floor, unique_depth = graph.depth.copy(), graph.floor.copy(), graph.typical_depth()
     unique = graph.copies <= ONE_LOCUS
     forks = unique & (graph.leaving()[graph.target] > 1) & (graph.entering()[graph.target] == 1)
     for entry in np.flatnonzero(forks).tolist():
@@ -122,6 +135,6 @@ def tangled_bubbles(graph: Graph) -> tuple[Flags, Graph]:
                 touched[[edge, graph.twin(edge)]] = True
             for edge in way:
                 depth[[edge, graph.twin(edge)]] = max(depth[edge], graph.depth[entry])
-                copies[[edge, graph.twin(edge)]] = graph.copies[entry]
+                floor[[edge, graph.twin(edge)]] = graph.floor[entry]
             dropped[losers] = True
-    return dropped, replace(graph, depth=depth, copies=copies)
+    return dropped, replace(graph, depth=depth, floor=floor)

@@ -35,9 +35,8 @@ class Graph:
     strands: Strands
     depth: Floats
     """The mean count of an edge's k-mers."""
-    copies: Floats
-    """At most how often each haplotype has an edge, on average: 0.5 for an allele, 2 for a
-    duplication. It comes from the first graph's depths, which filling pairs has not distorted."""
+    floor: Floats
+    """The least depth that any part of an edge had in the first graph, where unique is 1."""
     source: Ints
     target: Ints
 
@@ -47,6 +46,15 @@ class Graph:
     @cached_property
     def kmers(self) -> Ints:
         return self.strands.lengths - self.k + 1
+
+    @cached_property
+    def copies(self) -> Floats:
+        """How often a haplotype has an edge, on average: 0.5 for an allele, 2 for a duplication.
+
+        Both estimates err low: the depth since few pairs are filled in a repeat, and the floor
+        since it is the least of many.
+        """
+        return np.maximum(self.floor, self.depth / (self.typical_depth() or 1))
 
     @cached_property
     def walkable(self) -> Walkable:
@@ -79,28 +87,28 @@ class Graph:
         count = self.strands.records
         lengths = self.strands.lengths[:count]
         bases = self.strands.text[MARGIN : MARGIN + lengths.sum()]
-        weights = {"depth": self.depth[:count], "copies": self.copies[:count]}
+        weights = {"depth": self.depth[:count], "floor": self.floor[:count]}
         return {"k": self.k, "bases": bases, "lengths": lengths, **weights}
 
 
 def from_arrays(arrays: Arrays) -> Graph:
     strands = from_bases(arrays["bases"], arrays["lengths"])
-    return connect(int(arrays["k"]), strands, arrays["depth"], arrays["copies"])
+    return connect(int(arrays["k"]), strands, arrays["depth"], arrays["floor"])
 
 
-def connect(k: int, strands: Strands, depth: Floats, copies: Floats) -> Graph:
+def connect(k: int, strands: Strands, depth: Floats, floor: Floats) -> Graph:
     """The graph of sequences that share no k-mer, from the weights of their first strands."""
     ends = np.r_[strands.starts, strands.ends - (k - 1)]
     nodes = np.unique(kmer_keys(strands.text, ends, k - 1), return_inverse=True)[1]
     source, target = np.split(nodes, 2)
-    return Graph(k, strands, np.r_[depth, depth[::-1]], np.r_[copies, copies[::-1]], source, target)
+    return Graph(k, strands, np.r_[depth, depth[::-1]], np.r_[floor, floor[::-1]], source, target)
 
 
 def spelled_graph(graph: Graph, paths: Paths, k: int, depth: Floats) -> Graph:
     """The graph whose edges are the given paths through another."""
     text, bounds = spell(graph.strands, graph.k, paths)
-    copies = np.minimum.reduceat(graph.copies[paths.edges], paths.bounds[:-1])
-    return connect(k, lay_out(text, bounds[:-1], bounds[1:]), depth, copies)
+    floor = np.minimum.reduceat(graph.floor[paths.edges], paths.bounds[:-1])
+    return connect(k, lay_out(text, bounds[:-1], bounds[1:]), depth, floor)
 
 
 @lean_kernel

@@ -8,12 +8,17 @@ from assemblathon.assemble.strands import Keys, kmer_keys, other_strand
 from assemblathon.sequence.codes import TWO_BIT, Bases
 
 MIN_LENGTH = 200
-_ONE_HAPLOTYPE = 0.7  # of the typical depth
+_ONE_HAPLOTYPE = 0.7  # copies
 _K, _STRIDE = 25, 8
 
 
 def _keys(bases: Bases, stride: int) -> Keys:
     return kmer_keys(bases, np.arange(0, len(bases) - _K + 1, stride), _K)
+
+
+def _is_tandem(bases: Bases) -> bool:
+    """Whether a short edge is mostly turns of one loop, whose number means nothing."""
+    return len(bases) < 1000 and 2 * len(np.unique(_keys(bases, 1))) < len(bases) - _K
 
 
 def _own_bases(part: Part, graph: Graph, allele: bool) -> Part:
@@ -33,14 +38,16 @@ def without_leftovers(
     layout: Layout, graph: Graph, walked: set[int], patches: list[Bases]
 ) -> Layout:
     """An edge that stands alone stays if both haplotypes have it, or if its sequence is new."""
-    count, typical = graph.strands.records, graph.typical_depth()
+    count = graph.strands.records
     kept: Layout = []
     doubtful: Layout = []
     for scaffold in layout:
         edges = [part for part in scaffold if part.contig < count]
         contig = edges[0].contig
-        allele = max(graph.depth[contig] / typical, graph.copies[contig]) < _ONE_HAPLOTYPE
+        allele = graph.copies[contig] < _ONE_HAPLOTYPE
         if len(edges) == 1 and contig in walked:
+            continue
+        if len(edges) == 1 and _is_tandem(graph.strands.record(contig)):
             continue
         if len(scaffold) == 1:
             scaffold = [_own_bases(scaffold[0], graph, allele)]
