@@ -115,7 +115,7 @@ def _note_exits(trellis: Trellis, live: int, count: int, q: int, offset: int) ->
 def _junction_cost(target: Target, last: int, first: int, inserted: int) -> int:
     skipped = skip(target, last, first, 0)
     cost, size = rules.INDEL, abs(skipped - inserted)
-    if not is_indel(skipped):
+    if not is_indel(skipped) or skipped > inserted + rules.BESIDE:
         cost, size = rules.JOIN, distance(target, last, first)
     while size:  # of two readings, the smaller indel or the nearer copy
         cost += rules.PER_INDEL_DOUBLING

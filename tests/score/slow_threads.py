@@ -1,6 +1,7 @@
 """The slow twin of the threading aligner: every record base against every place of the truth.
 
-A thread is a list of contig paths, each a list of (record position, place).
+A thread is a list of contig paths, each a list of (record position, place). A skip of over
+1,000 bases costs as a short one here, so the genomes must be small.
 """
 
 import numpy as np

@@ -68,8 +68,10 @@ class SlowTruth:
             return "contamination_joins"
         pairs = [(a, b) for a in self.alleles(last) for b in self.alleles(first) if a[0] == b[0]]
         if not pairs and last not in self.partner and last[2]:
-            # Two alleles that no one sequence holds: count from the column before.
-            return self.classify((*last[:2], last[2] - 1), first, inserted, has_n)
+            # Two alleles that no one sequence holds: count from the last shared column.
+            while last not in self.partner and last[2]:
+                last = (*last[:2], last[2] - 1)
+            return self.classify(last, first, inserted, has_n)
         if not pairs:
             return "inter_joins"
         skips = [b[2] - a[2] - 1 for a, b in pairs if a[1] == b[1] and b[2] - a[2] - 1 > -100]
