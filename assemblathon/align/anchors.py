@@ -1,6 +1,7 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
+from assemblathon.align.homology import locate
 from assemblathon.align.index import (
     STRIDE,
     SURE_MATCH,
@@ -13,6 +14,7 @@ from assemblathon.align.index import (
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
+from assemblathon.sequence.codes import SEPARATOR
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper
 
@@ -96,6 +98,18 @@ def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, 
 
 
 @helper
+def _run_on_either(record: Record, target: Target, q: int, p: int, limit: int) -> int:
+    """Like `match_run`, but on past each SNP at which the record has the other allele."""
+    run = match_run(record.bases, q, target.bases, p, limit)
+    while run < limit and base_at(target.bases, p + run) != SEPARATOR:
+        other = locate(target, p + run)[1][0]
+        if other == 0 or match_run(record.bases, q + run, target.bases, other, 1) == 0:
+            break
+        run += 1 + match_run(record.bases, q + run + 1, target.bases, p + run + 1, limit - run - 1)
+    return run
+
+
+@helper
 def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
     """Seed the copies that match the record at `q` and round it."""
     window = max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
@@ -104,6 +118,11 @@ def anchor_across(record: Record, target: Target, index: Index, found: Candidate
     kept = longest = 0
     for number in range(count):
         hit = found.hits[number]
+        left = _run_on_either(
+            record, target, 1 - hit.q, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
+        )
+        right = _run_on_either(record, target, hit.q, hit.p, min(record.end - hit.q, _LONG_MATCH))
+        hit.q, hit.p, hit.length = hit.q - left, hit.p - left, left + right
         if hit.q <= q < hit.q + hit.length:
             longest = max(longest, hit.length)
             found.hits[kept] = hit

@@ -12,7 +12,7 @@ from assemblathon.align.extend import extend
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.intervals import expand, sorted_distinct
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.support.jit import lean_kernel
+from assemblathon.support.jit import helper, lean_kernel
 
 HAP1, HAP2, CONTAMINATION = range(3)
 
@@ -26,6 +26,7 @@ to `[lo, hi)` for as long as its diagonal fits. In a tandem repeat that takes in
 the neighbouring indel could have been put. `x` pairs with `x + shift`. Bridges are in order of
 `lo`, and `reach` is the greatest `hi` so far."""
 
+PAGE_BITS = 12
 _BRIDGE_PENALTY = 2  # a bridge passes a SNP that two matching bases follow
 
 
@@ -37,7 +38,28 @@ class Target(NamedTuple):
     ends: Ints
     tiles: np.ndarray
     bridges: np.ndarray
+    pages: Ints
+    """For each page of positions, its first tile and first bridge, where a search can start."""
     circular: bool
+
+
+@helper
+def tile_of(target: Target, position: int) -> int:
+    page = abs(position) >> PAGE_BITS
+    low, high = target.pages[page, 0], target.pages[page + 1, 0] + 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if target.tiles[middle].start <= abs(position):
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@lean_kernel
+def _find_tiles(target: Target, positions: Ints, tiles: Ints) -> None:
+    for number in range(len(positions)):
+        tiles[number] = tile_of(target, positions[number])
 
 
 @lean_kernel
@@ -133,13 +155,20 @@ class Genome:
 
     @cached_property
     def target(self) -> Target:
-        every = self.sequences
-        return Target(
-            every.bases, every.starts, every.ends, self.tiles, self._bridges(), self.circular
+        every, tiles, bridges = self.sequences, self.tiles, self._bridges()
+        firsts = np.arange((len(every.bases) >> PAGE_BITS) + 2) << PAGE_BITS
+        pages = np.column_stack(
+            [
+                np.searchsorted(tiles["start"][1:], firsts, side="right"),
+                np.searchsorted(bridges["reach"], firsts, side="right"),
+            ]
         )
+        return Target(every.bases, every.starts, every.ends, tiles, bridges, pages, self.circular)
 
     def tile_at(self, positions: Ints) -> Ints:
-        return np.searchsorted(self.tiles["start"], np.abs(positions), side="right") - 1
+        tiles = np.empty(positions.size, dtype=np.int64)
+        _find_tiles(self.target, positions.ravel(), tiles)
+        return tiles.reshape(positions.shape)
 
     def split(self, p: Ints, length: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """Cut runs of signed positions at the edges of tiles, keeping their direction.

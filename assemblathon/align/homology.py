@@ -1,24 +1,12 @@
 """How two truth positions lie to each other, on whichever haplotype holds both."""
 
-from assemblathon.align.genome import Target
+from assemblathon.align.genome import Target, tile_of
 from assemblathon.align.rules import LONG_SKIP, SHORT_STEP_BACK
 from assemblathon.support.jit import helper
 
 INVERTED = 1 << 61
 UNRELATED = 1 << 62
 _BACKWARD = 1 << 60
-
-
-@helper
-def tile_of(target: Target, position: int) -> int:
-    low, high = 0, len(target.tiles)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if target.tiles[middle].start <= abs(position):
-            low = middle
-        else:
-            high = middle
-    return low
 
 
 @helper

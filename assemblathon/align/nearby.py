@@ -1,7 +1,8 @@
 """Find short seeds just beyond a block's end, where far less proves a match."""
 
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import tile_of
+import math
+
+from assemblathon.align.genome import Target, tile_of
 from assemblathon.align.rules import BESIDE, LONG_SKIP, SHORT_STEP_BACK, SOLID
 from assemblathon.align.tracks import add_seed, close_tracks, find_track
 from assemblathon.align.workspace import OVERFLOW, Candidates, Record
@@ -54,12 +55,12 @@ def _list_words(
 
 @helper
 def _needed(inserted: int, skipped: int) -> int:
-    """The match length that chance gives this near about once in 4**8 searches."""
-    places, needed = (min(inserted, abs(skipped)) + 1) * (abs(inserted - skipped) + 1), 8
-    while places > 1:
-        places >>= 2
-        needed += 1
-    return max(needed, SOLID)
+    """The length that a match needs, so far off, for chance to pass one search in about 30,000.
+
+    It grows faster than the odds do, so that their sum over all distances stays small.
+    """
+    places = (min(inserted, abs(skipped)) + 1) * (abs(inserted - skipped) + 1)
+    return max(math.ceil(8.7 + 0.75 * math.log2(places)), SOLID)
 
 
 @helper
@@ -76,6 +77,8 @@ def _best_match(
     for window in _WINDOWS:
         mask = len(found.words) - 1 if window > 64 else 127
         called, uncalled = _list_words(record, found, mask, q, limit, window)
+        if called < SOLID:
+            break
         last_try = called < window or window == _WINDOWS[-1]
         # A gap's length is only an estimate, so its far flank may be anywhere in reach.
         room = 2 * called + (BESIDE + (LONG_SKIP if uncalled else 0) if last_try else 0)

@@ -1,8 +1,7 @@
 """Grow seeds into tracks, and follow tracks over bridges to the other haplotype."""
 
 from assemblathon.align.extend import extend
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import tile_of
+from assemblathon.align.genome import PAGE_BITS, Target, tile_of
 from assemblathon.align.rules import SOLID
 from assemblathon.align.workspace import CLOSED, LINKS, OVERFLOW, TRACKS, Candidates, Record, claim
 from assemblathon.sequence.codes import SEPARATOR
@@ -120,7 +119,7 @@ def _cross_bridges(record: Record, target: Target, found: Candidates, index: int
     lo, hi = track.lo + track.diagonal, track.hi + track.diagonal
     forward = lo > 0
     left, right = (lo, hi) if forward else (1 - hi, 1 - lo)
-    low, high = 0, len(bridges)
+    low, high = target.pages[left >> PAGE_BITS, 1], target.pages[(left >> PAGE_BITS) + 1, 1]
     while low < high:
         middle = (low + high) >> 1
         if bridges[middle].reach <= left:

@@ -1,5 +1,7 @@
 """The `assemblathon` command. Commands import their jobs when run, so `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -50,6 +52,9 @@ def _options(
 def main() -> None:
     # No job is bound by linear algebra, and starting OpenBLAS's threads slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many objects and little garbage; collecting costs a fifth of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # A scheduler's SIGTERM then removes partial outputs, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):  # a name that the locale cannot spell is no error

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from assemblathon.support.files import user_cache
 from assemblathon.support.progress import stage
@@ -76,6 +77,21 @@ def _general(kind: Any) -> Any:
     return numba.types.unliteral(kind)
 
 
+def _load_lightly(cache: Any) -> None:
+    """Load cached kernels without the compiler's tables, which take half a second to build.
+
+    This leans on numba's internals, so it does nothing if they have changed.
+    """
+    if not hasattr(cache, "_load_overload") or not hasattr(rtsys, "initialize"):
+        return
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+
+    cache.load_overload = load
+
+
 def _compile(function: Function, **options: Any) -> Function:
     root = _cache_root()
     previous = numba.config.CACHE_DIR
@@ -88,6 +104,7 @@ def _compile(function: Function, **options: Any) -> Function:
         dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = previous
+    _load_lightly(getattr(dispatcher, "_cache", None))
     if hasattr(dispatcher, "get_call_template"):
         # numba would compile a kernel again for each constant that another kernel passes to it.
         template = dispatcher.get_call_template
