@@ -10,11 +10,14 @@ from typing import Annotated
 
 import typer
 
+from assemblathon.cli.assemble import assemble, scaffold
+from assemblathon.cli.leaderboard import leaderboard, plot
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
 from assemblathon.cli.simulate import simulate
 from assemblathon.cli.stats import stats
+from assemblathon.cli.submit import entries, rescore, submit, withdraw
 from assemblathon.cli.train_profile import train_profile
 from assemblathon.support.release import RELEASE
 
@@ -30,6 +33,14 @@ app.command()(prepare)
 app.command()(stats)
 app.command()(simulate)
 app.command()(reads)
+app.command()(submit)
+app.command()(entries)
+app.command()(withdraw)
+app.command()(rescore)
+app.command()(leaderboard)
+app.command()(plot)
+app.command()(assemble)
+app.command()(scaffold)
 app.command()(train_profile)
 
 
