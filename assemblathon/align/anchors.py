@@ -9,8 +9,7 @@ from assemblathon.align.index import (
     K,
     entry_position,
     entry_range,
-    kmer_key,
-    roll,
+    key_at,
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
@@ -32,12 +31,9 @@ def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[i
     Leaves their keys and entry ranges in `found.words`. Returns all hits, and the most of one.
     """
     words = found.words
-    forward = backward = filled = total = most = 0
-    for offset in range(K + STRIDE - 1):
-        code = base_at(record.bases, q + offset) if q + offset < record.end else 0
-        forward, backward, filled = roll(forward, backward, filled, code)
-        if offset >= K - 1:
-            words[offset - K + 1] = kmer_key(forward, backward) if filled >= K else -1
+    total = most = 0
+    for offset in range(STRIDE):
+        words[offset] = key_at(record.bases, q + offset) if q + offset + K <= record.end else -1
     # Touch all the buckets first, so that the cache misses overlap.
     for offset in range(STRIDE):
         first = index.buckets[max(words[offset], 0) >> 1 >> index.shift]
@@ -110,9 +106,10 @@ def _run_on_either(record: Record, target: Target, q: int, p: int, limit: int) -
 
 
 @helper
-def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
-    """Seed the copies that match the record at `q` and round it."""
-    window = max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
+def _anchor_through(
+    record: Record, target: Target, index: Index, found: Candidates, window: int, q: int
+) -> None:
+    """Seed the copies that match the record from a window all the way to `q`."""
     total, _ = _look_up(record, index, found, window)
     count, _ = _measure_hits(record, target, index, found, window, total)
     kept = longest = 0
@@ -128,6 +125,20 @@ def anchor_across(record: Record, target: Target, index: Index, found: Candidate
             found.hits[kept] = hit
             kept += 1
     _seed_best(record, target, found, kept, longest)
+
+
+@helper
+def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
+    """Seed the copies that match the record at `q` and round it.
+
+    A window that changes haplotype has no k-mer in the index, so those beside it are tried too.
+    """
+    last = record.begin - 1
+    for start in (q - SURE_MATCH, q - SURE_MATCH // 2, q + 1):
+        window = max(min(start, record.end - SURE_MATCH), record.begin)
+        if window > last:
+            _anchor_through(record, target, index, found, window, q)
+        last = window
 
 
 @helper

@@ -4,7 +4,7 @@ import numpy as np
 
 from assemblathon.align.genome import Genome
 from assemblathon.sequence.codes import Bases, Flags, Ints
-from assemblathon.sequence.intervals import lowest, sorted_distinct
+from assemblathon.sequence.intervals import lowest
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import lean_kernel
@@ -21,11 +21,12 @@ def _hash_records(bases: Bases, begins: Ints, lengths: Ints, hashes: Ints) -> No
 
 @lean_kernel
 def _choose(
-    records: Ints, options: Ints, parts: Ints, cells: tuple, depth: Ints, taken: Flags
+    records: Ints, options: Ints, parts: Ints, cells: tuple, cover: Ints, taken: Flags
 ) -> None:
     """Take records in turn, each to its least covered option; the first of equals wins.
 
     `options` gives each record's range of options, and `parts` each option's range of `cells`.
+    `cover` is the assembly bases that each cell holds.
     """
     firsts, lasts, edges = cells
     for record in records:
@@ -34,7 +35,7 @@ def _choose(
             covered = 0
             for part in range(parts[option], parts[option + 1]):
                 for cell in range(firsts[part], lasts[part]):
-                    covered += depth[cell] * (edges[cell + 1] - edges[cell])
+                    covered += cover[cell]
             if covered < least:
                 best, least = option, covered
             if covered == 0:
@@ -42,7 +43,14 @@ def _choose(
         taken[best] = True
         for part in range(parts[best], parts[best + 1]):
             for cell in range(firsts[part], lasts[part]):
-                depth[cell] += 1
+                cover[cell] += edges[cell + 1] - edges[cell]
+
+
+def _bases_before(starts: Ints, edges: Ints) -> Ints:
+    """The total distance to each edge from the starts that lie before it."""
+    starts = np.sort(starts)
+    count = np.searchsorted(starts, edges)
+    return count * edges - np.r_[0, np.cumsum(starts)][count]
 
 
 def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome) -> Flags:
@@ -55,8 +63,7 @@ def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: 
     keep = ~torn[segments["record"]]
     if keep.all():
         return keep
-    owner, _, p, length = genome.split(segments["p"], segments["length"])
-    columns = genome.columns(p)
+    owner, _, length, columns, _ = genome.split(segments["p"], segments["length"])
     starts, fixed = lowest(columns, length), keep[owner]
     ends = starts + length
 
@@ -69,10 +76,11 @@ def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: 
     rank = np.argsort(np.lexsort((columns[rows[heads]] < 0, place, record[heads])))
     rows, option = rows[np.argsort(rank[option], kind="stable")], np.sort(rank[option])
 
-    edges = sorted_distinct(np.concatenate([starts, ends]))
-    depth = np.searchsorted(np.sort(starts[fixed]), edges, side="right")
-    depth -= np.searchsorted(np.sort(ends[fixed]), edges, side="right")
-    cells = np.searchsorted(edges, starts[rows]), np.searchsorted(edges, ends[rows]), edges
+    # Only the columns that some option holds are cut into cells.
+    bounds = np.concatenate([starts[rows], ends[rows]])
+    edges, cell = np.unique(bounds, return_inverse=True)
+    cover = np.diff(_bases_before(starts[fixed], edges) - _bases_before(ends[fixed], edges))
+    cells = cell[: len(rows)], cell[len(rows) :], edges
 
     records = np.flatnonzero(torn)
     hashes, lengths = np.empty_like(records), query.lengths[records]
@@ -80,6 +88,6 @@ def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: 
     options = np.append(np.searchsorted(record[heads], records), len(heads))
     parts = np.searchsorted(option, np.arange(len(heads) + 1))
     taken = np.zeros(len(heads), dtype=np.bool_)
-    _choose(np.lexsort((hashes, -lengths)), options, parts, cells, depth, taken)
+    _choose(np.lexsort((hashes, -lengths)), options, parts, cells, cover, taken)
     keep[owner[rows[taken[option]]]] = True
     return keep

@@ -10,7 +10,7 @@ import numpy as np
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.extend import extend
 from assemblathon.sequence.codes import Bases, Ints
-from assemblathon.sequence.intervals import expand, sorted_distinct
+from assemblathon.sequence.intervals import sorted_distinct
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.jit import helper, lean_kernel
 
@@ -60,6 +60,42 @@ def tile_of(target: Target, position: int) -> int:
 def _find_tiles(target: Target, positions: Ints, tiles: Ints) -> None:
     for number in range(len(positions)):
         tiles[number] = tile_of(target, positions[number])
+
+
+class Parts(NamedTuple):
+    """Runs that each lie in one tile. A column is named by its first haplotype's position."""
+
+    run: Ints
+    p: Ints
+    length: Ints
+    column: Ints
+    partner: Ints
+    """The column's position on haplotype 2, if both haplotypes have it; or else 0."""
+
+
+@lean_kernel
+def _split(target: Target, starts: Ints, lengths: Ints, parts: Ints) -> int:
+    """Fill the rows of `Parts` as far as there is room, and count all."""
+    count, tiles = 0, target.tiles
+    for run in range(len(starts)):
+        p, end, index = starts[run], starts[run] + lengths[run], tile_of(target, starts[run])
+        while p < end:
+            tile, sign = tiles[index], 1 if p > 0 else -1
+            edge = (
+                1 - tile.start
+                if p < 0
+                else tiles[index + 1].start
+                if index + 1 < len(tiles)
+                else end
+            )
+            if count < parts.shape[1]:
+                other = sign * (tile.partner + abs(p) - tile.start) if tile.partner else 0
+                parts[0, count], parts[1, count], parts[2, count] = run, p, min(edge, end) - p
+                parts[3, count], parts[4, count] = (
+                    (other, p) if 0 < abs(other) < abs(p) else (p, other)
+                )
+            count, p, index = count + 1, edge, index + sign
+    return count
 
 
 @lean_kernel
@@ -170,28 +206,15 @@ class Genome:
         _find_tiles(self.target, positions.ravel(), tiles)
         return tiles.reshape(positions.shape)
 
-    def split(self, p: Ints, length: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-        """Cut runs of signed positions at the edges of tiles, keeping their direction.
-
-        Gives for each part its run, its tile, its first signed position and its length.
-        """
-        first, last = self.tile_at(p), self.tile_at(p + length - 1)
-        owner, step = expand(np.zeros_like(p), np.abs(last - first) + 1)
-        start, end, forward = p[owner], (p + length)[owner], p[owner] > 0
-        tile = first[owner] + np.where(forward, step, -step)
-        lo, hi = self.tiles["start"][tile], self.tile_ends[tile]
-        start = np.maximum(start, np.where(forward, lo, 1 - hi))
-        return owner, tile, start, np.minimum(end, np.where(forward, hi, 1 - lo)) - start
+    def split(self, p: Ints, length: Ints) -> Parts:
+        """Cut runs of signed positions at the edges of tiles, keeping their direction."""
+        p, length = np.ascontiguousarray(p), np.ascontiguousarray(length)
+        parts = np.empty((5, _split(self.target, p, length, np.empty((5, 0), np.int64))), np.int64)
+        _split(self.target, p, length, parts)
+        return Parts(*parts)
 
     def partners(self, positions: Ints) -> Ints:
         """The signed position that shares each signed position's column, or 0."""
         tiles = self.tiles[self.tile_at(positions)]
         partner = np.sign(positions) * (tiles["partner"] + np.abs(positions) - tiles["start"])
         return np.where(tiles["partner"] == 0, 0, partner)
-
-    def columns(self, positions: Ints) -> Ints:
-        """Signed positions as columns. A column is named by its first haplotype's position."""
-        partners = self.partners(positions)
-        return np.where(
-            (partners != 0) & (np.abs(partners) < np.abs(positions)), partners, positions
-        )

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assemblathon.sequence.codes import TWO_BIT, Bases
-from assemblathon.sequence.words import base_at
+from assemblathon.sequence.codes import Bases
+from assemblathon.sequence.words import word_at
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import run_all, spans
@@ -16,6 +16,7 @@ STRIDE = 16
 SURE_MATCH = K + STRIDE - 1
 
 _MASK = (1 << 2 * K) - 1
+_ONES = 0x0101010101010101
 _UNUSED = np.iinfo(np.int64).max
 
 
@@ -28,23 +29,6 @@ class Index(NamedTuple):
     entries: NDArray[np.int64]
     buckets: NDArray[np.uint32]
     shift: int
-
-
-@helper
-def roll(forward: int, backward: int, filled: int, code: int) -> tuple[int, int, int]:
-    """Add a base to a k-mer and its reverse complement. `filled` counts bases since an N."""
-    bits = signed(TWO_BIT[code])
-    if bits > 3:
-        return 0, 0, 0
-    return (forward << 2 | bits) & _MASK, backward >> 2 | (3 - bits) << 2 * (K - 1), filled + 1
-
-
-@helper
-def kmer_key(forward: int, backward: int) -> int:
-    """The hash that both strands share, shifted left; the low bit tells them apart."""
-    mixed = np.uint64(min(forward, backward)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-    return signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
 
 
 @helper
@@ -73,16 +57,34 @@ def entry_position(entry: int, key: int) -> int:
     return 1 - start - K if (entry ^ key) & 1 else start
 
 
+@helper
+def _pack(bases: Bases, position: int) -> int:
+    """The reverse complement of the k-mer at a position, or -1 if a code is not one base."""
+    packed = faults = 0
+    for offset in (0, 8, K - 8):
+        word = signed(word_at(bases, position + offset))
+        faults |= word & (word - _ONES) | (word - _ONES) & _ONES << 4
+        bits = (word >> 1 | word >> 3) & _ONES | (word >> 1 | word >> 2) & _ONES << 1
+        bits = (bits | bits >> 6) & 0x000F000F000F000F
+        bits = (bits | bits >> 12) & 0x000000FF000000FF
+        packed |= ((bits | bits >> 24) & 0xFFFF) << 2 * offset
+    return -1 if faults else packed ^ _MASK
+
+
+@helper
+def key_at(bases: Bases, position: int) -> int:
+    """The hash that both strands of a k-mer share, with a low bit that tells them apart; or -1."""
+    forward, backward = _pack(bases, 1 - position - K), _pack(bases, position)
+    mixed = np.uint64(min(forward, backward)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
+    return -1 if forward < 0 else signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
+
+
 @lean_kernel
 def _sample(bases: Bases, first: int, last: int, entries: np.ndarray) -> None:
     for slot in range(first, last):
-        forward = backward = filled = 0
-        for offset in range(K):
-            forward, backward, filled = roll(
-                forward, backward, filled, base_at(bases, slot * STRIDE + offset)
-            )
-        key = kmer_key(forward, backward)
-        entries[slot] = key >> 1 << 32 | slot << 1 | key & 1 if filled == K else _UNUSED
+        key = key_at(bases, slot * STRIDE) if slot else -1
+        entries[slot] = key >> 1 << 32 | slot << 1 | key & 1 if key >= 0 else _UNUSED
 
 
 @lean_kernel

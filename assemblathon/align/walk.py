@@ -69,6 +69,8 @@ def _look_again(
         hi = after.lo if number < count else record.end
         if hi - lo >= rules.MIN_PLACED:
             anchor_range(record, target, index, found, lo, hi)
+        elif hi > lo:
+            anchor_across(record, target, index, found, (lo + hi) // 2)
         # Either side of a join may only be the wrong copy of a repeat.
         joined = 0 < number < count and not is_indel(skip_between(target, segments, before, after))
         if hi - lo < rules.SOLID and not joined:

@@ -107,14 +107,8 @@ class AdjacencyGraph:
 
 
 def _segments(genome: Genome, threads: Threads) -> Segments:
-    owner, tile, p, length = genome.split(threads.p, threads.length)
-    tiles = genome.tiles
-    shift = (tiles["partner"] - tiles["start"])[tile]
-    other = np.where(tiles["partner"][tile] == 0, 0, p + np.sign(p) * shift)
-    swapped = (other != 0) & (np.abs(other) < np.abs(p))
-    column, partner = np.where(swapped, other, p), np.where(swapped, p, other)
+    owner, p, length, column, partner = genome.split(threads.p, threads.length)
     linked = threads.linked[owner] | (p != threads.p[owner])
-    source = np.where(swapped, HAP1, genome.sources[tiles["sequence"][tile]])
 
     # A change of haplotype inside a block leaves no trace in the graph.
     goes_on = linked & (partner != 0)
@@ -123,7 +117,9 @@ def _segments(genome: Genome, threads: Threads) -> Segments:
     q = (p + (threads.q - threads.p)[owner])[heads]
     length = group_sums(np.cumsum(~goes_on) - 1, length)
     record = threads.record[owner[heads]]
-    return Segments(record, q, column[heads], partner[heads], length, source[heads], linked[heads])
+    column, partner = column[heads], partner[heads]
+    source = genome.sources[genome.sequences.record_at(np.abs(column))]
+    return Segments(record, q, column, partner, length, source, linked[heads])
 
 
 def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -> Blocks:

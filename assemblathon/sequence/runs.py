@@ -3,6 +3,8 @@
 import numpy as np
 
 from assemblathon.sequence.codes import GAP_NS, Bases, Ints, N
+from assemblathon.sequence.sequences import MARGIN
+from assemblathon.sequence.words import equal_run
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.threads import run_all, spans
 
@@ -12,6 +14,8 @@ def _find_runs(bases: Bases, shortest: int, runs: Ints) -> int:
     """Note the runs that fit into `runs`, and count all. The margins end every run."""
     count = at = 0
     while at < len(bases):
+        if shortest == 1 and at:  # a sequence equals itself up to its next N
+            at += equal_run(bases, at, bases, at, len(bases) - MARGIN - at)
         if bases[at] == N:
             start = at
             while bases[start - 1] == N:

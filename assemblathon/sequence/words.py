@@ -1,4 +1,4 @@
-"""Compare sequences eight bases at a time, on either strand.
+"""Compare sequences many bases at a time, on either strand.
 
 Kernels address an array of codes by *signed position*: `+x` is base `x`, and `-x` is its
 complement. A strand is then always read by adding 1, and the other strand of the range
@@ -7,7 +7,6 @@ complement. A strand is then always read by adding 1, and the other strand of th
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -15,8 +14,7 @@ from numba.extending import intrinsic
 from assemblathon.sequence.codes import COMPLEMENT, Bases, N
 from assemblathon.support.jit import helper, signed
 
-ONES = np.uint64(0x0101010101010101)
-_CARRIES = np.uint64(0x1010101010101010)
+_LANES = 16  # no more than the margin round packed sequences
 
 
 def _word_at(_context: Any, _bases: Any, _position: Any) -> Any:
@@ -42,6 +40,40 @@ def _first_byte(_context: Any, _word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
+def _first_difference(_context: Any, _query: Any, _q: Any, _truth: Any, _p: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, word = ir.VectorType(ir.IntType(8), _LANES), ir.IntType(64)
+        backward = ir.Constant(ir.VectorType(ir.IntType(32), _LANES), list(range(_LANES))[::-1])
+
+        def each(value: int) -> Any:
+            return ir.Constant(vector, [value] * _LANES)
+
+        def load(side: int) -> Any:
+            array = context.make_array(signature.args[side])(context, builder, arguments[side])
+            position = arguments[side + 1]
+            forward = builder.icmp_signed(">", position, word(0))
+            first = builder.select(forward, position, builder.sub(word(1 - _LANES), position))
+            address = builder.bitcast(builder.gep(array.data, [first]), vector.as_pointer())
+            codes = builder.load(address, align=1)
+            flip = builder.module.declare_intrinsic(
+                f"llvm.bitreverse.v{_LANES}i8", fnty=ir.FunctionType(vector, [vector])
+            )
+            other = builder.call(flip, [builder.shuffle_vector(codes, codes, backward)])
+            return builder.select(forward, codes, builder.lshr(other, each(4)))
+
+        ours, theirs = load(0), load(2)
+        stops = builder.or_(
+            builder.icmp_unsigned("!=", ours, theirs), builder.icmp_unsigned("==", ours, each(N))
+        )
+        mask = builder.bitcast(stops, ir.IntType(_LANES))
+        return builder.zext(builder.cttz(mask, ir.IntType(1)(0)), word)
+
+    return types.int64(_query, types.int64, _truth, types.int64), generate
+
+
+first_difference = intrinsic(_first_difference)
+"""How many of the next 16 codes of two sequences are equal and not N, before one is not."""
+
 word_at = intrinsic(_word_at)
 """The eight codes from a signed position on, the first in the lowest byte."""
 
@@ -62,11 +94,10 @@ def equal_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
     """
     run = 0
     while run < limit:
-        word = word_at(query, q + run)
-        stops = (word ^ word_at(truth, p + run)) | ((word + ONES) & _CARRIES)
-        if stops:
-            return min(run + first_byte(stops), limit)
-        run += 8
+        equal = first_difference(query, q + run, truth, p + run)
+        if equal < _LANES:
+            return min(run + equal, limit)
+        run += _LANES
     return max(limit, 0)
 
 
