@@ -74,7 +74,7 @@ class Comparison:
 
     def unaligned_by_quast(self, record: str, start: int, end: int) -> str | None:
         """Why QUAST has no alignment on one side of an interval, if it has none."""
-        for position in (start - 12, end + 11):
+        for position in (start - 12, end + 11, start - SHORTEST, end + SHORTEST):
             if len(self.at(self.alignments, record, position, position + 1)):
                 continue
             for piece in self.at(self.segments, record, position, position + 1).itertuples():
