@@ -128,13 +128,17 @@ def _anchor_through(
 
 
 @helper
-def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
+def anchor_across(
+    record: Record, target: Target, index: Index, found: Candidates, q: int, thorough: bool
+) -> None:
     """Seed the copies that match the record at `q` and round it.
 
-    A window that changes haplotype has no k-mer in the index, so those beside it are tried too.
+    A window that changes haplotype has no k-mer in the index, so a `thorough` search also tries
+    the windows on both sides.
     """
     last = record.begin - 1
-    for start in (q - SURE_MATCH, q - SURE_MATCH // 2, q + 1):
+    for side in range(-1, 2) if thorough else range(1):
+        start = q - SURE_MATCH // 2 + side * (SURE_MATCH // 2 + 1)
         window = max(min(start, record.end - SURE_MATCH), record.begin)
         if window > last:
             _anchor_through(record, target, index, found, window, q)

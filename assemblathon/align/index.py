@@ -17,6 +17,8 @@ SURE_MATCH = K + STRIDE - 1
 
 _MASK = (1 << 2 * K) - 1
 _ONES = 0x0101010101010101
+_SWAPS = tuple((width, (1 << 64) // ((1 << width) + 1)) for width in (2, 4, 8, 16, 32))
+"""Widths, and masks of every other group of that width, whose swaps reverse a word's bases."""
 _UNUSED = np.iinfo(np.int64).max
 
 
@@ -72,12 +74,21 @@ def _pack(bases: Bases, position: int) -> int:
 
 
 @helper
+def _reverse_complement(kmer: int) -> int:
+    for width, mask in _SWAPS:
+        kmer = (kmer & mask) << width | (kmer >> width) & mask
+    return ~(kmer >> 64 - 2 * K) & _MASK
+
+
+@helper
 def key_at(bases: Bases, position: int) -> int:
     """The hash that both strands of a k-mer share, with a low bit that tells them apart; or -1."""
-    forward, backward = _pack(bases, 1 - position - K), _pack(bases, position)
+    packed = _pack(bases, max(position, 1 - position - K, 1))
+    other = _reverse_complement(packed)
+    forward, backward = (other, packed) if position > 0 else (packed, other)
     mixed = np.uint64(min(forward, backward)) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-    return -1 if forward < 0 else signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
+    return -1 if packed < 0 else signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
 
 
 @lean_kernel

@@ -18,6 +18,7 @@ from assemblathon.sequence.words import compatible_run
 from assemblathon.support.jit import helper, lean_kernel
 
 _ROUNDS = 5
+_SHORT = 1000  # so short a record or piece may well lie on the wrong copy of a common repeat
 
 
 @helper
@@ -51,26 +52,32 @@ def _question_mismatches(
             p = q + segments[number].p - segments[number].q
             q += compatible_run(record.bases, q, target.bases, p, end - q)
             if q < end:
-                anchor_across(record, target, index, found, q)
+                anchor_across(record, target, index, found, q, record.end - record.begin < _SHORT)
                 break
 
 
 @helper
 def _look_again(
-    record: Record, target: Target, index: Index, found: Candidates, scratch: tuple, count: int
+    record: Record,
+    target: Target,
+    index: Index,
+    found: Candidates,
+    scratch: tuple,
+    count: int,
+    first_look: bool,
 ) -> None:
     """Search wherever the thread so far pays for something."""
     segments, pieces = scratch
     for number in range(count + 1):
         before, after = pieces[max(number - 1, 0)], pieces[min(number, count - 1)]
-        if number < count:
+        if number < count and (first_look or after.hi - after.lo < _SHORT):
             _question_mismatches(record, target, index, found, segments, after)
         lo = before.hi if number else record.begin
         hi = after.lo if number < count else record.end
         if hi - lo >= rules.MIN_PLACED:
             anchor_range(record, target, index, found, lo, hi)
-        elif hi > lo:
-            anchor_across(record, target, index, found, (lo + hi) // 2)
+        elif hi > lo and record.end - record.begin < _SHORT:
+            anchor_across(record, target, index, found, (lo + hi) // 2, True)
         # Either side of a join may only be the wrong copy of a repeat.
         joined = 0 < number < count and not is_indel(skip_between(target, segments, before, after))
         if hi - lo < rules.SOLID and not joined:
@@ -164,13 +171,13 @@ def _search(
         if trellis.finals[0].value < rules.UNALIGNED or attempt + 1 == _ROUNDS:
             break
         if count:
-            _look_again(record, target, index, found, scratch, count)
+            _look_again(record, target, index, found, scratch, count, attempt == 0)
         else:  # too short to stand, unless more is found beside it
             segments, pieces = scratch
             total = trace_back(found, trellis, 0, segments)
             weak = trim(record, target, segments, total, pieces)
             if weak:
-                _look_again(record, target, index, found, scratch, weak)
+                _look_again(record, target, index, found, scratch, weak, True)
     return tied, count
 
 

@@ -175,30 +175,17 @@ class Planted:
         return values | {"structural_errors": sum(counts[key] for key in ERROR_CLASSES)}
 
 
-class Diploid:
-    def __init__(self, seed, size, recipe=Recipe()):
-        self.rng = rng = np.random.default_rng(seed)
-        kinds = recipe.repeat_lengths * max(1, size // 2_000_000)
-        families = [random_bases(rng, length) for length in kinds]
-        self.chromosomes = [
-            _chromosome(rng, int(size * share), families, recipe) for share in recipe.chromosomes
-        ]
-        self.contamination = random_bases(rng, max(size // 25, 600))
+class Source:
+    """Chromosomes, and the assemblies that can be made of them."""
+
+    def __init__(self, rng, chromosomes, contamination):
+        self.rng, self.chromosomes, self.contamination = rng, chromosomes, contamination
 
     def whole(self, choose):
         return [each.spell(0, len(each.bases), choose) for each in self.chromosomes]
 
     def either_allele(self, variant, own):
         return variant.allele if self.rng.random() < 0.5 else own
-
-    def write(self, folder):
-        """Write the truth, and return it as arguments of `score` and `prepare`."""
-        haplotypes = [
-            write_fasta(folder / f"hap{number}.fa", self.whole(choose), "chr")
-            for number, choose in enumerate((first_allele, second_allele), 1)
-        ]
-        foreign = write_fasta(folder / "contamination.fa", [self.contamination], "foreign")
-        return {"truth": haplotypes, "contamination": foreign}
 
     def spans(self, shortest, longest):
         """All chromosomes in pieces, as (chromosome, start, end), cut clear of variants."""
@@ -277,3 +264,23 @@ class Diploid:
                 record = self._inner_flaw(span, flaw, margin)
             planted.add(self._either_strand(record or self.mosaic(*span)), record and flaw)
         return planted
+
+
+class Diploid(Source):
+    def __init__(self, seed, size, recipe=Recipe()):
+        rng = np.random.default_rng(seed)
+        kinds = recipe.repeat_lengths * max(1, size // 2_000_000)
+        families = [random_bases(rng, length) for length in kinds]
+        chromosomes = [
+            _chromosome(rng, int(size * share), families, recipe) for share in recipe.chromosomes
+        ]
+        super().__init__(rng, chromosomes, random_bases(rng, max(size // 25, 600)))
+
+    def write(self, folder):
+        """Write the truth, and return it as arguments of `score` and `prepare`."""
+        haplotypes = [
+            write_fasta(folder / f"hap{number}.fa", self.whole(choose), "chr")
+            for number, choose in enumerate((first_allele, second_allele), 1)
+        ]
+        foreign = write_fasta(folder / "contamination.fa", [self.contamination], "foreign")
+        return {"truth": haplotypes, "contamination": foreign}
