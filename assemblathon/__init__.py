@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.assemble import assemble_reads
+    from assemblathon.jobs.compete import compete
+    from assemblathon.jobs.demo import demo
     from assemblathon.jobs.prepare import Benchmark, prepare
     from assemblathon.jobs.rank import correlate, plot, rank
     from assemblathon.jobs.reads import simulate_reads
@@ -57,6 +59,8 @@ _HOMES = {
     "plot": "jobs.rank",
     "correlate": "jobs.rank",
     "train_profile": "jobs.train_profile",
+    "compete": "jobs.compete",
+    "demo": "jobs.demo",
 }
 
 __all__ = [
@@ -74,7 +78,9 @@ __all__ = [
     "UsageError",
     "__version__",
     "assemble_reads",
+    "compete",
     "correlate",
+    "demo",
     "list_entries",
     "plot",
     "prepare",

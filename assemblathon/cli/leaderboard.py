@@ -40,6 +40,10 @@ def show(board: "assemblathon.Leaderboard", form: Format) -> None:
     print(FORMATS[form](board), end="")
 
 
+def say_where(site: Path) -> None:
+    print(f"Open {site / 'index.html'} in a browser.", file=sys.stderr)
+
+
 def leaderboard(
     source: _Source,
     all_entries: _All = False,
@@ -59,7 +63,7 @@ def leaderboard(
         board = assemblathon.rank(source, all_entries=all_entries, output=output, force=force)
     show(board, Format.JSON if as_json else form)
     if output and not quiet:
-        print(f"The site is {Path(output) / 'index.html'}", file=sys.stderr)
+        say_where(Path(output))
 
 
 def plot(

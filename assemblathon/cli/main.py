@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 from assemblathon.cli.assemble import assemble, scaffold
+from assemblathon.cli.compete import compete
+from assemblathon.cli.demo import demo
 from assemblathon.cli.leaderboard import leaderboard, plot
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
@@ -26,6 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(demo)
 app.command()(score)
 app.command()(prepare)
 app.command()(stats)
@@ -37,6 +40,7 @@ app.command()(withdraw)
 app.command()(rescore)
 app.command()(leaderboard)
 app.command()(plot)
+app.command()(compete)
 app.command()(assemble)
 app.command()(scaffold)
 app.command()(train_profile)

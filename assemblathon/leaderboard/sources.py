@@ -157,6 +157,8 @@ def _competition(folder: Path) -> Source:
         if None in trials:
             unfinished.append(str(seed))
             continue
+        if len({trial.truth_checksum for trial in filter(None, trials)}) > 1:
+            warn(f"{folder}: releases made different genomes of seed {seed}; run it with --force")
         for assembler, trial in zip(record.assemblers, filter(None, trials), strict=True):
             costs = {"seconds": trial.seconds, "peak_memory": trial.peak_memory}
             values = _values(trial.score | costs, folder) if trial.score else {}

@@ -1,0 +1,1 @@
+"""Competitions: their plans, and running other people's programs within limits."""

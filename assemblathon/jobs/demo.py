@@ -1,0 +1,72 @@
+"""The whole loop on a small genome: simulate, assemble in several ways, score, rank and report."""
+
+import shlex
+from typing import Any
+
+from assemblathon.jobs.assemble import assemble_reads
+from assemblathon.jobs.rank import rank
+from assemblathon.jobs.simulate import simulate_benchmark
+from assemblathon.jobs.submit import submit
+from assemblathon.leaderboard.board import BOARD, Board
+from assemblathon.leaderboard.standings import Leaderboard
+from assemblathon.report.text import file_names
+from assemblathon.report.values import bases
+from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.progress import stage
+from assemblathon.support.sizes import parse_size
+
+SIZE = 400_000
+_SCRIPT = "commands.sh"
+_ENDS = ["pe200", "pe300"]
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "Everything": {"drop_contaminants": True},
+    "No gap patching": {"skip": ["patch"]},
+    "No scaffolding": {"skip": ["scaffold"]},
+    "Paired ends only": {"libraries": _ENDS},
+    "One library": {"libraries": _ENDS[:1]},
+    "Bare graph": {"libraries": _ENDS[:1], "skip": ["fill", "lengthen", "resolve", "scaffold"]},
+}
+
+
+def _flags(settings: dict[str, Any]) -> list[str]:
+    flags = [word for name in settings.get("libraries", ()) for word in ("--library", name)]
+    flags += [word for name in settings.get("skip", ()) for word in ("--skip", name)]
+    return flags + ["--drop-contaminants"] * settings.get("drop_contaminants", False)
+
+
+def demo(
+    output: PathLike = "demo",
+    *,
+    size: int | str = SIZE,
+    seed: int = 1,
+    force: bool = False,
+    threads: int | None = None,
+) -> Leaderboard:
+    """Write a benchmark, six assemblies of it, their board, and its site to `output`."""
+    size = parse_size(size)
+    check_output(output, force, marker=_SCRIPT)
+    commands = [["simulate", "-o", "benchmark", "--size", str(size), "--seed", str(seed)]]
+    with atomic_folder(output) as folder, stage("Demo", len(_SETTINGS) + 2) as progress:
+        bench, board = folder / "benchmark", folder / "board"
+        simulate_benchmark(bench, size=size, seed=seed, threads=threads)
+        progress.advance()
+        for (team, settings), stem in zip(
+            _SETTINGS.items(), file_names(list(_SETTINGS)), strict=True
+        ):
+            file = f"assemblies/{stem.lower()}.fa"
+            with stage(f"Assembling: {team.lower()}"):
+                assemble_reads(bench, folder / file, threads=threads, **settings)
+            submit(folder / file, benchmark=bench, board=board, team=team, threads=threads)
+            commands.append(["assemble", "benchmark", "-o", file, *_flags(settings)])
+            commands.append(
+                ["submit", file, "--benchmark", "benchmark", "--board", "board", "--team", team]
+            )
+            progress.advance()
+        title = f"One assembler, {len(_SETTINGS)} settings, on a diploid genome of {bases(size)}"
+        Board(board).settings().model_copy(update={"title": title}).write(board / BOARD)
+        standings = rank(board, output=folder / "site")
+        commands.append(["leaderboard", "board", "-o", "site"])
+        lines = (f"assemblathon {shlex.join(command)}\n" for command in commands)
+        script = "# These commands do what the demo did, in an empty folder.\n" + "".join(lines)
+        (folder / _SCRIPT).write_text(script, encoding="utf-8")
+    return standings
