@@ -1,6 +1,7 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
+from assemblathon.align.homology import locate
 from assemblathon.align.index import (
     STRIDE,
     SURE_MATCH,
@@ -8,11 +9,11 @@ from assemblathon.align.index import (
     K,
     entry_position,
     entry_range,
-    kmer_key,
-    roll,
+    key_at,
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
+from assemblathon.sequence.codes import SEPARATOR
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper
 
@@ -30,12 +31,9 @@ def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[i
     Leaves their keys and entry ranges in `found.words`. Returns all hits, and the most of one.
     """
     words = found.words
-    forward = backward = filled = total = most = 0
-    for offset in range(K + STRIDE - 1):
-        code = base_at(record.bases, q + offset) if q + offset < record.end else 0
-        forward, backward, filled = roll(forward, backward, filled, code)
-        if offset >= K - 1:
-            words[offset - K + 1] = kmer_key(forward, backward) if filled >= K else -1
+    total = most = 0
+    for offset in range(STRIDE):
+        words[offset] = key_at(record.bases, q + offset) if q + offset + K <= record.end else -1
     # Touch all the buckets first, so that the cache misses overlap.
     for offset in range(STRIDE):
         first = index.buckets[max(words[offset], 0) >> 1 >> index.shift]
@@ -96,19 +94,55 @@ def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, 
 
 
 @helper
-def anchor_across(record: Record, target: Target, index: Index, found: Candidates, q: int) -> None:
-    """Seed the copies that match the record at `q` and round it."""
-    window = max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
+def _run_on_either(record: Record, target: Target, q: int, p: int, limit: int) -> int:
+    """Like `match_run`, but on past each SNP at which the record has the other allele."""
+    run = match_run(record.bases, q, target.bases, p, limit)
+    while run < limit and base_at(target.bases, p + run) != SEPARATOR:
+        other = locate(target, p + run)[1][0]
+        if other == 0 or match_run(record.bases, q + run, target.bases, other, 1) == 0:
+            break
+        run += 1 + match_run(record.bases, q + run + 1, target.bases, p + run + 1, limit - run - 1)
+    return run
+
+
+@helper
+def _anchor_through(
+    record: Record, target: Target, index: Index, found: Candidates, window: int, q: int
+) -> None:
+    """Seed the copies that match the record from a window all the way to `q`."""
     total, _ = _look_up(record, index, found, window)
     count, _ = _measure_hits(record, target, index, found, window, total)
     kept = longest = 0
     for number in range(count):
         hit = found.hits[number]
+        left = _run_on_either(
+            record, target, 1 - hit.q, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
+        )
+        right = _run_on_either(record, target, hit.q, hit.p, min(record.end - hit.q, _LONG_MATCH))
+        hit.q, hit.p, hit.length = hit.q - left, hit.p - left, left + right
         if hit.q <= q < hit.q + hit.length:
             longest = max(longest, hit.length)
             found.hits[kept] = hit
             kept += 1
     _seed_best(record, target, found, kept, longest)
+
+
+@helper
+def anchor_across(
+    record: Record, target: Target, index: Index, found: Candidates, q: int, thorough: bool
+) -> None:
+    """Seed the copies that match the record at `q` and round it.
+
+    A window that changes haplotype has no k-mer in the index, so a `thorough` search also tries
+    the windows on both sides.
+    """
+    last = record.begin - 1
+    for side in range(-1, 2) if thorough else range(1):
+        start = q - SURE_MATCH // 2 + side * (SURE_MATCH // 2 + 1)
+        window = max(min(start, record.end - SURE_MATCH), record.begin)
+        if window > last:
+            _anchor_through(record, target, index, found, window, q)
+        last = window
 
 
 @helper

@@ -1,5 +1,7 @@
 """The `assemblathon` command. Commands import their jobs when run, so `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -9,6 +11,8 @@ from typing import Annotated
 import typer
 
 from assemblathon.cli.assemble import assemble, scaffold
+from assemblathon.cli.compete import compete
+from assemblathon.cli.demo import demo
 from assemblathon.cli.leaderboard import leaderboard, plot
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
@@ -26,6 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(demo)
 app.command()(score)
 app.command()(prepare)
 app.command()(stats)
@@ -37,6 +42,7 @@ app.command()(withdraw)
 app.command()(rescore)
 app.command()(leaderboard)
 app.command()(plot)
+app.command()(compete)
 app.command()(assemble)
 app.command()(scaffold)
 app.command()(train_profile)
@@ -61,6 +67,9 @@ def _options(
 def main() -> None:
     # No job is bound by linear algebra, and starting OpenBLAS's threads slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many objects and little garbage; collecting costs a fifth of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # A scheduler's SIGTERM then removes partial outputs, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):  # a name that the locale cannot spell is no error
