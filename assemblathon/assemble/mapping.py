@@ -22,6 +22,7 @@ _SEED = 25
 _MARGIN = 7  # by which the best place must win: one mismatch of fair quality
 _MATE_BONUS = 25  # a place beside the mate is worth two good mismatches
 _CONCORDANT_SDS = 5
+_CLIP = 8  # so many bases may be lost to errors, or match by chance
 
 
 @helper
@@ -56,6 +57,8 @@ def _place(
             room = min(q - start, p - strands.starts[record])
             left, more = _stretch(reads.text, len(reads.text) - q, text, len(text) - p, room)
             right, most = _stretch(reads.text, q, text, p, min(end - q, strands.ends[record] - p))
+            if row[SCORE] and row[FIRST] <= _CLIP and q - start - left >= row[LAST] - _CLIP:
+                continue  # past a junction; the part before it is the one that the pair is about
             second = max(second, min(more + most, row[SCORE]))
             if more + most > row[SCORE]:
                 row[START], row[SCORE], origin = p - left, more + most, p - (q - start)
@@ -140,7 +143,10 @@ def _fill_origins(strands: Strands, rows: Ints, origins: Ints) -> None:
     for read in range(len(rows)):
         origins[read] = start = rows[read, START]
         if start != UNPLACED:
-            origins[read] = max(start - rows[read, FIRST], strands.starts[owner_of(strands, start)])
+            room = start - strands.starts[owner_of(strands, start)]
+            clipped = min(rows[read, FIRST], room)
+            # A read with a junction in its first bases would seem to face its mate.
+            origins[read] = start - clipped if clipped <= _CLIP else UNPLACED
 
 
 def build_mapper(strands: Strands, read_length: int) -> Mapper:

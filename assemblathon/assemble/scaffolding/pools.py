@@ -87,7 +87,8 @@ def gather_pools(
     def work(batch: Batch) -> tuple[Bases, Ints]:
         reads = store.load(batch)
         lengths, origins = np.diff(reads.bounds), frame.lift(placements.load(batch))
-        origins[2 * store.duplicates(batch) + [[0], [1]]] = UNPLACED
+        if len(duplicates := store.duplicates(batch)):
+            origins.reshape(-1, 2)[duplicates] = UNPLACED
         read, at, slack, home = _candidates(origins, modes.get(batch.library, []), frame)
         back = 2 * home > last
         at = np.where(back, frame.size - at - lengths[read], at)
