@@ -57,9 +57,12 @@ def _place(
             room = min(q - start, p - strands.starts[record])
             left, more = _stretch(reads.text, len(reads.text) - q, text, len(text) - p, room)
             right, most = _stretch(reads.text, q, text, p, min(end - q, strands.ends[record] - p))
-            if row[SCORE] and row[FIRST] <= _CLIP and q - start - left >= row[LAST] - _CLIP:
+            later = row[SCORE] > 0 and row[FIRST] <= _CLIP < q - start - left
+            if later and q - start - left >= row[LAST] - _CLIP:
                 continue  # past a junction; the part before it is the one that the pair is about
-            second = max(second, min(more + most, row[SCORE]))
+            # A read that runs from one record into the start of another is at home in both.
+            if not (later and p - left == strands.starts[record]):
+                second = max(second, min(more + most, row[SCORE]))
             if more + most > row[SCORE]:
                 row[START], row[SCORE], origin = p - left, more + most, p - (q - start)
                 row[FIRST], row[LAST] = q - start - left, q - start + right

@@ -31,6 +31,7 @@ MIN_READ_LENGTH = 25
 MAX_K = 501
 _ENOUGH_DEPTH = 20  # of long k-mers, for both haplotypes of a repeat copy to be seen twice
 _LEAST_DEPTH = 8
+_WORTH_A_ROUND = 1.2
 _MAX_CLEANINGS = 16
 _MODE_BATCHES = 2
 
@@ -168,14 +169,13 @@ def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: S
             shutil.rmtree(folder)
         folders, source = [current.folder], current.reads
         solid = graph.depth >= 0.25 * graph.typical_depth()
-        k, depth = next_k(graph.k, length_counts, int(graph.kmers[solid].sum()) // 2, first_depth)
-        if k < 1.2 * graph.k or graph.strands.lengths.max() < 2 * k:
+        size = int(graph.kmers[solid].sum()) // 2
+        k, depth = next_k(graph.k, length_counts, size, first_depth)
+        if k < _WORTH_A_ROUND * graph.k or graph.strands.lengths.max() < 2 * k:
             break
-        doubled = k > 2 * graph.k
-        longer = current.lengthen(k, min_support=2 if depth >= 12 else 1)
-        graph = simplify(longer, skipped)
-        if not doubled and 2 * k > 3 * store.read_length():
-            break  # the fragments set this k, and no more pairs can be filled
+        graph = simplify(current.lengthen(k, min_support=2 if depth >= 12 else 1), skipped)
+        if next_k(k, length_counts, size, first_depth)[0] < _WORTH_A_ROUND * k:
+            break
     for folder in folders:
         shutil.rmtree(folder)
     return simplify(graph, skipped, final=True)

@@ -8,6 +8,7 @@ from assemblathon.assemble.scaffolding.bundles import facing, pair_density
 from assemblathon.assemble.scaffolding.pairs import Pairs
 from assemblathon.assemble.strands import Floats
 from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.intervals import merged
 
 _BIN = 8
 _MAX_SHARE = 0.15  # of the pairs at a place, that span it; one haplotype alone would give a half
@@ -59,7 +60,7 @@ def _failures(pairs: Pairs, modes: list[Mode], frame: Frame) -> list[tuple[int, 
             # Coverage also falls to nothing at a scaffold's end, but there the strays thin out.
             merit = spanning[run] - 0.02 * strays[run]
             worst = run[spanning[run] <= spanning[run[merit.argmin()]]]
-            found.append((int(worst[0]) * _BIN, int(worst[-1] + 1) * _BIN))
+            found.append((int(worst[0]) * _BIN - _OVERHANG, int(worst[-1] + 1) * _BIN + _OVERHANG))
     return found
 
 
@@ -74,30 +75,30 @@ def find_breaks(libraries: list[tuple[Pairs, list[Mode]]], frame: Frame) -> list
     return sorted(found)
 
 
-def cut(layout: Layout, frame: Frame, breaks: list[tuple[int, int]]) -> Layout:
-    """Break at the gaps that an interval touches. If it touches none, cut it out of its contig,
-    as a scaffold of its own."""
-    lows, highs = np.array(breaks, dtype=np.int64).reshape(-1, 2).T
-    highs = np.maximum.accumulate(highs)
-    starts, pieces = iter(frame.part_starts.tolist()), []
+def cut(layout: Layout, frame: Frame, breaks: list[tuple[int, int]]) -> tuple[Layout, Layout]:
+    """Break at the gaps that an interval touches; if it touches none, cut it out of its contig.
+
+    Returns the new scaffolds, and the stretches that were cut out.
+    """
+    lows, highs = np.array(merged(breaks), dtype=np.int64).reshape(-1, 2).T
+    starts = iter(frame.part_starts.tolist())
+    pieces: Layout = []
+    cuttings: Layout = []
     for scaffold in layout:
         parts: Scaffold = []
         for number, part in enumerate(scaffold, 1):
             start = next(starts)
             end = start + part.length
-            before, after = _SLACK * (number > 1), _SLACK * bool(part.sd)
-            for at in range(np.searchsorted(highs, start), np.searchsorted(lows, end)):
-                if lows[at] > start + before and highs[at] < end - after:
-                    for point in (int(lows[at]), int(highs[at])):
-                        if point > start:
-                            pieces.append(ended([*parts, part.trimmed(tail=end - point)]))
-                            parts, part, start = [], part.trimmed(head=point - start), point
+            first, last = start + _SLACK * (number > 1), end - _SLACK * bool(part.sd)
+            for at in range(np.searchsorted(lows, first, "right"), np.searchsorted(highs, last)):
+                low, high = int(lows[at]), int(highs[at])
+                pieces.append(ended([*parts, part.trimmed(tail=end - low)]))
+                cuttings.append(ended([part.trimmed(low - start, end - high)]))
+                parts, part, start = [], part.trimmed(head=high - start), high
             parts.append(part)
-            low, high = sorted([end, end + part.gap])
-            touched = np.searchsorted(highs, low - _SLACK) < np.searchsorted(
-                lows, high + _SLACK + 1
-            )
+            low, high = min(end, end + part.gap) - _SLACK, max(end, end + part.gap) + _SLACK
+            touched = np.searchsorted(highs, low) < np.searchsorted(lows, high, "right")
             if number == len(scaffold) or (part.sd and touched):
                 pieces.append(ended(parts))
                 parts = []
-    return pieces
+    return pieces, cuttings

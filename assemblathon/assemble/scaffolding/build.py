@@ -94,27 +94,32 @@ def _join(layout: Layout, frame: Frame, measured: Measured, graph: Graph | None)
     return join(layout, frame.lengths, find_bundles(measured, frame, usable), rules)
 
 
+def _broken(
+    layout: Layout, strands: Strands, measured: Measured, cuttings: Layout
+) -> tuple[Layout, int]:
+    """The layout without its misjoins, and their number. What is cut out goes to `cuttings`."""
+    with stage("Checking physical coverage"):
+        frame = frame_of(layout, strands)
+        breaks = find_breaks(measured, frame)
+        pieces, more = cut(layout, frame, breaks)
+    cuttings += more
+    return pieces, len(breaks)
+
+
 def _arrange(
     layout: Layout,
-    strands: Strands,
+    closer: Closer,
     graph: Graph | None,
     store: ReadStore,
     pairs: list[Pairs],
     skipped: Skipped,
 ) -> tuple[Layout, Measured, int]:
-    """Break, join, and break again. Returns the layout, the libraries and the number of breaks."""
-
-    def broken(layout: Layout) -> tuple[Layout, int]:
-        if "break" in skipped:
-            return layout, 0
-        with stage("Checking physical coverage"):
-            frame = frame_of(layout, strands)
-            breaks = find_breaks(measured, frame)
-            return cut(layout, frame, breaks), len(breaks)
-
+    """Break, join, and break again. Returns the layout, the libraries and the misjoins found."""
+    strands, count = closer.strands, 0
     with stage("Measuring libraries"):
         measured = _measure(store, pairs, frame_of(layout, strands))
-    layout, count = broken(layout)
+    if measured and "break" not in skipped:
+        layout, count = _broken(layout, strands, measured, closer.unplaced)
     if not measured or skipped >= {"scaffold", "resolve", "patch"}:
         return layout, measured, count
     frame = frame_of(layout, strands)
@@ -122,13 +127,15 @@ def _arrange(
     for _ in range(_MAX_ROUNDS):
         with stage("Joining contigs"):
             joined = _join(layout, frame, measured, graph)
-            before, measured = (
-                measured,
-                _measure(store, pairs, frame_of(joined, strands)) or measured,
-            )
+            before = measured
+            measured = _measure(store, pairs, frame_of(joined, strands)) or measured
         if _settled(before, measured):
             break
-    return (broken(joined)[0] if len(joined) < len(layout) else joined), measured, count
+    if len(joined) < len(layout) and "break" not in skipped:
+        # A fault that only short pairs see is local, and no reason to part what long ones join.
+        longest = max(measured, key=lambda library: abs(library[1][0].distance))
+        joined = _broken(joined, strands, [longest], closer.unplaced)[0]
+    return joined, measured, count
 
 
 def _close(
@@ -163,12 +170,12 @@ def build_scaffolds(
     paired = [n for n, count in enumerate(store.batch_counts) if count and store.paired[n]]
     with stage("Removing duplicate pairs"):
         pairs = [distinct_pairs(store, placements, library) for library in paired]
-    layout, measured, breaks = _arrange(layout, strands, graph, store, pairs, skipped)
+    walkable = None if "resolve" in skipped else graph
+    closer = Closer(strands, walkable, "patch" not in skipped, store.read_length())
+    layout, measured, breaks = _arrange(layout, closer, graph, store, pairs, skipped)
     modes = {each.library: found for each, found in measured}
     duplicates = {each.library: each.duplicates for each in pairs}
     del pairs, measured
-    walkable = None if "resolve" in skipped else graph
-    closer = Closer(strands, walkable, "patch" not in skipped, store.read_length())
     layout = _close(layout, closer, graph, store, placements, modes)
     if graph:
         layout = without_leftovers(layout, graph, closer.walked, closer.patches)

@@ -82,7 +82,7 @@ class Closer:
     walked: set[int] = field(default_factory=set)
     """The edges that a walk has used."""
     unplaced: Layout = field(default_factory=list)
-    """Contig ends that were cut off, as they overlap a neighbour but could not be joined to it."""
+    """What was cut out at misjoins, or off a contig that overlaps a neighbour but will not join."""
     closed: int = 0
 
     def _walk(self, left: Part, right: Part, pool: Pool) -> tuple[Patch, list[int]] | None:
