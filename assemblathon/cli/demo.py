@@ -16,7 +16,7 @@ def demo(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
     ] = "demo",
-    size: Annotated[str, typer.Option(metavar="BASES", help="A haplotype's length.")] = "400kb",
+    size: Annotated[str, typer.Option(metavar="BASES", help="A haplotype's length.")] = "800kb",
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed, another genome.")] = 1,
     force: options.Force = False,
     threads: options.Threads = None,

@@ -27,6 +27,10 @@ def executor(scheduler: str | None, jobs: int) -> Iterator[Executor]:
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
+        # Dask logs a lost connection with a traceback; the tasks that it loses say enough.
+        logger = logging.getLogger("distributed.client")
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         cluster = scheduler or stack.enter_context(
             # Threads are enough: assemblers are processes, and kernels release the GIL. Dask
             # serves HTTP even with no dashboard, so both of its addresses are given as well.

@@ -5,7 +5,7 @@ import json
 import secrets
 import shutil
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, Executor, as_completed
+from concurrent.futures import Executor, as_completed
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -99,13 +99,15 @@ def _run_all(pool: Executor, description: str, tasks: Sequence[Callable[[], None
     problems: list[BaseException] = []
     with stage(description, len(tasks)) as progress:
         for future in as_completed([pool.submit(task) for task in tasks]):
-            if problem := CancelledError() if future.cancelled() else future.exception():
+            if future.cancelled():
+                problems.append(ConnectionError("the scheduler went away"))
+            elif problem := future.exception():
                 problems.append(problem)
             progress.advance()
     if problems and isinstance(problems[0], AssemblathonError | MemoryError):
         raise problems[0]
     if problems:
-        cause = " ".join(f"{type(problems[0]).__name__} {problems[0]}".split())[:300]
+        cause = " ".join(f"{type(problems[0]).__name__}: {problems[0]}".split())[:300]
         raise DataError(
             f"{len(problems)} task(s) were lost ({cause}); run the same command again to do them"
         ) from problems[0]

@@ -15,8 +15,24 @@ from assemblathon.support.files import PathLike, atomic_folder, check_output
 from assemblathon.support.progress import stage
 from assemblathon.support.sizes import parse_size
 
-SIZE = 400_000
 _SCRIPT = "commands.sh"
+_CONFIG = "settings.toml"
+_HARDER = """\
+# More young repeats and fewer reads than the preset has: at this size, every setting of the
+# assembler would otherwise come out perfect.
+[genome]
+mobile.rate = 0.001
+long_deletions.rate = 0.0015
+recent.window = 0.01
+recent.duplication_share = 0.03
+recent.duplications = { shortest = 400, longest = 8000, exponent = 1.2 }
+
+[reads.library]
+pe200.coverage = 25
+pe300.coverage = 25
+mp3k.coverage = 10
+mp10k.coverage = 10
+"""
 _ENDS = ["pe200", "pe300"]
 _SETTINGS: dict[str, dict[str, Any]] = {
     "Everything": {"drop_contaminants": True},
@@ -37,7 +53,7 @@ def _flags(settings: dict[str, Any]) -> list[str]:
 def demo(
     output: PathLike = "demo",
     *,
-    size: int | str = SIZE,
+    size: int | str = "800kb",
     seed: int = 1,
     force: bool = False,
     threads: int | None = None,
@@ -45,10 +61,11 @@ def demo(
     """Write a benchmark, six assemblies of it, their board, and its site to `output`."""
     size = parse_size(size)
     check_output(output, force, marker=_SCRIPT)
-    commands = [["simulate", "-o", "benchmark", "--size", str(size), "--seed", str(seed)]]
+    commands = [f"simulate -o benchmark --config {_CONFIG} --size {size} --seed {seed}".split()]
     with atomic_folder(output) as folder, stage("Demo", len(_SETTINGS) + 2) as progress:
         bench, board = folder / "benchmark", folder / "board"
-        simulate_benchmark(bench, size=size, seed=seed, threads=threads)
+        (folder / _CONFIG).write_text(_HARDER, encoding="utf-8")
+        simulate_benchmark(bench, config=folder / _CONFIG, size=size, seed=seed, threads=threads)
         progress.advance()
         for (team, settings), stem in zip(
             _SETTINGS.items(), file_names(list(_SETTINGS)), strict=True
@@ -67,6 +84,6 @@ def demo(
         standings = rank(board, output=folder / "site")
         commands.append(["leaderboard", "board", "-o", "site"])
         lines = (f"assemblathon {shlex.join(command)}\n" for command in commands)
-        script = "# These commands do what the demo did, in an empty folder.\n" + "".join(lines)
+        script = f"# These do what the demo did, in a folder with {_CONFIG}.\n" + "".join(lines)
         (folder / _SCRIPT).write_text(script, encoding="utf-8")
     return standings

@@ -126,7 +126,7 @@ CATALOGUE = {
     "gaps": Kind(
         "What the gaps hold",
         "What lies where the assembly has nothing, and where its contig paths stop; the count is "
-        "at the right. Pink past the dashed line means that repeats are the cause.",
+        "at the right. Pink past the dashed line is more repeat than chance would give.",
         errors.gaps,
         f"{_DETAIL}, and a truth with annotated repeats",
         lambda row: _has_detail(row) and bool(row.detail.gaps),
