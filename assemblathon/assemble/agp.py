@@ -24,8 +24,9 @@ def write_agp(
                 source = (contig_names[part.contig], part.start + 1, part.end, "+-"[part.reverse])
                 rows.append((at, part.length, ("W", *source)))
                 if part.ns:
+                    basis = "proximity_ligation" if part.by_proximity else evidence
                     rows.append(
-                        (at + part.length, part.ns, ("N", part.ns, "scaffold", "yes", evidence))
+                        (at + part.length, part.ns, ("N", part.ns, "scaffold", "yes", basis))
                     )
             for number, (at, length, rest) in enumerate(rows, 1):
                 print(name, at + 1, at + length, number, *rest, sep="\t", file=file)

@@ -1,6 +1,6 @@
 """The stages that `assemble` and `scaffold` share, from contigs to checked scaffolds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from assemblathon.assemble.graph.graph import Graph
 from assemblathon.assemble.inserts import Mode
 from assemblathon.assemble.layout import Layout, contigs_of, placed, render, written_length
+from assemblathon.assemble.proximity.build import PROXIMITY, link_by_proximity
+from assemblathon.assemble.proximity.contact_map import ContactMap
 from assemblathon.assemble.reads import SHOTGUN, ReadStore
 from assemblathon.assemble.results import MeasuredLibrary
 from assemblathon.assemble.scaffolding.build import Scaffolding, build_scaffolds
@@ -40,6 +42,7 @@ class Finished:
     """The draft's, and then the patches."""
     figures: dict[str, Any]
     """Fields of `Assembly`."""
+    contacts: ContactMap | None = None
 
 
 def _describe(
@@ -110,18 +113,27 @@ def finish(
     draft: Draft, store: ReadStore, workspace: Workspace, skipped: Skipped, ambiguity: bool
 ) -> Finished:
     shotgun = store.only(SHOTGUN)
-    made = build_scaffolds(draft.layout, draft.strands, draft.graph, shotgun, workspace, skipped)
+    made = Scaffolding(draft.layout, [], {}, {}, 0, 0)
+    if shotgun.batches:
+        made = build_scaffolds(
+            draft.layout, draft.strands, draft.graph, shotgun, workspace, skipped
+        )
     layout, contigs, corrected = made.layout, draft.contigs + made.patches, 0
-    if layout and (ambiguity or "consensus" not in skipped):
+    if layout and shotgun.batches and (ambiguity or "consensus" not in skipped):
         corrected = _polish(layout, contigs, shotgun, made, "consensus" not in skipped, ambiguity)
-    # Scaffolders of longer range go here: they take `layout` and `contigs`, and give a new layout.
+    proximity, contacts = store.only(PROXIMITY), None
+    if layout and proximity.batches:
+        linked = link_by_proximity(layout, contigs, proximity, shotgun, skipped)
+        layout, contacts = linked.layout, linked.contacts
+        duplicates = made.duplicates | linked.duplicates
+        made = replace(made, breaks=made.breaks + linked.breaks, duplicates=duplicates)
     figures = {
         "gaps_closed": made.closed,
         "misjoins_broken": made.breaks,
         "bases_corrected": corrected,
         "libraries": _libraries(store, made),
     }
-    return Finished(sorted(layout, key=written_length, reverse=True), contigs, figures)
+    return Finished(sorted(layout, key=written_length, reverse=True), contigs, figures, contacts)
 
 
 def size_figures(layout: Layout) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def choose_libraries(source: ReadSource, names: Sequence[str]) -> list[Library]:
     for library in libraries:
         if names and library.name not in names:
             continue
-        if library.kind in SHOTGUN:
+        if library.kind in SHOTGUN or library.kind == "proximity":
             chosen.append(library)
         else:
             warn(f"library {library.name} is skipped: this assembler uses no {library.kind} reads")

@@ -24,6 +24,8 @@ class Part(NamedTuple):
     """The estimated distance to the next part; negative if they overlap."""
     sd: float = 0.0
     """The estimate's standard deviation. It is 0 where the next part abuts, or none follows."""
+    by_proximity: bool = False
+    """Whether the gap rests on proximity ligation, and not on read pairs."""
 
     @property
     def length(self) -> int:
@@ -61,7 +63,12 @@ def turned(scaffold: Scaffold) -> Scaffold:
     """The same scaffold, read along its other strand."""
     before = [scaffold[-1], *scaffold[:-1]]
     return [
-        part._replace(reverse=not part.reverse, gap=earlier.gap, sd=earlier.sd)
+        part._replace(
+            reverse=not part.reverse,
+            gap=earlier.gap,
+            sd=earlier.sd,
+            by_proximity=earlier.by_proximity,
+        )
         for part, earlier in zip(scaffold, before, strict=True)
     ][::-1]
 

@@ -15,7 +15,6 @@ from assemblathon.assemble.graph.graph import Graph, from_arrays
 from assemblathon.assemble.inputs import ReadSource, choose_libraries, read_files
 from assemblathon.assemble.layout import (
     Layout,
-    Part,
     contigs_of,
     render,
     whole_contigs,
@@ -58,7 +57,9 @@ def _writers(outputs: Outputs, layout: Layout, contigs: list[Bases]) -> dict[Pat
         gaps = [part for part in scaffold[:-1] if part.sd] + scaffold[-1:]
         plan.append([])
         for piece, last in zip(contigs_of(scaffold), gaps, strict=True):
-            plan[-1].append(Part(len(pieces), 0, written_length(piece), False, last.gap, last.sd))
+            plan[-1].append(
+                last._replace(contig=len(pieces), start=0, end=written_length(piece), reverse=False)
+            )
             pieces.append(piece)
     scaffold_names = [f"scaffold_{n + 1}" for n in range(len(layout))]
     contig_names = [f"contig_{n + 1}" for n in range(len(pieces))]

@@ -1,0 +1,66 @@
+"""Mask the repeats whose links would mislead: too deep, copied, or linked too widely."""
+
+import numpy as np
+
+from assemblathon.assemble.inserts import weighted_median
+from assemblathon.assemble.proximity.contacts import BIN, Contacts, count_pairs
+from assemblathon.assemble.proximity.model import above_chance, noise_rate
+from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.codes import Flags
+
+WINDOW = 32 * BIN
+_DEEP, _DEEPER = (1.5, 2), (1.8, 4)  # at least this multiple of the median, and this many SDs
+_PARTNERS = 4
+_COPIED = 0.3  # of a window
+
+
+def _by_window(depths: Floats) -> Floats:
+    return np.add.reduceat(depths, np.arange(0, len(depths), WINDOW // BIN)) * BIN / WINDOW
+
+
+def usual_depth(depths: Floats) -> float:
+    """That of the window which holds the median read, unless a few windows hold most reads."""
+    windows = _by_window(depths)
+    windows = windows[windows > 0]
+    if not len(windows):
+        return 1.0
+    return weighted_median(windows, np.minimum(windows, np.quantile(windows, 0.9)))
+
+
+def _deep(depths: Floats) -> Flags:
+    """Runs of windows over a first threshold, of which one is over a second."""
+    windows = _by_window(depths) / usual_depth(depths)
+    above = windows[windows >= 1] - 1
+    sd = 1.4826 * np.median(above) if len(above) else 0
+    deep, deeper = (windows > max(least, 1 + sds * sd) for least, sds in (_DEEP, _DEEPER))
+    runs = np.cumsum(~deep)
+    masked = deep & (np.bincount(runs, deeper)[runs] > 0)
+    return np.repeat(masked, WINDOW // BIN)[: len(depths)]
+
+
+def _promiscuous(contacts: Contacts) -> Flags:
+    """Windows that are linked to far more records than others are.
+
+    A fixed limit would mask everything where contigs are short and the library is deep.
+    """
+    records, windows = contacts.windows(WINDOW)
+    ends = windows.owners(contacts.links)
+    ends = ends[:, (ends >= 0).all(axis=0) & (records[ends[0]] != records[ends[1]])]
+    window, partner, counts = count_pairs(ends.ravel(), records[ends[::-1]].ravel())
+    chance = noise_rate(contacts) * windows.masses()[window] * contacts.masses()[partner]
+    partners = np.bincount(window[above_chance(counts, chance)], minlength=len(records))
+    low, high = np.quantile(partners[partners > 0], [0.25, 0.75]) if partners.any() else (0, 0)
+    masked = partners > max(_PARTNERS, high + 3 * (high - low + 1))
+    return np.r_[masked, False][windows.owners(contacts.centres())]
+
+
+def mask_repeats(contacts: Contacts, shotgun: Floats | None) -> Contacts:
+    """`shotgun` counts reads by bin. Without it, the proximity reads' own depth has to do."""
+    contacts = contacts.without(_deep(contacts.weights if shotgun is None else shotgun))
+    return contacts.without(_promiscuous(contacts))
+
+
+def in_copies(copied: Floats) -> Flags:
+    """The bins of windows that have a close copy. Many of the reads that do find one place there
+    are the other haplotype's, which a SNP sends to the wrong copy."""
+    return np.repeat(_by_window(copied) > _COPIED, WINDOW // BIN)[: len(copied)]

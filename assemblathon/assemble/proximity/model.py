@@ -1,0 +1,110 @@
+"""The separation model, fitted to the links themselves.
+
+Links between two fully visible bases `d` apart arrive at the rate `noise + signal(d)`, where the
+signal is a sum of exponentials. Between unrelated bases they arrive at the rate `noise`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.special import pdtrc
+
+from assemblathon.assemble.proximity.contacts import BIN, Contacts, count_pairs
+from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.codes import Flags, Ints
+
+MIN_LINKS = 100
+_CELL = 20_000
+_LEAST_NOISE = 0.01  # of all links: misplaced reads are noise too
+_SHORTEST_MEAN = 250
+_MAX_REACH = 4_000_000
+_LEAST_EXPOSURE = 0.02
+_MISFIT = 0.03  # the relative error that the fit allows a bin, however many links it has
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    noise: float
+    amplitudes: Floats
+    means: Floats
+    separations: Floats
+    rates: Floats
+    """The observed rate at each of `separations`."""
+
+    def signal(self, separations: np.ndarray) -> Floats:
+        return np.exp(-separations[:, None] / self.means) @ self.amplitudes
+
+    @property
+    def reach(self) -> int:
+        """The separation past which a join expects under half a link."""
+        steps = np.geomspace(1000, _MAX_REACH, 100)
+        ratios = steps[:, None] / self.means
+        beyond = (np.exp(-ratios) * (1 + ratios)) @ (self.amplitudes * self.means**2)
+        return int(steps[min(np.count_nonzero(beyond >= 0.5), len(steps) - 1)])
+
+    def gains(self, terms: Flags | slice = slice(None)) -> Floats:
+        """By separation in bins, what a link adds to the log likelihood ratio of having some terms
+        of the signal. The last entry, 0, stands for all that are out of reach."""
+        separations = np.arange(BIN // 2, self.reach, BIN)
+        own = np.exp(-separations[:, None] / self.means[terms]) @ self.amplitudes[terms]
+        return np.r_[-np.log1p(-own / (self.noise + self.signal(separations))), 0]
+
+
+def above_chance(counts: Ints, expected: Floats) -> Flags:
+    """Whether two or more links are too many for noise."""
+    return (counts > 1) & (pdtrc(counts - 1, expected) < 1e-3)
+
+
+def noise_rate(contacts: Contacts) -> float:
+    """The rate between pairs of windows, leaving out those that stand out as neighbours."""
+    _, cells = contacts.windows(_CELL)
+    first, second = cells.owners(cells.links)
+    first, second, counts = count_pairs(
+        *np.stack([first, second])[:, (first < second) & (first >= 0)]
+    )
+    masses = cells.masses()
+    exposures, whole = masses[first] * masses[second], max(masses.sum() ** 2 / 2, 1.0)
+    total = whole - (masses**2).sum() / 2
+    least = _LEAST_NOISE * max(contacts.links.shape[1], 1) / whole
+    near = np.zeros(len(counts), dtype=np.bool_)
+    for _ in range(5):
+        rate = max(counts[~near].sum() / max(total - exposures[near].sum(), 1), least)
+        near = above_chance(counts, rate * exposures)
+    return float(rate)
+
+
+def _exposures(contacts: Contacts, separations: Floats) -> Floats:
+    """How many pairs of visible bases lie at each separation within a record."""
+    owners, found = contacts.owners(contacts.centres()), []
+    weights = contacts.weights * (owners >= 0)
+    for lag in np.maximum(np.rint(separations / BIN), 1).astype(int):
+        found.append(weights[lag:] @ (weights[:-lag] * (owners[lag:] == owners[:-lag])))
+    return BIN * np.array(found)
+
+
+def fit_model(contacts: Contacts) -> Model | None:
+    """None if the links within records are too few, or no more than noise."""
+    first, second = contacts.inner_links()
+    if len(first) < MIN_LINKS:
+        return None
+    noise, longest = noise_rate(contacts), min(int(contacts.lengths.max()), _MAX_REACH)
+    edges = np.r_[0, 200 * 1.3 ** np.arange(max(np.log(longest / 200) / np.log(1.3), 1))]
+    middles = (edges[1:] + edges[:-1]) / 2
+    exposures = _exposures(contacts, middles)
+    # Separations that only the few longest records can show would be ruled by their misjoins.
+    shown = exposures > _LEAST_EXPOSURE * exposures[0]
+    if not shown.any():
+        return None
+    lows, highs, middles = edges[:-1][shown], edges[1:][shown], middles[shown]
+    counts, exposures = np.histogram(second - first, edges)[0][shown], exposures[shown]
+    means = _SHORTEST_MEAN * 2.0 ** np.arange(max(np.log2(highs[-1] / _SHORTEST_MEAN) - 0.5, 1))
+    terms = exposures[:, None] * (np.exp(-lows[:, None] / means) - np.exp(-highs[:, None] / means))
+    areas = exposures * (highs - lows)
+    errors = np.sqrt(counts + (_MISFIT * counts) ** 2 + 1)
+    sizes = nnls(terms / errors[:, None], (counts - noise * areas) / errors, maxiter=1000)[0]
+    amplitudes = sizes / means
+    kept = amplitudes > 0.1 * noise
+    if amplitudes.sum() < 3 * noise or terms.sum(axis=0) @ sizes < MIN_LINKS / 2 or not kept.any():
+        return None
+    return Model(noise, amplitudes[kept], means[kept], middles, counts / areas)

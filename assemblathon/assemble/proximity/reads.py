@@ -1,0 +1,173 @@
+"""From proximity reads to contacts: find the ligation junction, trim at it, and place the mates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assemblathon.assemble.mapping import FIRST, LAST, SCORE, START, UNPLACED, Mapper, build_mapper
+from assemblathon.assemble.proximity.contacts import BIN, Contacts
+from assemblathon.assemble.proximity.masks import usual_depth
+from assemblathon.assemble.reads import Batch, Reads, ReadStore
+from assemblathon.assemble.strands import (
+    UNKNOWN,
+    Floats,
+    Strands,
+    blank_text,
+    from_sequences,
+    mirror,
+)
+from assemblathon.sequence.codes import Bases, Flags, Ints
+from assemblathon.sequence.intervals import sorted_distinct
+from assemblathon.sequence.sequences import MARGIN, Sequences
+from assemblathon.support.jit import lean_kernel, signed
+from assemblathon.support.progress import stage
+from assemblathon.support.threads import ordered_map
+
+_OVERHANG = 4
+_SAMPLE = 4_000_000
+_ENRICHED = 4
+_LEAST_SHARE = 0.01  # of reads
+_CLIPPED = 8
+_SHOTGUN_DEPTH = 20
+_MISMATCHED = 25  # more than two good bases cost: the read may belong to a copy that is missing
+_TILE, _TILES = 3 * BIN, 20_000
+_POOR = 1 << 2  # a grade at which one mismatch does not tell two places apart
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    contacts: Contacts
+    clips: Ints
+    """Ascending: the positions at which a read stops aligning before its end."""
+    duplicates: dict[int, float]
+    """By library."""
+    shotgun: Floats | None
+    """Shotgun reads by bin."""
+    copied: Floats
+    """By bin, 1 where the assembly has a close copy of what starts there."""
+
+
+@lean_kernel
+def _count_doubled(text: Bases, counts: Ints) -> None:
+    """Count the 4-mers that come twice in a row."""
+    word = 0
+    for at in range(len(text)):
+        word = (word << 2 | signed(text[at]) & 3) & 0xFFFF
+        counts[word & 255] += word >> 8 == word & 255
+
+
+def find_overhangs(reads: Reads, strands: Strands) -> Flags:
+    """For each 4-mer, whether it is an enzyme's overhang: filled in and ligated, that comes twice
+    in a row, and far more often in the reads than in the assembly."""
+    rates = []
+    for text in (reads.text[reads.bounds[0] : reads.bounds[-1]], strands.text[MARGIN:][:_SAMPLE]):
+        counts = np.zeros(256, dtype=np.int64)
+        _count_doubled(text, counts)
+        rates.append(counts / max(len(text), 1))
+    bases = np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3
+    palindromes = (bases + bases[:, ::-1] == 3).all(axis=1)
+    common = rates[0] * np.diff(reads.bounds).mean() > _LEAST_SHARE
+    return palindromes & common & (rates[0] > _ENRICHED * rates[1])
+
+
+@lean_kernel
+def _copy_trimmed(reads: Reads, overhangs: Flags, text: Bases, bounds: Ints) -> None:
+    for read in range(len(bounds) - 1):
+        word, start, end = 0, reads.bounds[read], bounds[read]
+        for at in range(start, reads.bounds[read + 1]):
+            text[end] = reads.text[at]
+            word, end = (word << 2 | signed(reads.text[at]) & 3) & 0xFFFF, end + 1
+            if word >> 8 == word & 255 and overhangs[word & 255] and at - start >= 7:
+                end -= _OVERHANG
+                break
+        bounds[read + 1] = end
+
+
+def trim_at_junctions(reads: Reads, overhangs: Flags) -> Reads:
+    """Each read up to the middle of its first junction."""
+    text, bounds = blank_text(int(reads.bounds[-1]) - MARGIN), np.full_like(reads.bounds, MARGIN)
+    _copy_trimmed(reads, overhangs, text, bounds)
+    text[bounds[-1] : len(text) // 2] = 0
+    return Reads(mirror(text), bounds)
+
+
+def _forward(positions: Ints, size: int) -> Ints:
+    return np.minimum(positions, size - 1 - positions)
+
+
+def _place(mapper: Mapper, reads: Reads) -> tuple[Ints, Ints]:
+    """Where each read's aligned part starts, on either strand, and the clips."""
+    rows, size = mapper.align(reads), len(mapper.strands.text)
+    clipped = (rows[:, START] != UNPLACED) & (np.diff(reads.bounds) - rows[:, LAST] >= _CLIPPED)
+    late = (rows[:, START] != UNPLACED) & (rows[:, FIRST] >= _CLIPPED)
+    clips = np.r_[(rows[:, START] + rows[:, LAST] - rows[:, FIRST])[clipped], rows[late, START]]
+    close = rows[:, LAST] - rows[:, FIRST] - rows[:, SCORE] < _MISMATCHED
+    return np.where(close, rows[:, START], UNPLACED), np.minimum(clips, size - clips)
+
+
+def _copied(mapper: Mapper, bins: int, threads: int) -> Floats:
+    """Tile the assembly with reads of its own, and see which of them fit two places."""
+
+    def work(first: int) -> Flags:
+        size = min(_TILES, count - first) * _TILE
+        tiles, text = mapper.strands.text[first * _TILE :][:size], blank_text(size)
+        text[MARGIN : MARGIN + size] = tiles & 3 | _POOR
+        rows = mapper.align(Reads(mirror(text), MARGIN + np.arange(0, size + 1, _TILE)))
+        return (rows[:, START] == UNPLACED) & (tiles.reshape(-1, _TILE) < UNKNOWN).all(axis=1)
+
+    count, copied = len(mapper.strands.text) // 2 // _TILE, np.zeros(bins)
+    with stage("Finding close repeats"):
+        flags = np.concatenate([[], *ordered_map(work, range(0, count, _TILES), threads)])
+    copied[: count * _TILE // BIN] = np.repeat(flags, _TILE // BIN)
+    return copied
+
+
+def _shotgun_depths(mapper: Mapper, store: ReadStore, bins: int) -> Floats | None:
+    """From as many batches as give a steady depth. None if all are too few for that."""
+    size, batches = len(mapper.strands.text), store.batches
+    depth = store.kmer_count(1) / (size / 2) if batches else 0
+    if depth < _SHOTGUN_DEPTH / 4:
+        return None
+    batches, depths = batches[:: max(1, int(depth / _SHOTGUN_DEPTH))], np.zeros(bins)
+    with stage("Measuring shotgun depth", len(batches)) as progress:
+        for starts in ordered_map(lambda b: mapper.origins(store.load(b)), batches, store.threads):
+            np.add.at(depths, _forward(starts[starts != UNPLACED], size) // BIN, 1.0)
+            progress.advance()
+    return depths
+
+
+def place_pairs(scaffolds: Sequences, store: ReadStore, shotgun: ReadStore) -> Placed:
+    """`store` holds the proximity libraries. Positions are those of `scaffolds.bases`."""
+    strands = from_sequences(scaffolds)
+    mapper, size = build_mapper(strands, store.read_length()), len(strands.text)
+    libraries = sorted({batch.library for batch in store.batches})
+    overhangs = {n: find_overhangs(store.load(Batch(n, 0)), strands) for n in libraries}
+
+    def work(batch: Batch) -> tuple[int, Ints, Ints]:
+        reads = trim_at_junctions(store.load(batch), overhangs[batch.library])
+        return batch.library, *_place(mapper, reads)
+
+    depths, clips = np.zeros(len(scaffolds.bases) // BIN + 2), []
+    keys: dict[int, list[np.ndarray]] = {library: [] for library in libraries}
+    for library, starts, clipped in store.each("Placing proximity reads", work):
+        np.add.at(depths, _forward(starts[starts != UNPLACED], size) // BIN, 1.0)
+        low, high = np.minimum(starts[::2], starts[1::2]), np.maximum(starts[::2], starts[1::2])
+        keys[library].append((low << 32 | high)[low != UNPLACED])
+        clips.append(clipped)
+    duplicates, links = {}, []
+    for library in libraries:
+        placed = np.concatenate(keys.pop(library))
+        distinct = sorted_distinct(placed)
+        duplicates[library] = 1 - len(distinct) / len(placed) if len(placed) else 0.0
+        first, second = (_forward(half & 0xFFFFFFFF, size) for half in (distinct >> 32, distinct))
+        links.append(np.stack([np.minimum(first, second), np.maximum(first, second)]))
+    weights = depths / usual_depth(depths)
+    contacts = Contacts(scaffolds.starts, scaffolds.ends, np.hstack(links), weights)
+    shotgun_depths = _shotgun_depths(mapper, shotgun, len(depths))
+    return Placed(
+        contacts,
+        np.sort(np.concatenate(clips)),
+        duplicates,
+        shotgun_depths,
+        _copied(mapper, len(depths), store.threads),
+    )
