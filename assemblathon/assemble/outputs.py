@@ -26,7 +26,7 @@ Writer = Callable[[Path], None]
 
 @dataclass(frozen=True)
 class Outputs:
-    """For `x.fa`: `x.contigs.fa`, `x.agp`, `x.gfa` and `x.contaminants.fa`."""
+    """For `x.fa`: `x.contigs.fa`, `x.agp`, `x.gfa`, `x.contaminants.fa`, `x.contacts.png`."""
 
     scaffolds: Path
 
@@ -51,6 +51,10 @@ class Outputs:
     @property
     def contaminants(self) -> Path:
         return self._beside(".contaminants.fa")
+
+    @property
+    def contacts(self) -> Path:
+        return self._beside(".contacts.png")
 
     def check(self, force: bool, inputs: Sequence[PathLike], more: Sequence[Path] = ()) -> None:
         """Refuse, before any work, files that exist or that are inputs."""

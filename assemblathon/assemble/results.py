@@ -44,6 +44,8 @@ class Assembly:
     misjoins_broken: int
     bases_corrected: int
     libraries: tuple[MeasuredLibrary, ...]
+    contacts_path: Path | None = None
+    """The contact map, if a proximity library was used."""
     # `scaffold` builds no graph, and leaves the rest as it is here.
     gfa_path: Path | None = None
     k: int | None = None

@@ -80,6 +80,8 @@ def _show(made: "Assembly", as_json: bool) -> None:
         f"{made.misjoins_broken:,} misjoin(s) broken, {made.gaps_closed:,} gap(s) closed, "
         f"{made.bases_corrected:,} base(s) corrected"
     )
+    if made.contacts_path:
+        print(f"{made.contacts_path}: the contact map")
     for dropped in made.contaminants:
         print(
             f"dropped {dropped.name}: {dropped.length:,} bases, {dropped.gc:.1%} GC, "

@@ -26,6 +26,7 @@ from assemblathon.assemble.results import Assembly, Contaminant
 from assemblathon.assemble.stages import STAGES, check_stages
 from assemblathon.assemble.strands import as_codes
 from assemblathon.assemble.workspace import open_workspace
+from assemblathon.jobs.contacts import contact_files, contact_writers
 from assemblathon.sequence.codes import Bases, C, G, N
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike
@@ -107,7 +108,10 @@ def assemble_reads(
     threads, skipped, budget = thread_count(threads), check_stages(skip, STAGES), _budget(memory)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files = read_files(chosen)
-    outputs.check(force, files, [outputs.gfa] + [outputs.contaminants] * drop_contaminants)
+    if not any(library.kind in SHOTGUN for library in chosen):
+        raise UsageError("proximity reads can only scaffold; give a paired-end library as well")
+    more = [outputs.gfa, *contact_files(outputs, chosen)]
+    outputs.check(force, files, more + [outputs.contaminants] * drop_contaminants)
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
         store = store_reads(chosen, workspace, threads)
         shotgun = store.only(SHOTGUN)
@@ -134,13 +138,14 @@ def assemble_reads(
             writers[outputs.contaminants] = fasta_writer(
                 _records("contaminant", foreign, made.contigs)
             )
-        write_all(writers)
+        write_all(writers | contact_writers(outputs, made))
     return Assembly(
         outputs.scaffolds,
         outputs.contigs,
         outputs.agp,
         **size_figures(layout),
         **made.figures,
+        contacts_path=outputs.contacts if made.contacts else None,
         gfa_path=outputs.gfa,
         k=graph.k,
         genome_size=int(first["spectrum_genome_size"]),

@@ -16,6 +16,7 @@ from assemblathon.assemble.results import Assembly
 from assemblathon.assemble.stages import SCAFFOLD_STAGES, check_stages
 from assemblathon.assemble.strands import from_sequences
 from assemblathon.assemble.workspace import open_workspace
+from assemblathon.jobs.contacts import contact_files, contact_writers
 from assemblathon.sequence.reader import distinct, read_sequences
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
@@ -65,7 +66,7 @@ def scaffold(
     check_input(assembly)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files = [os.fspath(assembly), *read_files(chosen)]
-    outputs.check(force, files)
+    outputs.check(force, files, contact_files(outputs, chosen))
     records = read_sequences(assembly, max_bases)
     given = [records[index] for index in range(len(records))]
     draft = Draft(given, from_sequences(records), _given_layout(records))
@@ -85,7 +86,9 @@ def scaffold(
                 outputs.scaffolds: fasta_writer(zip(names, scaffolds, strict=True)),
                 outputs.contigs: fasta_writer(zip(contig_names, made.contigs, strict=True)),
                 outputs.agp: lambda path: write_agp(path, made.layout, names, contig_names),
+                **contact_writers(outputs, made),
             }
         )
     figures = size_figures(made.layout) | made.figures
+    figures["contacts_path"] = outputs.contacts if made.contacts else None
     return Assembly(outputs.scaffolds, outputs.contigs, outputs.agp, **figures)

@@ -32,7 +32,7 @@ def along_rows(contacts: Contacts, rows: list[Row]) -> Contacts:
 def arrange(contacts: Contacts, model: Model, threads: int) -> tuple[list[Row], Evidence, Model]:
     """Rows of all the records of `contacts`, and the evidence and model that they end with."""
     usable, rows = contacts.masses() >= _LEAST_MASS, list[Row]()
-    aside = [Row.of([2 * piece]) for piece in np.flatnonzero(~usable)]
+    aside = [Row.of([2 * piece]) for piece in np.flatnonzero(~usable).tolist()]
     evidence = gather_evidence(contacts, model)
     if not usable.any():
         return aside, evidence, model

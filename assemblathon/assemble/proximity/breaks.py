@@ -11,8 +11,10 @@ from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.support.jit import lean_kernel
 
 _AGAINST = 8.0  # the log likelihood ratio against a join that breaks it
-_LOCAL = 8000  # terms with a shorter mean make up the local test
-_MERGE = 300
+_LOCAL = 6000  # how quickly the signal fades in the local test
+_SHADOW = 4000  # a misjoin lowers the support this far away
+_NEAR = 300
+_PASSES = 4
 _LONG = 1000
 _END = 500
 _ONE_LINK = 10.0
@@ -34,31 +36,33 @@ def _add_expected(
             total = (total + weights[at]) * decay
 
 
-def support(contacts: Contacts, model: Model, terms: Flags) -> tuple[Floats, Floats]:
+def support(contacts: Contacts, model: Model, fade: float) -> tuple[Floats, Floats]:
     """At the start of each bin: the gains of the links across it, and the number expected.
 
-    Their difference is the log likelihood ratio for some terms of the signal reaching across.
+    Their difference is the log likelihood ratio for the signal, so faded, reaching across.
     """
-    size, (first, second), gains = len(contacts.weights), contacts.inner_links(), model.gains(terms)
+    size, (first, second), gains = len(contacts.weights), contacts.inner_links(), model.gains(fade)
     gain = gains[np.minimum((second - first) // BIN, len(gains) - 1)]
     steps = np.bincount(first // BIN + 1, gain, size) - np.bincount(second // BIN + 1, gain, size)
     expected, ahead = np.zeros((2, size))
     bounds = bin_from(contacts.starts), bin_from(contacts.ends)
-    for amplitude, mean in zip(model.amplitudes[terms], model.means[terms], strict=True):
+    for amplitude, mean in zip(model.amplitudes, model.faded(fade), strict=True):
         decay = np.exp(-BIN / mean)
         _add_expected(contacts.weights, *bounds, decay, amplitude * BIN**2, ahead, expected)
     return np.cumsum(steps), expected
 
 
-def _weak_stretches(contacts: Contacts, model: Model, terms: Flags) -> list[tuple[int, int]]:
+def _weak_stretches(contacts: Contacts, model: Model, fade: float) -> list[tuple[int, int]]:
     """The least spanned stretch of each run of low support."""
-    observed, expected = support(contacts, model, terms)
+    observed, expected = support(contacts, model, fade)
     bins, found = np.flatnonzero(observed - expected < -_AGAINST), []
     records = contacts.owners(bins * BIN + BIN // 2)
-    apart = (np.diff(bins) * BIN > _MERGE) | (np.diff(records) != 0)
+    apart = (np.diff(bins) * BIN > _SHADOW) | (np.diff(records) != 0)
     for run in np.split(bins, np.flatnonzero(apart) + 1) if len(bins) else ():
         worst = run[np.argmin((observed[run] + 1) / expected[run])]
         level = run[np.abs(observed[run] - observed[worst]) <= _ONE_LINK]
+        stretches = np.cumsum(np.diff(level, prepend=0) * BIN > _NEAR)
+        level = level[stretches == stretches[level == worst]]
         found.append((int(level[0]) * BIN, int(level[-1]) * BIN))
     return found
 
@@ -66,7 +70,7 @@ def _weak_stretches(contacts: Contacts, model: Model, terms: Flags) -> list[tupl
 def _cuts(low: int, high: int, clips: Ints, gaps: Ints, guess: bool) -> list[tuple[int, int]]:
     """Where to cut a weak stretch, as intervals to leave out: its gaps; or else the base at which
     most reads stop aligning; or else, as a `guess`, its middle, or both ends of a long one."""
-    first, last = np.searchsorted(gaps[1], low - _MERGE), np.searchsorted(gaps[0], high + _MERGE)
+    first, last = np.searchsorted(gaps[1], low - _NEAR), np.searchsorted(gaps[0], high + _NEAR)
     if first < last:
         return [(start, end) for start, end in gaps[:, first:last].T.tolist()]
     near = clips[np.searchsorted(clips, low - _SLACK) : np.searchsorted(clips, high + _SLACK)]
@@ -82,30 +86,35 @@ def _cuts(low: int, high: int, clips: Ints, gaps: Ints, guess: bool) -> list[tup
     return [(point, point) for point in points]
 
 
+def _break_once(
+    contacts: Contacts, model: Model, fade: float, clips: Ints, gaps: Ints, copies: Flags
+) -> Contacts:
+    cuts = set()
+    for low, high in _weak_stretches(contacts, model, fade):
+        record = contacts.owners(np.array([low + BIN // 2]))[0]
+        first, last = contacts.starts[record], contacts.ends[record]
+        guess = not copies[max(low - _LONG, 0) // BIN : (high + _LONG) // BIN].any()
+        for start, end in _cuts(low, high, clips, gaps, guess):
+            margin = 0 if end > start else _END
+            if first + margin < start and end < last - margin:
+                cuts.add((start, end))
+    starts, ends = np.array(list(cuts), dtype=np.int64).reshape(-1, 2).T
+    starts, ends = np.sort(np.r_[contacts.starts, ends]), np.sort(np.r_[contacts.ends, starts])
+    return replace(contacts, starts=starts, ends=ends)
+
+
 def break_misjoins(
     contacts: Contacts, model: Model, clips: Ints, gaps: Ints, copies: Flags
 ) -> Contacts:
     """The same contacts, with records cut. `clips` are ascending; `gaps` has starts and ends.
 
-    The whole signal is tested first. Where it is only turned or shifted, as at an inversion, the
-    distant links remain, so its short terms are then tested alone. In the bins of `copies` links
-    go astray, so a cut there needs clipped reads as well.
+    Where the signal is only turned or shifted, as at an inversion, the distant links remain, so
+    its near part is tested alone too. Tests are repeated, as one misjoin can hide another. In the
+    bins of `copies` links go astray, so a cut there needs clipped reads as well.
     """
-    everything = np.ones(len(model.means), dtype=np.bool_)
-    for terms in (everything, everything, model.means < _LOCAL):
-        cuts = []
-        for low, high in _weak_stretches(contacts, model, terms):
-            record = contacts.owners(np.array([low + BIN // 2]))[0]
-            first, last = contacts.starts[record], contacts.ends[record]
-            guess = not copies[max(low - _LONG, 0) // BIN : (high + _LONG) // BIN].any()
-            for start, end in _cuts(low, high, clips, gaps, guess):
-                margin = 0 if end > start else _END
-                if first + margin < start and end < last - margin:
-                    cuts.append((start, end))
-        starts, ends = np.array(sorted(set(cuts)), dtype=np.int64).reshape(-1, 2).T
-        contacts = replace(
-            contacts,
-            starts=np.sort(np.r_[contacts.starts, ends]),
-            ends=np.sort(np.r_[contacts.ends, starts]),
-        )
+    for fade in (np.inf, _LOCAL):
+        for _ in range(_PASSES):
+            before, contacts = contacts, _break_once(contacts, model, fade, clips, gaps, copies)
+            if len(contacts.starts) == len(before.starts):
+                break
     return contacts

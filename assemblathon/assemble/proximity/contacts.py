@@ -75,7 +75,7 @@ class Contacts:
         links = np.stack([np.minimum(first, second), np.maximum(first, second)])
         centres, inside = lift(self.centres())
         weights = np.bincount(centres[inside] // BIN, self.weights[inside], ends[-1] // BIN + 2)
-        return Contacts(starts, ends, links[:, kept.all(axis=0)], weights)
+        return Contacts(starts, ends, links[:, kept.all(axis=0)], weights.astype(np.float64))
 
 
 def bin_from(positions: Ints) -> Ints:

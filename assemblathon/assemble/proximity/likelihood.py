@@ -44,7 +44,8 @@ class Evidence(NamedTuple):
 def _tips(contacts: Contacts, model: Model) -> Floats:
     centres = contacts.centres()
     owners = contacts.owners(centres)
-    centres, weights, owners = (each[owners >= 0] for each in (centres, contacts.weights, owners))
+    inside = owners >= 0
+    centres, weights, owners = centres[inside], contacts.weights[inside], owners[inside]
     tips = np.empty((len(contacts.starts), 2, len(model.means)))
     for end, depths in enumerate(
         [centres - contacts.starts[owners], contacts.ends[owners] - centres]

@@ -17,7 +17,8 @@ from assemblathon.sequence.codes import Flags, Ints
 MIN_LINKS = 100
 _CELL = 20_000
 _LEAST_NOISE = 0.01  # of all links: misplaced reads are noise too
-_SHORTEST_MEAN = 250
+_SHORTEST_MEAN = 400
+_FIRST_BIN = 800  # below this, separations are ruled by the size of the sheared pieces
 _MAX_REACH = 4_000_000
 _LEAST_EXPOSURE = 0.02
 _MISFIT = 0.03  # the relative error that the fit allows a bin, however many links it has
@@ -41,14 +42,18 @@ class Model:
         steps = np.geomspace(1000, _MAX_REACH, 100)
         ratios = steps[:, None] / self.means
         beyond = (np.exp(-ratios) * (1 + ratios)) @ (self.amplitudes * self.means**2)
-        return int(steps[min(np.count_nonzero(beyond >= 0.5), len(steps) - 1)])
+        return int(steps[np.count_nonzero(beyond[:-1] >= 0.5)])
 
-    def gains(self, terms: Flags | slice = slice(None)) -> Floats:
-        """By separation in bins, what a link adds to the log likelihood ratio of having some terms
+    def faded(self, fade: float) -> Floats:
+        """The means of the part of the signal that is left by a factor of `exp(-d / fade)`."""
+        return 1 / (1 / self.means + 1 / fade)
+
+    def gains(self, fade: float = np.inf) -> Floats:
+        """By separation in bins, what a link adds to the log likelihood ratio of having that part
         of the signal. The last entry, 0, stands for all that are out of reach."""
         separations = np.arange(BIN // 2, self.reach, BIN)
-        own = np.exp(-separations[:, None] / self.means[terms]) @ self.amplitudes[terms]
-        return np.r_[-np.log1p(-own / (self.noise + self.signal(separations))), 0]
+        signal = self.signal(separations)
+        return np.r_[-np.log1p(-signal * np.exp(-separations / fade) / (self.noise + signal)), 0]
 
 
 def above_chance(counts: Ints, expected: Floats) -> Flags:
@@ -89,7 +94,9 @@ def fit_model(contacts: Contacts) -> Model | None:
     if len(first) < MIN_LINKS:
         return None
     noise, longest = noise_rate(contacts), min(int(contacts.lengths.max()), _MAX_REACH)
-    edges = np.r_[0, 200 * 1.3 ** np.arange(max(np.log(longest / 200) / np.log(1.3), 1))]
+    edges = np.r_[
+        0, _FIRST_BIN * 1.3 ** np.arange(max(np.log(longest / _FIRST_BIN) / np.log(1.3), 1))
+    ]
     middles = (edges[1:] + edges[:-1]) / 2
     exposures = _exposures(contacts, middles)
     # Separations that only the few longest records can show would be ruled by their misjoins.
@@ -98,7 +105,9 @@ def fit_model(contacts: Contacts) -> Model | None:
         return None
     lows, highs, middles = edges[:-1][shown], edges[1:][shown], middles[shown]
     counts, exposures = np.histogram(second - first, edges)[0][shown], exposures[shown]
-    means = _SHORTEST_MEAN * 2.0 ** np.arange(max(np.log2(highs[-1] / _SHORTEST_MEAN) - 0.5, 1))
+    means = _SHORTEST_MEAN * 2 ** np.arange(
+        0, max(np.log2(highs[-1] / _SHORTEST_MEAN) - 0.5, 1), 0.5
+    )
     terms = exposures[:, None] * (np.exp(-lows[:, None] / means) - np.exp(-highs[:, None] / means))
     areas = exposures * (highs - lows)
     errors = np.sqrt(counts + (_MISFIT * counts) ** 2 + 1)

@@ -66,8 +66,11 @@ def find_overhangs(reads: Reads, strands: Strands) -> Flags:
         rates.append(counts / max(len(text), 1))
     bases = np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3
     palindromes = (bases + bases[:, ::-1] == 3).all(axis=1)
-    common = rates[0] * np.diff(reads.bounds).mean() > _LEAST_SHARE
-    return palindromes & common & (rates[0] > _ENRICHED * rates[1])
+    shares = (
+        rates[0] * np.diff(reads.bounds).mean() * (palindromes & (rates[0] > _ENRICHED * rates[1]))
+    )
+    # With two chance bases after it, GATCGATC also holds TCGATCGA.
+    return shares > max(_LEAST_SHARE, shares.max() / 4)
 
 
 @lean_kernel

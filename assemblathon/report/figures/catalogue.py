@@ -7,12 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import matplotlib
-
 from assemblathon.leaderboard.sources import Source
 from assemblathon.leaderboard.standings import Placed, place
 from assemblathon.report.figures import along, correlations, errors, lengths, ranks
-from assemblathon.report.figures.sheet import STYLE, Row, Sheet, shortened
+from assemblathon.report.figures.sheet import Row, Sheet, house_style, shortened
 from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 
@@ -204,10 +202,7 @@ def chosen(kind: Kind, source: Source, all_entries: bool, wanted: Sequence[str])
 
 def render(kind: Kind, rows: Sequence[Row], form: str, titled: bool) -> bytes:
     image = io.BytesIO()
-    # A user's own matplotlibrc would upset a layout that is set in inches.
-    with matplotlib.rc_context(), warnings.catch_warnings(record=True) as caught:
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(STYLE)
+    with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         sheet = Sheet(kind.title, kind.caption) if titled else Sheet("", "")
         kind.draw(sheet, rows)

@@ -5,10 +5,12 @@ matplotlib's own layout engines draw a figure twice, which would double the time
 
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -72,6 +74,15 @@ class Row:
     def detail(self) -> Detail:
         assert self.entrant.detail is not None
         return self.entrant.detail
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """A user's own matplotlibrc would upset a layout that is set in inches."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(STYLE)
+        yield
 
 
 def shortened(text: str, limit: int) -> str:

@@ -1,0 +1,96 @@
+"""`scaffold` and `assemble` with a proximity library, from reads to files."""
+
+import json
+
+import numpy as np
+import pytest
+
+from assemblathon import assemble_reads, scaffold, score, simulate_reads
+from assemblathon.sequence.codes import N
+from assemblathon.sequence.fasta import write_fasta
+from assemblathon.sequence.reader import read_sequences
+from benchmarks.mapback import write_random_genome
+from benchmarks.planted_joins import lost_bases, misses, plant
+
+
+@pytest.fixture(scope="module")
+def genome(tmp_path_factory):
+    path = tmp_path_factory.mktemp("chicago") / "genome.fa"
+    return write_random_genome(path, {"a": 400_000, "b": 200_000}, 1)
+
+
+@pytest.fixture(scope="module")
+def reads(genome):
+    return simulate_reads(genome, genome.parent / "reads", libraries=["chicago"]).folder
+
+
+def test_contigs_become_chromosomes(genome, reads, tmp_path):
+    contigs = tmp_path / "contigs.fa"
+    planted = plant(genome, contigs, 1, mean=12_000, misjoins=4, inversions=1)
+    made = scaffold(contigs, reads, tmp_path / "one.fa", threads=1)
+    assert misses(made.agp_path, planted).max() < 10
+    assert (made.misjoins_broken, lost_bases(made.agp_path, contigs)) == (len(planted), 0)
+    (result,) = score([made.path], truth=[genome])
+    assert result.scaffold_path_ng50 > 380_000
+    assert (result.structural_errors, result.misoriented) == (0, 0)
+    assert made.libraries[0].duplicate_share == pytest.approx(0.02, abs=0.005)
+    assert "\tscaffold\tyes\tproximity_ligation\n" in made.agp_path.read_text()
+    assert made.contacts_path.read_bytes().startswith(b"\x89PNG")
+    again = scaffold(contigs, reads, tmp_path / "two.fa", threads=2)
+    assert again.path.read_bytes() == made.path.read_bytes()
+
+
+def test_breaking_can_be_skipped(genome, reads, tmp_path):
+    contigs = tmp_path / "contigs.fa"
+    plant(genome, contigs, 2, misjoins=3)
+    assert scaffold(contigs, reads, tmp_path / "b.fa", skip=["break"]).misjoins_broken == 0
+
+
+def test_a_false_gap_is_cut_and_a_true_one_kept(genome, reads, tmp_path):
+    (_, a), (_, b) = read_sequences(genome).records()
+    gap, given = np.full(100, N, dtype=np.uint8), tmp_path / "given.fa"
+    records = [a[:100_000], gap, a[100_300:200_000], gap, b], [a[200_000:]], [gap], [a[:1]]
+    write_fasta(given, ((f"s{n}", np.concatenate(parts)) for n, parts in enumerate(records)))
+    made = scaffold(given, reads, tmp_path / "out.fa")
+    assert (made.misjoins_broken, made.scaffolds, lost_bases(made.agp_path, given)) == (1, 4, 0)
+    gaps = [
+        line.split("\t")[5:] for line in made.agp_path.read_text().splitlines() if "\tN\t" in line
+    ]
+    assert sorted(row[3] for row in gaps) == ["paired-ends", "proximity_ligation"]
+    assert ["100", "scaffold", "yes", "paired-ends"] in gaps
+
+
+def test_a_sound_genome_is_left_alone(genome, reads, tmp_path):
+    made = scaffold(genome, reads, tmp_path / "out.fa")
+    assert (made.misjoins_broken, made.scaffolds, made.gaps) == (0, 2, 0)
+
+
+def test_reads_of_another_genome_change_nothing(reads, tmp_path, caplog):
+    other = write_random_genome(tmp_path / "other.fa", {"x": 20_000, "y": 10_000}, 9)
+    made = scaffold(other, reads, tmp_path / "out.fa")
+    assert (made.scaffolds, made.total_length, made.contacts_path) == (2, 30_000, None)
+    assert "are these proximity reads of this genome?" in caplog.text
+
+
+def test_refusals(cli, reads, tmp_path):
+    result = cli("assemble", reads, "-o", tmp_path / "out.fa")
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "proximity reads can only scaffold" in result.stderr
+
+
+def test_assemble_joins_across_what_short_reads_cannot(cli, tmp_path):
+    unique = read_sequences(write_random_genome(tmp_path / "u.fa", {"u": 123_000}, 4))[0]
+    parts = [
+        part
+        for at in range(3000, 123_000, 30_000)
+        for part in (unique[at:][:30_000], unique[:3000])
+    ]
+    genome = tmp_path / "genome.fa"
+    write_fasta(genome, [("chr", np.concatenate(parts[:-1]))])
+    simulate_reads(genome, tmp_path / "reads", libraries=["pe300", "chicago"])
+    made = json.loads(cli("assemble", tmp_path / "reads", "-o", tmp_path / "a.fa", "--json").stdout)
+    assert made["contig_n50"] < 40_000 < 120_000 < made["scaffold_n50"]
+    assert (tmp_path / "a.agp").read_text().count("proximity_ligation") == 3
+    assert score([made["path"]], truth=[genome])[0].structural_errors == 0
+    unjoined = assemble_reads(tmp_path / "reads", tmp_path / "b.fa", skip=["scaffold"])
+    assert unjoined.gaps == 0
