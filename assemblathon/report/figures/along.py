@@ -12,23 +12,25 @@ from matplotlib.ticker import MaxNLocator
 
 from assemblathon.leaderboard.detail import Ruler
 from assemblathon.report.figures.sheet import (
-    BLACK,
-    BLUE,
-    GREEN,
     MARGIN,
-    MUTED,
-    ORANGE,
-    PINK,
-    RED,
-    RULE,
     WIDTH,
     Row,
     Sheet,
     mark,
     name_sequences,
     row_height,
-    set_ticks,
     swatch,
+)
+from assemblathon.report.figures.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    MUTED,
+    ORANGE,
+    PINK,
+    RED,
+    RULE,
+    set_ticks,
 )
 from assemblathon.report.values import bases
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from assemblathon.leaderboard.sources import Source
 from assemblathon.leaderboard.standings import Placed, place
 from assemblathon.report.figures import along, correlations, errors, lengths, ranks
-from assemblathon.report.figures.sheet import Row, Sheet, house_style, shortened
+from assemblathon.report.figures.sheet import Row, Sheet, shortened
+from assemblathon.report.figures.style import house_style
 from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 

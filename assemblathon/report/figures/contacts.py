@@ -5,29 +5,32 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import MaxNLocator
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from assemblathon.assemble.proximity.contact_map import ContactMap
 from assemblathon.assemble.proximity.model import Model
-from assemblathon.report.figures.sheet import (
+from assemblathon.report.figures.style import (
     BLUE,
     BLUES,
     MUTED,
     ORANGE,
-    Sheet,
     house_style,
     log_ticks,
     set_ticks,
 )
-from assemblathon.report.values import bases
 
 _TITLE = "Proximity links along the scaffolds"
 _CAPTION = (
     "Scaffolds lie end to end, longest first, each in its own box. A sound one has an unbroken "
-    "diagonal. A pinch marks a gap or a repeat, and a spot away from the diagonal a missed join, "
+    "diagonal.\nA pinch marks a gap or a repeat, and a spot away from the diagonal a missed join, "
     "a misjoin or a copy."
 )
-_SIDE = 5.6
+_WIDTH, _HEIGHT = 10, 7
+
+
+def _bases(length: float) -> str:
+    return EngFormatter("b")(float(f"{length:.3g}"))
 
 
 def _draw_map(axes: Axes, scale: Axes, contacts: ContactMap) -> None:
@@ -42,9 +45,9 @@ def _draw_map(axes: Axes, scale: Axes, contacts: ContactMap) -> None:
     axes.set(xlim=(0, length), ylim=(length, 0))
     ticks = [tick for tick in MaxNLocator(6).tick_values(0, length) if tick <= length]
     for axis in (axes.xaxis, axes.yaxis):
-        set_ticks(axis, ticks, bases)
+        set_ticks(axis, ticks, _bases)
     bar = axes.figure.colorbar(image, cax=scale, orientation="horizontal")
-    bar.set_label(f"Links between two bins of {bases(contacts.bin)}")
+    bar.set_label(f"Links between two bins of {_bases(contacts.bin)}")
     set_ticks(scale.xaxis, log_ticks(1, most, 5), lambda count: f"{count:,.0f}")
 
 
@@ -56,15 +59,19 @@ def _draw_model(axes: Axes, model: Model) -> None:
     axes.axhline(1, color=MUTED, lw=0.8, ls=":")
     axes.legend(["Observed", "Fitted", "Noise"])
     axes.set(xlabel="Separation", ylabel="Rate of links, as a multiple of the noise")
-    set_ticks(axes.xaxis, log_ticks(*axes.get_xlim(), 4), bases)
+    set_ticks(axes.xaxis, log_ticks(*axes.get_xlim(), 4), _bases)
     set_ticks(axes.yaxis, log_ticks(*axes.get_ylim(), 7), lambda ratio: f"{ratio:,.10g}")
     axes.grid()
 
 
 def write_contact_map(path: Path, contacts: ContactMap) -> None:
+    def axes(left: float, bottom: float, width: float, height: float) -> Axes:
+        return figure.add_axes((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
+
     with house_style():
-        sheet = Sheet(_TITLE, _CAPTION)
-        sheet.start(_SIDE + 0.5)
-        _draw_map(sheet.axes(0.75, 0.1, _SIDE, _SIDE), sheet.axes(7.2, 5.2, 2.55, 0.15), contacts)
-        _draw_model(sheet.axes(7.2, 0.1, 2.55, 4.2), contacts.model)
-        sheet.figure.savefig(path, format="png", dpi=160)
+        figure = Figure(figsize=(_WIDTH, _HEIGHT))
+        figure.text(0.02, 0.98, _TITLE, size=13, weight="bold", va="top")
+        figure.text(0.02, 0.935, _CAPTION, size=8.5, color=MUTED, va="top", linespacing=1.4)
+        _draw_map(axes(0.75, 0.4, 5.6, 5.6), axes(7.2, 0.75, 2.55, 0.15), contacts)
+        _draw_model(axes(7.2, 1.8, 2.55, 4.2), contacts.model)
+        figure.savefig(path, format="png", dpi=160)

@@ -10,19 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from assemblathon.leaderboard.correlation import Correlation, Floats, correlation, logarithms
 from assemblathon.leaderboard.ranking import CATEGORIES
 from assemblathon.leaderboard.sources import METRICS
-from assemblathon.report.figures.sheet import (
-    BLUE,
-    BLUES,
-    MARGIN,
-    ORANGES,
-    STRIPE,
-    WIDTH,
-    Row,
-    Sheet,
-    ink_on,
-    log_ticks,
-    set_ticks,
-)
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, ink_on
+from assemblathon.report.figures.style import BLUE, BLUES, ORANGES, STRIPE, log_ticks, set_ticks
 from assemblathon.report.values import HEADINGS, brief
 
 _SIZES = ("contig_n50", "scaffold_n50")

@@ -8,28 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from assemblathon.leaderboard.detail import INDEL_EDGES
-from assemblathon.report.figures.sheet import (
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, mark, row_height, swatch
+from assemblathon.report.figures.style import (
     BLACK,
     BLUE,
     BLUES,
     GREEN,
     INK,
-    MARGIN,
     MUTED,
     ORANGE,
     ORANGES,
     PINK,
     RED,
     SKY,
-    WIDTH,
     YELLOW,
-    Row,
-    Sheet,
     log_ticks,
-    mark,
-    row_height,
     set_ticks,
-    swatch,
 )
 
 CLASSES = {

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from assemblathon.report.figures.sheet import (
+from assemblathon.report.figures.sheet import Row, Sheet, mark
+from assemblathon.report.figures.style import (
     BLACK,
     BLUE,
     GREEN,
@@ -17,10 +18,7 @@ from assemblathon.report.figures.sheet import (
     RED,
     RULE,
     SKY,
-    Row,
-    Sheet,
     log_ticks,
-    mark,
     set_ticks,
 )
 from assemblathon.report.values import bases

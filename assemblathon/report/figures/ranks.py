@@ -2,20 +2,8 @@
 
 from collections.abc import Sequence
 
-from assemblathon.report.figures.sheet import (
-    BLUE,
-    BLUES,
-    MARGIN,
-    MUTED,
-    ORANGES,
-    SKY,
-    STRIPE,
-    WIDTH,
-    Row,
-    Sheet,
-    row_height,
-    set_ticks,
-)
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, row_height
+from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
 from assemblathon.report.values import HEADINGS, brief
 
 
