@@ -1,6 +1,7 @@
 """Run an assembler's steps under a warden."""
 
 import json
+import os
 import select
 import shlex
 import subprocess
@@ -13,6 +14,8 @@ from assemblathon.leaderboard.trials import Status
 from assemblathon.support.errors import DataError
 
 _WARDEN = Path(__file__).with_name("warden.py")
+# Dask's nanny sets these for its worker. An assembler would be slower there than on its own.
+_NOT_INHERITED = ("MALLOC_TRIM_THRESHOLD_", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ def run_limited(
         [sys.executable, "-P", _WARDEN],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
+        env={name: value for name, value in os.environ.items() if name not in _NOT_INHERITED},
         process_group=0,
     ) as warden:
         assert warden.stdin is not None

@@ -113,7 +113,9 @@ class _Warden:
                     preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
                 )
             except OSError as error:
-                return "failed", f"cannot run {words[0]}: {error.strerror}"
+                absent = isinstance(error, FileNotFoundError) and "/" not in words[0]
+                cause = "it is not on PATH" if absent else error.strerror
+                return "failed", f"cannot run {words[0]}: {cause}"
         self.groups.append(step.pid)
         if (ended := self._watch(step)) or not step.returncode:
             return ended

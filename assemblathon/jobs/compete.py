@@ -94,15 +94,38 @@ def _open_folder(folder: Path, record: CompetitionRecord, force: bool) -> None:
         record.write(folder / COMPETITION)
 
 
-def _run_all(pool: Executor, description: str, tasks: Sequence[Callable[[], None]]) -> None:
+class _Failures:
+    """Tells of each way in which an assembler fails, once and as soon as it is known."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._told = folder, set[tuple[str, str]]()
+
+    def tell(self, contender: Contender, seed: int) -> None:
+        trial = read_trial(self._folder, contender, seed)
+        if trial and trial.score is None and (contender.name, trial.reason) not in self._told:
+            self._told.add((contender.name, trial.reason))
+            log = trial_folder(self._folder, contender, seed) / LOG
+            cause = f"{trial.status}: {trial.reason}"
+            warn(printable(f"{quoted(contender.name)} on seed {seed}: {cause}; see {log}"))
+
+
+def _run_all(
+    pool: Executor,
+    description: str,
+    tasks: Sequence[Callable[[], None]],
+    done: Callable[[int], None] = lambda _: None,
+) -> None:
     """A task that fails here is no assembler's fault. The others finish before that is said."""
     problems: list[BaseException] = []
     with stage(description, len(tasks)) as progress:
-        for future in as_completed([pool.submit(task) for task in tasks]):
+        futures = {pool.submit(task): number for number, task in enumerate(tasks)}
+        for future in as_completed(futures):
             if future.cancelled():
                 problems.append(ConnectionError("the scheduler went away"))
             elif problem := future.exception():
                 problems.append(problem)
+            else:
+                done(futures[future])
             progress.advance()
     if problems and isinstance(problems[0], AssemblathonError | MemoryError):
         raise problems[0]
@@ -113,7 +136,9 @@ def _run_all(pool: Executor, description: str, tasks: Sequence[Callable[[], None
         ) from problems[0]
 
 
-def _finish(arena: Arena, players: list[Player], scheduler: str | None, jobs: int) -> None:
+def _finish(
+    arena: Arena, players: list[Player], scheduler: str | None, jobs: int, failures: _Failures
+) -> None:
     missing = [
         (player, seed)
         for seed in arena.plan.seeds
@@ -126,7 +151,12 @@ def _finish(arena: Arena, players: list[Player], scheduler: str | None, jobs: in
     with executor(scheduler, jobs) as pool:
         try:
             _run_all(pool, "Making genomes", [partial(make_benchmark, arena, n) for n in seeds])
-            _run_all(pool, "Running assemblers", [partial(run_trial, arena, *m) for m in missing])
+            _run_all(
+                pool,
+                "Running assemblers",
+                [partial(run_trial, arena, *each) for each in missing],
+                lambda number: failures.tell(missing[number][0].contender, missing[number][1]),
+            )
         finally:
             CANCELLED.add(arena.token)
 
@@ -182,18 +212,18 @@ def compete(
     )
     _open_folder(Path(output), record, force)
 
-    def failures() -> list[tuple[Path, str]]:
-        return [
-            (trial_folder(Path(output), each, seed), f"{trial.status}: {trial.reason}")
-            for each in record.assemblers
-            for seed in record.seeds
-            if (trial := read_trial(arena.folder, each, seed)) and trial.score is None
-        ]
+    runs = [(each, seed) for each in record.assemblers for seed in record.seeds]
 
-    for folder, _ in failures() if retry_failed else ():
-        (folder / TRIAL).unlink(missing_ok=True)
-    _finish(arena, players, scheduler, jobs or 1)
-    for folder, cause in failures():
-        warn(printable(f"{cause}; see {folder / LOG}"))
+    def failed() -> list[tuple[Contender, int]]:
+        return [run for run in runs if (t := read_trial(arena.folder, *run)) and t.score is None]
+
+    for run in failed() if retry_failed else ():
+        (trial_folder(arena.folder, *run) / TRIAL).unlink(missing_ok=True)
+    failures = _Failures(Path(output))
+    _finish(arena, players, scheduler, jobs or 1, failures)
+    if lost := failed():
+        for run in lost:
+            failures.tell(*run)
+        warn(f"{len(lost)} of {len(runs)} runs failed, and rank last; --retry-failed repeats them")
     with locked(arena.folder / ".lock"):
         return rank(output, output=Path(output) / SITE, force=True)

@@ -56,7 +56,9 @@ def read_errors(folder: Path) -> "pd.DataFrame":
 
     try:
         with (folder / ERRORS).open("rb") as file:
-            return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
+            # Arrow's threads can abort or hang the exit once they have held a Python file.
+            table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
+        return table.to_pandas(use_threads=False)
     except FileNotFoundError:
         raise
     except (OSError, pa.ArrowException) as error:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -114,8 +115,10 @@ def _file_rows(path: PathLike) -> list[dict[str, Any]]:
         text = data.decode("cp1252", errors="replace")
         warn(f"{file} is not UTF-8, so is read as Windows-1252; if names look wrong, save as UTF-8")
     text = text.rstrip("\x1a")
-    is_json = text.lstrip().lstrip("[").lstrip().startswith("{")
-    return _json_rows(text.lstrip(), file) if is_json else read_table(text, file)
+    if text.lstrip().lstrip("[").lstrip().startswith("{"):
+        return _json_rows(text.lstrip(), file)
+    # As in `submit`, a team is one team however its accents are stored.
+    return read_table(unicodedata.normalize("NFC", text), file)
 
 
 def scores_source(

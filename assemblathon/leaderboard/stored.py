@@ -1,5 +1,6 @@
 """The JSON files that boards and competitions keep: versioned, checked, and flushed to disk."""
 
+import errno
 import json
 import os
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 
 from assemblathon.support.errors import DataError
 from assemblathon.support.files import atomic_file
+from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 
 FORMAT_VERSION = 1
@@ -33,8 +35,14 @@ def locked(path: Path) -> Iterator[None]:
 
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        held = FileLock(path).acquire()
+        with stage(f"Waiting for another process that writes in {path.parent}"):
+            # filelock's fallback is a marker file, which outlives a holder killed on another host.
+            held = FileLock(path, fallback_to_soft=False).acquire()
     except OSError as error:
+        if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise DataError(
+                f"{path.parent} is on a file system without locks (flock); use another one"
+            ) from error
         raise DataError(f"cannot write {path.parent}: {error.strerror}") from error
     with held:
         yield

@@ -1,5 +1,7 @@
 """Submitting, listing, withdrawing and scoring again; also at once, and when killed."""
 
+import errno
+import fcntl
 import gzip
 import hashlib
 import json
@@ -84,6 +86,15 @@ def test_refusals_change_nothing(cli, world, board, submit, tmp_path):
         assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
     assert contents(tmp_path) == before
     assert not (tmp_path / "fresh").exists()
+
+
+def test_a_file_system_without_locks_is_refused(board, submit, monkeypatch):
+    def flock(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    result = submit("whole", board, "t")
+    assert (result.exit_code, "without locks" in result.stderr) == (1, True), result.stderr
 
 
 def test_scoring_again_replaces_an_old_score(cli, world, board):

@@ -17,6 +17,7 @@ from assemblathon.competition import cluster
 from assemblathon.competition.placeholders import filled
 from assemblathon.competition.plan import SHIPPED
 from assemblathon.jobs import compete as job
+from assemblathon.support.progress import running_stages
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "competition_v1"
 ENV = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
@@ -199,6 +200,8 @@ def test_failures_are_results_and_leave_no_process(cli, tmp_path, visit):
     plan = write_plan(tmp_path, *parts, assembler("absent", "no-such-program"), cutter(6000))
     result = cli("compete", plan, "-o", tmp_path / "out", "--jobs", 2)
     assert result.exit_code == 0
+    assert result.stderr.count("'exits' on seed 1: failed") == 1
+    assert "8 of 9 runs failed" in result.stderr
     assert len(runs(tmp_path)) == 2 * len(ROGUES) + 1
     assert not any(map(alive, runs(tmp_path)))
     first, *rest = assemblathon.rank(tmp_path / "out", all_entries=True).standings
@@ -222,13 +225,15 @@ def test_a_failure_is_repeated_only_when_asked(tmp_path):
 
 
 @pytest.mark.usefixtures("no_site")
-def test_an_assembler_gets_its_public_files_and_dask_listens_on_loopback(tmp_path):
+def test_an_assembler_gets_its_public_files_and_dask_listens_on_loopback(tmp_path, monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
     look = (
         "import json, os, psutil, sys;"
         f"sockets = psutil.Process({os.getpid()}).net_connections();"
         "hosts = [each.laddr.ip for each in sockets if each.status == 'LISTEN'];"
         "files = os.listdir('..') + os.listdir('../public');"
         "passed = open('note').read(), os.environ['X'], sys.argv[2];"
+        "passed += (os.environ.get('MALLOC_TRIM_THRESHOLD_'),);"
         "json.dump([hosts, files, *passed], open(sys.argv[1], 'w'))"
     )
     part = assembler("spy", "{python}", "-c", look, "{plan}/seen", "$HOME; *", libraries=["pe300"])
@@ -238,7 +243,17 @@ def test_an_assembler_gets_its_public_files_and_dask_listens_on_loopback(tmp_pat
     assert set(hosts) == {"127.0.0.1"}
     given = {"public", "work", "libraries.toml", "pe300_1.fq.gz", "pe300_2.fq.gz"}
     assert {name for name in files if not name.startswith("outgroup")} == given
-    assert passed == ["300 50000 {threads}", "1", "$HOME; *"]
+    assert passed == ["300 50000 {threads}", "1", "$HOME; *", None]
+
+
+def test_a_scheduler_with_no_worker_is_said_to_have_none():
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, processes=False, **local) as empty,
+        cluster.executor(empty.scheduler_address, 1),
+    ):
+        until(lambda: any("for a worker" in each.description for each in running_stages()))
 
 
 def test_a_real_scheduler_with_a_killed_worker_and_a_killed_client(finished, tmp_path):

@@ -153,3 +153,9 @@ def test_correlations_agree_with_scipy():
         assert pair.spearman == pytest.approx(stats.spearmanr(x, y).statistic)
         fit = stats.linregress([*map(log, x)], [*map(log, y)])
         assert pair.r_squared == pytest.approx(fit.rvalue**2)
+
+
+def test_a_team_is_one_team_however_its_accents_are_stored(tmp_path):
+    (tmp_path / "t").write_text("team,cc50\nZo\u00eb,5\nZoe\u0308,7\n", encoding="utf-8")
+    standings = assemblathon.rank(tmp_path / "t").standings
+    assert [(each.team, each.values["cc50"]) for each in standings] == [("Zo\u00eb", 7)]
