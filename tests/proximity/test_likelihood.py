@@ -191,11 +191,29 @@ def test_deep_and_promiscuous_windows_are_masked(contacts):
     shotgun[3200:3264], shotgun[3264:3296], shotgun[6400:6464] = 20, 16, 16
     strays = [np.full(200, 20_000), np.repeat(random.integers(100_000, SIZE, 40), 5)]
     masked = masks.mask_repeats(
-        replace(contacts, links=np.hstack([contacts.links, strays])), shotgun
+        replace(contacts, links=np.hstack([contacts.links, strays])), masks.relative_depths(shotgun)
     )
     bins = np.flatnonzero(masked.weights < contacts.weights)
-    assert bins.tolist() == [*range(608, 640), *range(3200, 3296)]
+    assert (
+        {*range(608, 640), *range(3205, 3285)}
+        <= set(bins)
+        <= {*range(608, 640), *range(3190, 3300)}
+    )
     assert not np.isin(masked.links // BIN, bins).any()
+
+
+def test_proximity_depth_allows_for_restriction_sites():
+    sites = np.random.default_rng(6).poisson(0.1, 30_000).astype(float)
+    depths = 1 + np.convolve(sites, np.ones(15), "same")
+    depths[5000:5050] *= 2
+    ratios = masks.relative_depths(depths, sites)
+    assert ratios[5025] == pytest.approx(2, rel=0.05)
+    assert (
+        np.delete(ratios, range(4980, 5070)).max()
+        < 1.1
+        < 1.7
+        < masks.relative_depths(depths)[6000:].max()
+    )
 
 
 @pytest.mark.kernels

@@ -96,7 +96,7 @@ def link_by_proximity(
     found, starts = place_pairs(scaffolds, store, shotgun), scaffolds.starts
     del scaffolds
     with stage("Fitting the separation model"):
-        contacts, copies = mask_repeats(found.contacts, found.shotgun), in_copies(found.copied)
+        contacts, copies = mask_repeats(found.contacts, found.depths), in_copies(found.copied)
         model = fit_model(contacts)
     if model is None:
         warn(

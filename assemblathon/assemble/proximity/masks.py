@@ -1,6 +1,7 @@
 """Mask the repeats whose links would mislead: too deep, copied, or linked too widely."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from assemblathon.assemble.inserts import weighted_median
 from assemblathon.assemble.proximity.contacts import BIN, Contacts, count_pairs
@@ -9,7 +10,8 @@ from assemblathon.assemble.strands import Floats
 from assemblathon.sequence.codes import Flags
 
 WINDOW = 32 * BIN
-_DEEP, _DEEPER = (1.5, 2), (1.8, 4)  # at least this multiple of the median, and this many SDs
+_PIECE = 500  # reads start within about half this of their site
+_DEEP, _DEEPER = (1.4, 2), (1.7, 4)  # at least this multiple of the median, and this many SDs
 _PARTNERS = 4
 _COPIED = 0.3  # of a window
 
@@ -27,15 +29,33 @@ def usual_depth(depths: Floats) -> float:
     return weighted_median(windows, np.minimum(windows, np.quantile(windows, 0.9)))
 
 
-def _deep(depths: Floats) -> Flags:
-    """Runs of windows over a first threshold, of which one is over a second."""
-    windows = _by_window(depths) / usual_depth(depths)
-    above = windows[windows >= 1] - 1
+def _smoothed(values: Floats, width: int = WINDOW) -> Floats:
+    return uniform_filter1d(values, width // BIN | 1, mode="constant")
+
+
+def relative_depths(depths: Floats, sites: Floats | None = None) -> Floats:
+    """Around each bin, reads as a multiple of the usual number.
+
+    Proximity reads crowd around restriction `sites`, so for them what is usual follows a line
+    fitted to the sites nearby.
+    """
+    ratios = _smoothed(depths) / usual_depth(depths)
+    ordinary = (ratios > 0.3) & (ratios < 3)
+    if sites is None or not ordinary.any():
+        return ratios
+    terms = np.column_stack([np.ones(len(sites)), _smoothed(_smoothed(sites, _PIECE))])
+    step = WINDOW // BIN
+    line = np.linalg.lstsq(terms[::step][ordinary[::step]], ratios[::step][ordinary[::step]])[0]
+    return ratios / np.maximum(terms @ line, 0.5)
+
+
+def _deep(ratios: Floats) -> Flags:
+    """Runs of bins over a first threshold, of which one is over a second."""
+    above = ratios[ratios >= 1] - 1
     sd = 1.4826 * np.median(above) if len(above) else 0
-    deep, deeper = (windows > max(least, 1 + sds * sd) for least, sds in (_DEEP, _DEEPER))
+    deep, deeper = (ratios > max(least, 1 + sds * sd) for least, sds in (_DEEP, _DEEPER))
     runs = np.cumsum(~deep)
-    masked = deep & (np.bincount(runs, deeper)[runs] > 0)
-    return np.repeat(masked, WINDOW // BIN)[: len(depths)]
+    return deep & (np.bincount(runs, deeper)[runs] > 0)
 
 
 def _promiscuous(contacts: Contacts) -> Flags:
@@ -54,9 +74,9 @@ def _promiscuous(contacts: Contacts) -> Flags:
     return np.r_[masked, False][windows.owners(contacts.centres())]
 
 
-def mask_repeats(contacts: Contacts, shotgun: Floats | None) -> Contacts:
-    """`shotgun` counts reads by bin. Without it, the proximity reads' own depth has to do."""
-    contacts = contacts.without(_deep(contacts.weights if shotgun is None else shotgun))
+def mask_repeats(contacts: Contacts, depths: Floats) -> Contacts:
+    """`depths` are from `relative_depths`."""
+    contacts = contacts.without(_deep(depths))
     return contacts.without(_promiscuous(contacts))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from assemblathon.assemble.mapping import FIRST, LAST, SCORE, START, UNPLACED, Mapper, build_mapper
 from assemblathon.assemble.proximity.contacts import BIN, Contacts
-from assemblathon.assemble.proximity.masks import usual_depth
+from assemblathon.assemble.proximity.masks import relative_depths, usual_depth
 from assemblathon.assemble.reads import Batch, Reads, ReadStore
 from assemblathon.assemble.strands import (
     UNKNOWN,
@@ -41,8 +41,8 @@ class Placed:
     """Ascending: the positions at which a read stops aligning before its end."""
     duplicates: dict[int, float]
     """By library."""
-    shotgun: Floats | None
-    """Shotgun reads by bin."""
+    depths: Floats
+    """By bin, as a multiple of the usual: of shotgun reads, or failing that of these."""
     copied: Floats
     """By bin, 1 where the assembly has a close copy of what starts there."""
 
@@ -92,6 +92,14 @@ def trim_at_junctions(reads: Reads, overhangs: Flags) -> Reads:
     _copy_trimmed(reads, overhangs, text, bounds)
     text[bounds[-1] : len(text) // 2] = 0
     return Reads(mirror(text), bounds)
+
+
+@lean_kernel
+def _count_sites(text: Bases, overhangs: Flags, sites: Floats) -> None:
+    word = 0
+    for at in range(len(text)):
+        word = (word << 2 | signed(text[at]) & 3) & 255
+        sites[at // BIN] += overhangs[word] and text[at] < UNKNOWN
 
 
 def _forward(positions: Ints, size: int) -> Ints:
@@ -166,11 +174,11 @@ def place_pairs(scaffolds: Sequences, store: ReadStore, shotgun: ReadStore) -> P
         links.append(np.stack([np.minimum(first, second), np.maximum(first, second)]))
     weights = depths / usual_depth(depths)
     contacts = Contacts(scaffolds.starts, scaffolds.ends, np.hstack(links), weights)
-    shotgun_depths = _shotgun_depths(mapper, shotgun, len(depths))
-    return Placed(
-        contacts,
-        np.sort(np.concatenate(clips)),
-        duplicates,
-        shotgun_depths,
-        _copied(mapper, len(depths), store.threads),
-    )
+    if (counts := _shotgun_depths(mapper, shotgun, len(depths))) is not None:
+        ratios = relative_depths(counts)
+    else:
+        sites, enzymes = np.zeros(len(depths)), np.any(list(overhangs.values()), axis=0)
+        _count_sites(strands.text[: len(scaffolds.bases)], enzymes, sites)
+        ratios = relative_depths(depths, sites)
+    copied = _copied(mapper, len(depths), store.threads)
+    return Placed(contacts, np.sort(np.concatenate(clips)), duplicates, ratios, copied)
