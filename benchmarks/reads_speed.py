@@ -28,7 +28,7 @@ def run(work, command):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=float, default=112.5e6)
-    parser.add_argument("--pairs", type=float, default=3e6)
+    parser.add_argument("--pairs", type=float, default=2e6)
     options = parser.parse_args()
     size, pairs = int(options.size), int(options.pairs)
     with tempfile.TemporaryDirectory() as scratch:
