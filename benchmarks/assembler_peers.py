@@ -23,8 +23,12 @@ from assemblathon.leaderboard.trials import COMPETITION, CompetitionRecord, read
 from assemblathon.sequence.reader import read_sequences
 
 PLANS = ["assemblathon", "soapdenovo2", "megahit", "velvet", "spades"]
-HEAD = 'title = "Short-read assemblers"\npreset = "assemblathon1"\nsize = "2Mb"\ntime_limit = "4h"\n'
-NO_ASSEMBLER = '[[assembler]]\nname = "truth only"\ncommand = ["printf", ">a\\nACGT"]\nstdout = true'
+HEAD = (
+    'title = "Short-read assemblers"\npreset = "assemblathon1"\nsize = "2Mb"\ntime_limit = "4h"\n'
+)
+NO_ASSEMBLER = (
+    '[[assembler]]\nname = "truth only"\ncommand = ["printf", ">a\\nACGT"]\nstdout = true'
+)
 CONTAMINATION = 0.05
 
 
