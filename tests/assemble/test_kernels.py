@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -45,7 +46,7 @@ def repetitive(seed, pieces=14):
 
 def texts_of(graph, paths):
     text, bounds = spell(graph.strands, graph.k, paths)
-    return [spelled(text[low:high]) for low, high in zip(bounds, bounds[1:], strict=False)]
+    return [spelled(text[low:high]) for low, high in pairwise(bounds)]
 
 
 def threaded(graph, reads, **options):
