@@ -1,7 +1,7 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
-from assemblathon.align.homology import locate
+from assemblathon.align.growth import run_on_either
 from assemblathon.align.index import (
     STRIDE,
     SURE_MATCH,
@@ -13,13 +13,13 @@ from assemblathon.align.index import (
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
-from assemblathon.sequence.codes import SEPARATOR
-from assemblathon.sequence.words import base_at, match_run
+from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
 COMMON = 32
 """A k-mer with more hits than this is used only where no rarer one is to be had."""
 _RUNNERS_UP = 8
+_WHOLE_COPIES = 512  # the most exact copies among which a record looks for the least covered
 _LOOK_AHEAD = 1024
 _LONG_MATCH = 4096
 
@@ -72,14 +72,18 @@ def _measure_hits(
 @helper
 def _seed_best(record: Record, target: Target, found: Candidates, count: int, longest: int) -> int:
     """Seed the longest hits and a few more. Returns how far their tracks reach."""
-    reach, spare = record.begin, _RUNNERS_UP
+    whole = longest == record.end - record.begin
+    reach, spare, ties = record.begin, _RUNNERS_UP, _WHOLE_COPIES if whole else COMMON
     for number in range(count):
         hit = found.hits[number]
         if hit.length < longest:
-            whole = longest == record.end - record.begin
             if whole or spare == 0 or (count > _RUNNERS_UP and 2 * hit.length < longest):
                 continue
             spare -= 1
+        elif ties == 0:
+            continue
+        else:
+            ties -= 1
         track = add_seed(record, target, found, hit.q, hit.p, hit.length)
         reach = max(reach, found.tracks[track].core_hi)
     return max(reach, close_tracks(record, target, found))
@@ -94,18 +98,6 @@ def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, 
 
 
 @helper
-def _run_on_either(record: Record, target: Target, q: int, p: int, limit: int) -> int:
-    """Like `match_run`, but on past each SNP at which the record has the other allele."""
-    run = match_run(record.bases, q, target.bases, p, limit)
-    while run < limit and base_at(target.bases, p + run) != SEPARATOR:
-        other = locate(target, p + run)[1][0]
-        if other == 0 or match_run(record.bases, q + run, target.bases, other, 1) == 0:
-            break
-        run += 1 + match_run(record.bases, q + run + 1, target.bases, p + run + 1, limit - run - 1)
-    return run
-
-
-@helper
 def _anchor_through(
     record: Record, target: Target, index: Index, found: Candidates, window: int, q: int
 ) -> None:
@@ -115,10 +107,12 @@ def _anchor_through(
     kept = longest = 0
     for number in range(count):
         hit = found.hits[number]
-        left = _run_on_either(
-            record, target, 1 - hit.q, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
+        left = run_on_either(
+            record.bases, 1 - hit.q, target, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
         )
-        right = _run_on_either(record, target, hit.q, hit.p, min(record.end - hit.q, _LONG_MATCH))
+        right = run_on_either(
+            record.bases, hit.q, target, hit.p, min(record.end - hit.q, _LONG_MATCH)
+        )
         hit.q, hit.p, hit.length = hit.q - left, hit.p - left, left + right
         if hit.q <= q < hit.q + hit.length:
             longest = max(longest, hit.length)

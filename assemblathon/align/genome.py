@@ -27,6 +27,7 @@ the neighbouring indel could have been put. `x` pairs with `x + shift`. Bridges 
 `lo`, and `reach` is the greatest `hi` so far."""
 
 PAGE_BITS = 12
+_WIDEST = 1000  # or in a satellite every bridge would overlap every other
 _BRIDGE_PENALTY = 2  # a bridge passes a SNP that two matching bases follow
 
 
@@ -101,9 +102,8 @@ def _split(target: Target, starts: Ints, lengths: Ints, parts: Ints) -> int:
 @lean_kernel
 def _widen(bases: Bases, first: Ints, second: Ints, room: Ints, widths: Ints) -> None:
     for block in range(len(first)):
-        widths[block] = extend(
-            bases, first[block], bases, second[block], room[block], _BRIDGE_PENALTY
-        )
+        limit = min(room[block], _WIDEST)
+        widths[block] = extend(bases, first[block], bases, second[block], limit, _BRIDGE_PENALTY)
 
 
 @dataclass(frozen=True, eq=False)

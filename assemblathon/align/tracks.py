@@ -1,7 +1,7 @@
 """Grow seeds into tracks, and follow tracks over bridges to the other haplotype."""
 
-from assemblathon.align.extend import extend
 from assemblathon.align.genome import PAGE_BITS, Target, tile_of
+from assemblathon.align.growth import ALLOWANCE, grow
 from assemblathon.align.rules import SOLID
 from assemblathon.align.workspace import CLOSED, LINKS, OVERFLOW, TRACKS, Candidates, Record, claim
 from assemblathon.sequence.codes import SEPARATOR
@@ -10,7 +10,7 @@ from assemblathon.support.jit import helper
 
 NO_RANK = 1 << 62
 _PADDING = 12
-_PENALTY = 3
+_CONTINUES = 4096
 
 
 @helper
@@ -39,10 +39,25 @@ def find_track(found: Candidates, diagonal: int, lo: int, hi: int) -> int:
 
 
 @helper
-def _grow(record: Record, target: Target, diagonal: int, lo: int, hi: int) -> tuple[int, int]:
-    query, truth = record.bases, target.bases
-    left = extend(query, 1 - lo, truth, 1 - lo - diagonal, lo - record.begin, _PENALTY)
-    return lo - left, hi + extend(query, hi, truth, hi + diagonal, record.end - hi, _PENALTY)
+def _grow(
+    record: Record, target: Target, diagonal: int, lo: int, hi: int, allowance: int
+) -> tuple[int, int, bool]:
+    """A core's new ends, and whether either spent its allowance."""
+    query = record.bases
+    left, spent = grow(query, 1 - lo, target, 1 - lo - diagonal, lo - record.begin, allowance)
+    right, also = grow(query, hi, target, hi + diagonal, record.end - hi, allowance)
+    return lo - left, hi + right, spent or also
+
+
+@helper
+def _allowance(found: Candidates, diagonal: int, q: int) -> int:
+    """Doubled for each track that continues the last, so that a diverged diagonal has few."""
+    index = found.heads[_slot(found, diagonal)]
+    while index >= 0 and found.tracks[index].diagonal != diagonal:
+        index = found.tracks[index].chain
+    if index < 0 or abs(found.tracks[index].core_hi - q) > _CONTINUES:
+        return ALLOWANCE
+    return min(2 * found.tracks[index].allowance, 1 << 30)
 
 
 @helper
@@ -54,7 +69,7 @@ def _store(
         return index
     track, slot = found.tracks[index], _slot(found, diagonal)
     track.diagonal, track.core_lo, track.core_hi, track.spawns = diagonal, lo, hi, spawns
-    track.chain = found.heads[slot]
+    track.allowance, track.chain = ALLOWANCE, found.heads[slot]
     found.heads[slot] = index
     first, last = max(lo - _PADDING, record.begin), min(hi + _PADDING, record.end)
     while lo > first and base_at(target.bases, lo - 1 + diagonal) != SEPARATOR:
@@ -71,8 +86,11 @@ def add_seed(record: Record, target: Target, found: Candidates, q: int, p: int, 
     index = find_track(found, p - q, q, q + length)
     if index >= 0:
         return index
-    lo, hi = _grow(record, target, p - q, q, q + length)
-    return _store(record, target, found, p - q, lo, hi, length > 0)
+    allowance = _allowance(found, p - q, q)
+    lo, hi, _ = _grow(record, target, p - q, q, q + length, allowance)
+    index = _store(record, target, found, p - q, lo, hi, length > 0)
+    found.tracks[index].allowance = allowance
+    return index
 
 
 @helper
@@ -102,15 +120,15 @@ def _spawn(
     if find_track(found, diagonal, lo, hi) >= 0:
         return
     in_padding = hi < track.core_lo or lo > track.core_hi
-    lo, hi = _grow(record, target, diagonal, lo, hi)
+    lo, hi, spent = _grow(record, target, diagonal, lo, hi, ALLOWANCE)
     if in_padding and hi - lo < SOLID:
         return
-    # Only a track that gets further may spawn; else a satellite would yield every diagonal.
+    # Only a track that fits further may spawn; else a satellite would yield every diagonal.
     further = lo < track.core_lo or hi > track.core_hi
     if further or hi > lo + compatible_run(
         record.bases, lo, target.bases, lo + track.diagonal, hi - lo
     ):
-        _store(record, target, found, diagonal, lo, hi, further)
+        _store(record, target, found, diagonal, lo, hi, further and not spent)
 
 
 @helper
@@ -157,8 +175,29 @@ def _cross_origin(record: Record, target: Target, found: Candidates, index: int)
         diagonal = track.diagonal + turn * length
         _link_back(found, index, diagonal, (q, q, q, q), (-turn * NO_RANK, turn * NO_RANK))
         if track.spawns and find_track(found, diagonal, q, q) < 0:
-            lo, hi = _grow(record, target, diagonal, q, q)
+            lo, hi, _ = _grow(record, target, diagonal, q, q, ALLOWANCE)
             _store(record, target, found, diagonal, lo, hi, hi - lo >= SOLID)
+
+
+@helper
+def _link_overlaps(found: Candidates, index: int) -> None:
+    """Let a thread go on from a track that stopped short, to another on its diagonal."""
+    other = found.tracks[index].chain
+    while other >= 0:
+        first, second = (
+            (index, other) if found.tracks[index].hi < found.tracks[other].hi else (other, index)
+        )
+        before, after = found.tracks[first], found.tracks[second]
+        if before.diagonal == after.diagonal and after.lo <= before.hi < after.hi:
+            link = found.links[claim(found.counts, LINKS, len(found.links))]
+            link.first, link.first_rank, link.second, link.second_rank = (
+                first,
+                NO_RANK,
+                second,
+                -NO_RANK,
+            )
+            link.lo = link.hi = link.block_lo = link.block_hi = before.hi
+        other = found.tracks[other].chain
 
 
 @helper
@@ -171,6 +210,7 @@ def close_tracks(record: Record, target: Target, found: Candidates) -> int:
         track = found.tracks[index]
         reach = max(reach, track.core_hi)
         if track.lo < track.hi:
+            _link_overlaps(found, index)
             _cross_bridges(record, target, found, index)
             if target.circular:
                 _cross_origin(record, target, found, index)

@@ -23,7 +23,7 @@ class Record(NamedTuple):
     end: int
 
 
-TRACK = _fields("diagonal lo hi core_lo core_hi spawns chain")
+TRACK = _fields("diagonal lo hi core_lo core_hi spawns allowance chain")
 """A candidate: record positions `[lo, hi)` against truth positions `q + diagonal`. The core fits
 well; the rest is padding, in which a thread can still reach a link."""
 

@@ -39,8 +39,8 @@ def other_base(rng, base):
     return bytes([rng.choice([letter for letter in b"ACGT" if letter != base])])
 
 
-def write_fasta(path, records, prefix="seq"):
-    with path.open("wb") as file:
+def write_fasta(path, records, prefix="seq", mode="wb"):
+    with path.open(mode) as file:
         for number, bases in enumerate(records, 1):
             file.write(f">{prefix}{number}\n".encode())
             for start in range(0, len(bases), 80 << 14):

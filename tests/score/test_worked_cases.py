@@ -206,3 +206,20 @@ def test_phase_blocks_end_midway_between_snps():
     assert (score.switch_errors, score.switch_error_rate) == (1, 1 / 19)
     assert score.hamming_error_rate == 5 / 20
     assert score.phase_block_ng50 == pytest.approx(3000, abs=1)
+
+
+def test_each_lost_unit_of_a_long_satellite_is_one_deletion():
+    rng = np.random.default_rng(2)
+    array = substituted(dna(12, 171) * 1000, *rng.choice(171_000, 2500, replace=False))
+    record = b"".join(array[start + 342 : start + 9000] for start in range(0, 171_000, 9000))
+    score = scored([A + array[:342] + record + B], make_truth([A + array + B]))
+    assert (junction_counts(score), score.substitution_errors) == ({"deletions": 18}, 0)
+
+
+def test_a_long_diverged_record_is_one_path_on_either_haplotype():
+    rng, first = np.random.default_rng(3), dna(13, 100_000)
+    second = substituted(first, *range(150, 100_000, 300))
+    mosaic = b"".join((first, second)[at % 7 < 3][at : at + 500] for at in range(0, 100_000, 500))
+    places = 100 * rng.choice(999, 900, replace=False) + 25
+    score = scored([substituted(mosaic, *places)], make_truth([first], [second]))
+    assert (score.contig_path_ng50, score.substitution_errors) == (100_000, 900)
