@@ -1,5 +1,6 @@
 """`assemblathon leaderboard` and `plot`."""
 
+import shutil
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -32,12 +33,15 @@ _All = Annotated[bool, typer.Option("--all", help="Every entry, not only each te
 
 def show(board: "assemblathon.Leaderboard", form: Format) -> None:
     """Print a leaderboard. Its notes are warnings where the format has no room for them."""
-    from assemblathon.report.standings import FORMATS
+    from assemblathon.report.standings import FORMATS, as_text
 
     with running(quiet=True):
         for note in board.notes if form in (Format.JSON, Format.TSV) else ():
             warn(note)
-    print(FORMATS[form](board), end="")
+    if form == Format.TEXT and sys.stdout.isatty():
+        print(as_text(board, shutil.get_terminal_size().columns), end="")
+    else:
+        print(FORMATS[form](board), end="")
 
 
 def say_where(site: Path) -> None:

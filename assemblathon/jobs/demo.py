@@ -73,11 +73,12 @@ def demo(
             file = f"assemblies/{stem.lower()}.fa"
             with stage(f"Assembling: {team.lower()}"):
                 assemble_reads(bench, folder / file, threads=threads, **settings)
-            submit(folder / file, benchmark=bench, board=board, team=team, threads=threads)
-            commands.append(["assemble", "benchmark", "-o", file, *_flags(settings)])
-            commands.append(
-                ["submit", file, "--benchmark", "benchmark", "--board", "board", "--team", team]
+            submit(
+                folder / file, benchmark=bench, board=board, threads=threads, team=team, name=team
             )
+            commands.append(["assemble", "benchmark", "-o", file, *_flags(settings)])
+            entry = ["--board", "board", "--team", team, "--name", team]
+            commands.append(["submit", file, "--benchmark", "benchmark", *entry])
             progress.advance()
         title = f"One assembler, {len(_SETTINGS)} settings, on a diploid genome of {bases(size)}"
         Board(board).settings().model_copy(update={"title": title}).write(board / BOARD)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Rows = Sequence[Mapping[str, float | None]]
 
+LEAST_ENTRIES = 3
+
 
 @dataclass(frozen=True, kw_only=True)
 class Correlation:
@@ -38,7 +40,7 @@ def correlation(rows: Rows, first: str, second: str) -> Correlation:
     x, y = logarithms(rows, first), logarithms(rows, second)
     both = ~np.isnan(x + y)
     x, y = x[both], y[both]
-    defined = len(x) >= 3 and np.ptp(x) > 0 and np.ptp(y) > 0
+    defined = len(x) >= LEAST_ENTRIES and np.ptp(x) > 0 and np.ptp(y) > 0
     return Correlation(
         first=first,
         second=second,

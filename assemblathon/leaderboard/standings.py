@@ -65,6 +65,8 @@ class Leaderboard:
     categories: tuple[str, ...]
     """The keys that were ranked."""
     notes: tuple[str, ...]
+    diploid: bool = False
+    """Whether the entries were scored as assemblies of both haplotypes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,5 +185,9 @@ def leaderboard_of(source: Source, placed: Sequence[Placed]) -> Leaderboard:
     if lacking and not source.competition:
         notes.append(f"Entries with no value rank last in: {', '.join(lacking)}.")
     return Leaderboard(
-        title=source.title, standings=standings, categories=categories, notes=tuple(notes)
+        title=source.title,
+        standings=standings,
+        categories=categories,
+        notes=tuple(notes),
+        diploid=source.diploid,
     )

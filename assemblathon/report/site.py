@@ -17,7 +17,7 @@ from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, render, r
 from assemblathon.report.panels import exact, panel_data
 from assemblathon.report.standings import as_json, as_tsv
 from assemblathon.report.text import printable
-from assemblathon.report.values import brief, interval
+from assemblathon.report.values import PHASING, brief, interval
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 
@@ -30,9 +30,11 @@ _TEMPLATES = files("assemblathon.report") / "templates"
 
 def _figures(source: Source, placed: Sequence[Placed], every: Sequence[Placed]) -> Iterator[dict]:
     best, pooled = rows_of(placed), rows_of(every) if len(every) >= _LEAST_TO_CORRELATE else []
+    # A mosaic switches haplotype freely, so only a phased assembly is judged on that.
+    left_out = _NOT_IN_PAGE if source.diploid else (*_NOT_IN_PAGE, "phasing")
     with stage("Drawing figures", len(CATALOGUE)) as progress:
         for name, kind in CATALOGUE.items():
-            rows = [] if name in _NOT_IN_PAGE else usable(kind, pooled if kind.pooled else best)
+            rows = [] if name in left_out else usable(kind, pooled if kind.pooled else best)
             if rows:
                 caption, seeds = kind.caption, {row.entrant.seed for row in rows}
                 if len(best) > MAX_ROWS and not kind.pooled:
@@ -44,12 +46,12 @@ def _figures(source: Source, placed: Sequence[Placed], every: Sequence[Placed]) 
             progress.advance()
 
 
-def _views(placed: Sequence[Placed]) -> dict[str, list[str]]:
+def _views(placed: Sequence[Placed], diploid: bool) -> dict[str, list[str]]:
     """The sets of columns that the table can show, the ranked ones first."""
     standings = [each.standing for each in placed]
     keys = [key for key in METRICS if any(s.values.get(key) is not None for s in standings)]
     groups = {name: list(each) for name, each in groupby(keys, lambda key: METRICS[key].group)}
-    ranked = [key for key in CATEGORIES if key in keys]
+    ranked = [key for key in (*CATEGORIES, *PHASING * diploid) if key in keys]
     return {"Ranked": ranked} | {n: each for n, each in groups.items() if set(each) - set(ranked)}
 
 
@@ -80,7 +82,7 @@ def page(source: Source, placed: Sequence[Placed], all_entries: bool) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"printable": printable, "interval": interval}
     script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("table.js", "panel.js"))
-    views = _views(every)
+    views = _views(every, source.diploid)
     return environment.from_string((_TEMPLATES / "page.html").read_text("utf-8")).render(
         source=source,
         board=leaderboard_of(source, placed),

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,19 +13,33 @@ from rich.cells import cell_len
 from assemblathon.leaderboard.board import Entry
 from assemblathon.leaderboard.standings import Leaderboard, Standing
 from assemblathon.report.text import cell, printable
-from assemblathon.report.values import HEADINGS, brief, interval
+from assemblathon.report.values import HEADINGS, PHASING, brief, interval
 
 Grid = list[list[str]]
 
 
-def _aligned(rows: Grid, text_columns: range) -> str:
+def _blocks(widths: list[int], kept: int, room: int) -> list[list[int]]:
+    """The columns of each part of a table too wide for `room`. All start with the first `kept`."""
+    blocks = [list(range(kept))]
+    for column in range(kept, len(widths)):
+        needed = sum(widths[each] + 2 for each in blocks[-1]) + widths[column]
+        if needed > room and len(blocks[-1]) > kept:
+            blocks.append(list(range(kept)))
+        blocks[-1].append(column)
+    return blocks
+
+
+def _aligned(rows: Grid, text_columns: range, room: int | None = None) -> str:
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
     def padded(column: int, text: str) -> str:
         space = " " * (widths[column] - cell_len(text))
         return text + space if column in text_columns else space + text
 
-    return "".join("  ".join(padded(*each) for each in enumerate(r)).rstrip() + "\n" for r in rows)
+    return "\n".join(
+        "".join("  ".join(padded(n, row[n]) for n in block).rstrip() + "\n" for row in rows)
+        for block in _blocks(widths, text_columns.stop, room or sys.maxsize)
+    )
 
 
 def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
@@ -32,10 +47,11 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
     standings = board.standings
     named = any(each.name != each.team for each in standings)
     replicated = any(each.spread for each in standings)
-    costs = [key for key in ("seconds", "peak_memory") if key in standings[0].values]
+    unranked = (*PHASING * board.diploid, "seconds", "peak_memory")
+    extras = [key for key in unranked if key in standings[0].values]
     headings = [("", "#"), ("", "Team"), *[("", "Entry")] * named, ("Rank", "sum")]
     headings += [("Rank", "(95%)"), ("", "Failed")] * replicated
-    headings += [HEADINGS[key] for key in [*board.categories, *costs]]
+    headings += [HEADINGS[key] for key in [*board.categories, *extras]]
     rows, digits = [], len(str(len(standings)))
     for each in standings:
         row = [str(each.rank), printable(each.team), *[printable(each.name)] * named]
@@ -44,12 +60,14 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
             row += [interval(spread.rank_interval), f"{spread.failures}/{spread.seeds}"]
         for key in board.categories:
             row.append(f"{brief(key, each.values[key])} {f'({each.ranks[key]})':>{digits + 2}}")
-        rows.append(row + [brief(key, each.values[key]) for key in costs])
+        rows.append(row + [brief(key, each.values[key]) for key in extras])
         if spread and spread.seeds > 1:
-            sds = [spread.sd[key] for key in [*board.categories, *costs]]
+            sds = [spread.sd[key] for key in [*board.categories, *extras]]
             below = [
-                "" if sd is None else f"±{brief(key, sd)}" + " " * (digits + 3) * (key not in costs)
-                for key, sd in zip([*board.categories, *costs], sds, strict=True)
+                ""
+                if sd is None
+                else f"±{brief(key, sd)}" + " " * (digits + 3) * (key not in extras)
+                for key, sd in zip([*board.categories, *extras], sds, strict=True)
             ]
             rows.append([""] * (len(headings) - len(below)) + below)
     return headings, rows, range(1, 2 + named)
@@ -67,13 +85,14 @@ def _wins(standings: Sequence[Standing]) -> Grid:
     return rows
 
 
-def as_text(board: Leaderboard) -> str:
+def as_text(board: Leaderboard, room: int | None = None) -> str:
+    """A table wider than `room` is cut into parts, one under another."""
     parts = []
     if board.standings:
         headings, rows, text = _columns(board)
-        parts.append(_aligned([*map(list, zip(*headings, strict=True)), *rows], text))
+        parts.append(_aligned([*map(list, zip(*headings, strict=True)), *rows], text, room))
     if wins := _wins(board.standings):
-        parts.append(_aligned(wins, range(1)))
+        parts.append(_aligned(wins, range(1), room))
     return "\n".join([*parts, *(f"{note}\n" for note in board.notes)])
 
 

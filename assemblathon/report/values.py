@@ -6,6 +6,9 @@ from assemblathon.report.tables import shown
 
 _LENGTHS = ("n50", "ng50", "cc50", "total_length", "ci95")
 
+PHASING = ("switch_errors", "phase_block_ng50")
+"""Not ranked, but shown beside the ranks of diploid entries."""
+
 HEADINGS = {
     "contig_path_ng50": ("Contig path", "NG50"),
     "scaffold_path_ng50": ("Scaffold path", "NG50"),
@@ -17,6 +20,8 @@ HEADINGS = {
     "genic_correctness": ("Genic", "correctness"),
     "scaffold_n50": ("Scaffold", "N50"),
     "contig_n50": ("Contig", "N50"),
+    "switch_errors": ("Switch", "errors"),
+    "phase_block_ng50": ("Phase block", "NG50"),
     "seconds": ("", "Time"),
     "peak_memory": ("Peak", "memory"),
 }

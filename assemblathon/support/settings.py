@@ -1,13 +1,15 @@
 """Settings from TOML files, checked before any work starts."""
 
 import difflib
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from assemblathon.support.errors import DataError, UsageError, quoted
+from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import decode, open_input
 
@@ -23,15 +25,27 @@ class Settings(BaseModel):
 Model = TypeVar("Model", bound=Settings)
 
 
+def _pasted(text: str, error: Exception) -> str:
+    """A hint if the parser stopped at what a word processor puts for a space or a quote."""
+    place = re.search(r"line (\d+), column (\d+)", str(error))
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if found and found in "\xa0“”‘’":
+        return f"; type a plain one in place of the {unicodedata.name(found).lower()} there"
+    return ""
+
+
 def read_toml(path: PathLike) -> dict[str, Any]:
     with open_input(path) as stream:
         text = stream.read(_MAX_BYTES + 1)
     if len(text) > _MAX_BYTES:
         raise DataError(f"{path} is over 1 MB, too large for settings; give a TOML file")
+    text = b"\n".join(text.splitlines())
+    if (decoded := decode(text)).encode() != text:
+        warn(f"{path} is not UTF-8, so is read as Latin-1; if text looks wrong, save it as UTF-8")
     try:
-        return tomllib.loads(decode(b"\n".join(text.splitlines())))
+        return tomllib.loads(decoded)
     except tomllib.TOMLDecodeError as error:
-        raise DataError(f"{path} is not valid TOML: {error}") from None
+        raise DataError(f"{path} is not valid TOML: {error}{_pasted(decoded, error)}") from None
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -325,6 +325,19 @@ def test_a_bad_plan_is_refused_before_any_work(cli, tmp_path, text, said):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ('title = "Équipe"'.encode("latin-1"), "not UTF-8"),
+        ("title = “a”".encode(), "left double quotation mark"),
+        ('title =\xa0"a"'.encode(), "no-break space"),
+    ],
+)
+def test_a_plan_from_a_word_processor_is_explained(cli, tmp_path, text, said):
+    (tmp_path / "plan.toml").write_bytes(text)
+    assert said in cli("compete", tmp_path / "plan.toml", "-o", tmp_path / "out").stderr
+
+
 def test_other_braces_are_left_alone():
     text = "${HOME} {print $1} {} a{2} {'k': {n}}"
     assert filled(text, {"n": "5"}, "") == text.replace("{n}", "5")

@@ -53,6 +53,12 @@ def test_formats_give_the_same_bytes_each_time(tmp_path, suffix, magic):
     assert first.read_bytes() == second.read_bytes()
 
 
+def test_two_entries_are_said_to_be_too_few_to_correlate(cli, tmp_path):
+    two = "--entry", "BGI", "--entry", "EBI"
+    assert "3 entries" in cli("plot", "heatmap", PAPER, "-o", tmp_path / "f.svg", *two).stderr
+    assert "3 entries" in " ".join(words(tmp_path / "f.svg"))
+
+
 def test_the_scatter_matrix_prints_the_coefficients(tmp_path):
     found = words(assemblathon.plot("correlations", PAPER, tmp_path / "f.svg"))
     assert all(f"R² {pair.r_squared:.2f}" in found for pair in assemblathon.correlate(PAPER))

@@ -10,6 +10,7 @@ from scipy import stats
 
 import assemblathon
 from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.report.standings import as_text
 
 PAPER = Path(__file__).parents[2] / "data" / "assemblathon1"
 VALUES = PAPER / "table3_values.tsv"
@@ -159,3 +160,14 @@ def test_a_team_is_one_team_however_its_accents_are_stored(tmp_path):
     (tmp_path / "t").write_text("team,cc50\nZo\u00eb,5\nZoe\u0308,7\n", encoding="utf-8")
     standings = assemblathon.rank(tmp_path / "t").standings
     assert [(each.team, each.values["cc50"]) for each in standings] == [("Zo\u00eb", 7)]
+
+
+def test_a_narrow_terminal_gets_the_table_in_parts():
+    board = assemblathon.rank(PAPER)
+    whole, parts = as_text(board), as_text(board, room=80)
+    assert max(map(len, parts.splitlines())) <= 80 < max(map(len, whole.splitlines()))
+    cells = [
+        [word for line in text.splitlines() if "Broad" in line for word in line.split()[2:]]
+        for text in (whole, parts)
+    ]
+    assert cells[0] == cells[1] != []

@@ -133,7 +133,9 @@ def _by_class(row: Row) -> dict:
 
 
 def positions(sheet: Sheet, rows: Sequence[Row]) -> None:
-    (axes,) = sheet.strips(rows, [""], top=0.55)
+    step = max(0.28, row_height(len(rows)))
+    (axes,) = sheet.strips(rows, [""], 0.55, step)
+    axes.tick_params(top=False, labeltop=False)
     errors, ruler = [_by_class(row) for row in rows], rows[0].detail.truth
     kinds = _MARKS if any("switch" in each for each in errors) else _MARKS[:-1]
     for lane, (_, colour, marker, classes) in enumerate(kinds):
@@ -142,7 +144,7 @@ def positions(sheet: Sheet, rows: Sequence[Row]) -> None:
         ]
         shift = 0.8 * ((lane + 0.5) / len(kinds) - 0.5)
         y = np.repeat(np.arange(len(rows)) + shift, [len(each) for each in places])
-        size = row_height(len(rows)) * (11 if marker == "D" else 16)
+        size = step * (11 if marker == "D" else 16)
         axes.plot(
             np.concatenate(places),
             y,
@@ -171,13 +173,13 @@ def dotplot(sheet: Sheet, rows: Sequence[Row]) -> None:
         colours = np.where(lines[:, 1, 0] > lines[:, 0, 0], BLUE, ORANGE)
         drawn = LineCollection(list(lines), colors=list(colours), linewidths=1.6, capstyle="round")
         axes.add_collection(drawn).set_rasterized(len(lines) > 500)
-        for _, colour, marker, classes in (_MARKS[0], _MARKS[-1]):
+        for _, colour, marker, classes in (_MARKS[-1], _MARKS[0]):  # joins on top
             points = _places(row, classes, errors)
             axes.plot(
                 *points.T,
                 marker,
                 color=colour,
-                markersize=6 - columns * 0.6,
+                markersize=(7 - columns * 0.6) * (0.6 if marker == "D" else 1),
                 markeredgewidth=0,
                 rasterized=len(points) > 500,
             )

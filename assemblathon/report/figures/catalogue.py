@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from assemblathon.leaderboard.correlation import LEAST_ENTRIES
 from assemblathon.leaderboard.sources import Source
 from assemblathon.leaderboard.standings import Placed, place
 from assemblathon.report.figures import along, correlations, errors, lengths, ranks
@@ -16,6 +17,7 @@ from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 
 MAX_ROWS = 60
+_TOO_FEW = f"there are no coefficients, as they need {LEAST_ENTRIES} entries or more"
 _DETAIL = "the detail that a board, a competition or `score -o` keeps"
 # No dates, so that the same scores give the same bytes.
 FORMATS: dict[str, dict[str, None]] = {
@@ -65,6 +67,13 @@ CATALOGUE = {
         "a competition of two seeds or more",
         lambda row: bool(row.standing.spread and row.standing.spread.rank_interval),
     ),
+    "coverage": Kind(
+        "Coverage along haplotype 1",
+        "The height of each colour is the share of a stretch that lies in scaffold paths of that "
+        "length; in a diploid entry, each copy fills half. Grey tracks show the density of "
+        "annotations, each on its own scale.",
+        along.coverage,
+    ),
     "n50": Kind(
         "The N50 family",
         "Contigs and scaffolds are what an assembly claims. Paths are the parts of them that are "
@@ -84,13 +93,6 @@ CATALOGUE = {
         "CC50, the greatest separation at which half of them are.",
         lengths.contiguity,
     ),
-    "coverage": Kind(
-        "Coverage along haplotype 1",
-        "The height of each colour is the share of a stretch that lies in scaffold paths of that "
-        "length; in a diploid entry, each copy fills half. Grey tracks show the density of "
-        "annotations, each on its own scale.",
-        along.coverage,
-    ),
     "errors": Kind(
         "Structural errors by class",
         "Adjacencies of the assembly that neither haplotype has.",
@@ -102,6 +104,14 @@ CATALOGUE = {
         "Where the errors lie",
         "Each error at its place on the truth. A column of marks is a place that is hard for all.",
         along.positions,
+    ),
+    "phasing": Kind(
+        "Haplotype switches",
+        "A switch is a change of haplotype between neighbouring SNPs of a record. The Hamming "
+        "error rate is the share of SNPs that are not of their record's main haplotype.",
+        errors.phasing,
+        "scores against two haplotypes",
+        lambda row: row.standing.values.get("switch_errors") is not None,
     ),
     "indels": Kind(
         "Indel sizes",
@@ -198,6 +208,8 @@ def chosen(kind: Kind, source: Source, all_entries: bool, wanted: Sequence[str])
         warn(f"drew the best {MAX_ROWS} of {len(rows):,} entries; choose others with --entry")
     if not (rows := usable(kind, rows)):
         raise DataError(f"{source.name}: this figure needs {kind.needs}; try `ranks` or `n50`")
+    if kind.pooled and len(rows) < LEAST_ENTRIES:
+        warn(f"{source.name}: {_TOO_FEW}")
     return rows
 
 
@@ -205,7 +217,10 @@ def render(kind: Kind, rows: Sequence[Row], form: str, titled: bool) -> bytes:
     image = io.BytesIO()
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
-        sheet = Sheet(kind.title, kind.caption) if titled else Sheet("", "")
+        caption = kind.caption
+        if kind.pooled and len(rows) < LEAST_ENTRIES:
+            caption += f" Here {_TOO_FEW}."
+        sheet = Sheet(kind.title, caption) if titled else Sheet("", "")
         kind.draw(sheet, rows)
         sheet.figure.savefig(image, format=form, dpi=160, metadata=FORMATS[form])
     glyphs = [each for each in caught if "Glyph" in str(each.message)]

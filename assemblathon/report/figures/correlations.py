@@ -58,7 +58,7 @@ def _scale(axis: Axis, key: str, logs: Floats, labelled: bool) -> tuple[float, f
     def label(log: float) -> str:
         value = float(f"{10**log:.6g}")
         text = f"{100 * value:g}%" if METRICS[key].kind == "share" else brief(key, value)
-        return text.replace(".00e", "e").replace("e-0", "e-")
+        return text.replace(".00e", "e").replace("e-0", "e-").removesuffix("e+00")
 
     set_ticks(axis, list(np.log10(ticks)) if labelled else [], label)
     return low, high

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from assemblathon.leaderboard.detail import INDEL_EDGES
+from assemblathon.leaderboard.sources import METRICS
 from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, mark, row_height, swatch
 from assemblathon.report.figures.style import (
     BLACK,
@@ -25,6 +26,7 @@ from assemblathon.report.figures.style import (
     log_ticks,
     set_ticks,
 )
+from assemblathon.report.values import brief
 
 CLASSES = {
     "intra_joins": ("Join within a chromosome", RED),
@@ -78,6 +80,19 @@ def classes(sheet: Sheet, rows: Sequence[Row]) -> None:
         _count,
     )
     sheet.legend([swatch(*each) for each in CLASSES.values()], 1.4, columns=4)
+
+
+def phasing(sheet: Sheet, rows: Sequence[Row]) -> None:
+    rows = sorted(rows, key=lambda row: row.standing.values["switch_errors"] or 0)
+    colours = {"switch_errors": PINK, "hamming_error_rate": ORANGE, "phase_block_ng50": BLUE}
+    panels = sheet.strips(rows, [METRICS[key].label for key in colours], top=0.35)
+    for axes, (key, colour) in zip(panels, colours.items(), strict=True):
+        values = [row.standing.values.get(key) for row in rows]
+        table = np.array([[value or 0] for value in values])
+        _stack(axes, table, [colour])
+        for row, value in enumerate(values):
+            _beside(axes, value or 0, row, brief(key, value))
+        axes.set(xlim=(0, 1.35 * (table.max() or 1)), xticks=[])
 
 
 def indels(sheet: Sheet, rows: Sequence[Row]) -> None:

@@ -60,6 +60,13 @@ def _short(length: float) -> str:
     return bases(length).replace(" bp", "").replace(" ", "").removesuffix("b")
 
 
+def _look(marker: str) -> dict[str, Any]:
+    """Contigs' marks are open, so that they still show round an equal scaffold's."""
+    if marker in "os":
+        return {"markersize": 8, "markerfacecolor": "none", "markeredgewidth": 1.3}
+    return {"markersize": 7 if marker in "*1+" else 4.5}
+
+
 def n50(sheet: Sheet, rows: Sequence[Row]) -> None:
     rows = sorted(rows, key=lambda row: -(row.standing.values.get("scaffold_path_ng50") or 0))
     keys = [key for key in FAMILY if any(row.standing.values.get(key) for row in rows)]
@@ -69,13 +76,14 @@ def n50(sheet: Sheet, rows: Sequence[Row]) -> None:
     for column, key in enumerate(keys):
         _, colour, marker = FAMILY[key]
         y = np.arange(len(rows)) + 0.5 * ((column + 0.5) / len(keys) - 0.5)  # so that ties show
-        axes.plot(
-            lengths[:, column], y, marker, color=colour, markersize=7 if marker in "*1+" else 5
-        )
+        axes.plot(lengths[:, column], y, marker, color=colour, **_look(marker))
     low, high = np.nanmin(lengths) / 1.5, np.nanmax(lengths) * 1.5
     axes.set_xlim(low, high)
     set_ticks(axes.xaxis, log_ticks(low, high, 10), bases)
-    sheet.legend([mark(*FAMILY[key]) for key in keys], 2.2, columns=4)
+    handles = [mark(*FAMILY[key]) for key in keys]
+    for handle, key in zip(handles, keys, strict=True):
+        handle.set(**_look(FAMILY[key][2]))
+    sheet.legend(handles, 2.2, columns=4)
 
 
 def _entry_legend(sheet: Sheet, rows: Sequence[Row]) -> None:

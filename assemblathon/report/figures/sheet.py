@@ -24,6 +24,7 @@ from assemblathon.report.figures.style import INK, MUTED, RULE, STRIPE
 from assemblathon.report.text import printable
 
 WIDTH, MARGIN = 10.0, 0.2
+_TALL = 20  # rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +134,15 @@ class Sheet:
     def room_for(labels: Sequence[str]) -> float:
         return min(MARGIN + 0.15 + max(map(text_width, labels)), 0.45 * WIDTH)
 
-    def strips(self, rows: Sequence[Row], titles: Sequence[str], top: float) -> list[Axes]:
-        """Start a sheet of panels side by side, in which entry i lies at y = i."""
-        step, gap = row_height(len(rows)), 0.3
+    def strips(
+        self, rows: Sequence[Row], titles: Sequence[str], top: float, step: float = 0
+    ) -> list[Axes]:
+        """Start a sheet of panels side by side, in which entry i lies at y = i.
+
+        A tall one has its scale at the top as well.
+        """
+        step, gap, scale = step or row_height(len(rows)), 0.3, 0.2 * (len(rows) > _TALL)
+        top += scale
         self.start(top + step * len(rows) + 0.4)
         left = self.labels([row.label for row in rows], top, step)
         width = (WIDTH - MARGIN - 0.15 - left + gap) / len(titles) - gap
@@ -145,7 +152,8 @@ class Sheet:
             axes.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])
             axes.spines["left"].set_visible(False)
             axes.grid(axis="x")
-            self.text(left + number * (width + gap), top - 0.15, title, weight="bold")
+            axes.tick_params(axis="x", top=bool(scale), labeltop=bool(scale))
+            self.text(left + number * (width + gap), top - scale - 0.15, title, weight="bold")
             for row in range(0, len(rows), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, linewidth=0, zorder=0)
             panels.append(axes)
