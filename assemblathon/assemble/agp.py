@@ -5,16 +5,12 @@ from pathlib import Path
 
 from assemblathon.assemble.layout import Layout, placed
 
-PAIRS = "paired-ends"
-"""The AGP's word for the evidence of a gap that read pairs span."""
-
 
 def write_agp(
     path: Path,
     layout: Layout,
     scaffold_names: Sequence[str],
     contig_names: Sequence[str],
-    evidence: str = PAIRS,
 ) -> None:
     with path.open("w", encoding="utf-8") as file:
         print("##agp-version\t2.1", file=file)
@@ -24,9 +20,12 @@ def write_agp(
                 source = (contig_names[part.contig], part.start + 1, part.end, "+-"[part.reverse])
                 rows.append((at, part.length, ("W", *source)))
                 if part.ns:
-                    basis = "proximity_ligation" if part.by_proximity else evidence
                     rows.append(
-                        (at + part.length, part.ns, ("N", part.ns, "scaffold", "yes", basis))
+                        (
+                            at + part.length,
+                            part.ns,
+                            ("N", part.ns, "scaffold", "yes", part.evidence),
+                        )
                     )
             for number, (at, length, rest) in enumerate(rows, 1):
                 print(name, at + 1, at + length, number, *rest, sep="\t", file=file)

@@ -24,8 +24,8 @@ class Part(NamedTuple):
     """The estimated distance to the next part; negative if they overlap."""
     sd: float = 0.0
     """The estimate's standard deviation. It is 0 where the next part abuts, or none follows."""
-    by_proximity: bool = False
-    """Whether the gap rests on proximity ligation, and not on read pairs."""
+    evidence: str = "paired-ends"
+    """What the gap rests on, in the words of AGP."""
 
     @property
     def length(self) -> int:
@@ -67,7 +67,7 @@ def turned(scaffold: Scaffold) -> Scaffold:
             reverse=not part.reverse,
             gap=earlier.gap,
             sd=earlier.sd,
-            by_proximity=earlier.by_proximity,
+            evidence=earlier.evidence,
         )
         for part, earlier in zip(scaffold, before, strict=True)
     ][::-1]

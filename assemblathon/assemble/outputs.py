@@ -26,7 +26,7 @@ Writer = Callable[[Path], None]
 
 @dataclass(frozen=True)
 class Outputs:
-    """For `x.fa`: `x.contigs.fa`, `x.agp`, `x.gfa`, `x.contaminants.fa`, `x.contacts.png`."""
+    """For `x.fa`: `x.contigs.fa`, `x.agp`, `x.gfa`, and the others that a run may write."""
 
     scaffolds: Path
 
@@ -34,7 +34,7 @@ class Outputs:
         packed = self.scaffolds.suffix if self.scaffolds.suffix in _COMPRESSED else ""
         name = Path(self.scaffolds.name.removesuffix(packed))
         stem = name.stem if name.suffix.lower() in _FASTA else name.name
-        return self.scaffolds.with_name(stem + ending + packed * ending.endswith(".fa"))
+        return self.scaffolds.with_name(stem + ending + packed * ending.endswith((".fa", ".fq")))
 
     @property
     def contigs(self) -> Path:
@@ -51,6 +51,14 @@ class Outputs:
     @property
     def contaminants(self) -> Path:
         return self._beside(".contaminants.fa")
+
+    @property
+    def fastq(self) -> Path:
+        return self._beside(".fq")
+
+    @property
+    def vcf(self) -> Path:
+        return self._beside(".vcf")
 
     @property
     def contacts(self) -> Path:

@@ -28,6 +28,21 @@ class Contaminant:
 
 
 @dataclass(frozen=True)
+class GuideUse:
+    """What came of a guide."""
+
+    fastq_path: Path
+    """The scaffolds, with base qualities."""
+    vcf_path: Path
+    mapped_share: float
+    """Of a sample of the reads, those that fit the guide."""
+    close: bool
+    """Whether it was near enough to assemble along."""
+    homology_joins: int
+    variants: int
+
+
+@dataclass(frozen=True)
 class Assembly:
     """The files that were written, and what was learnt on the way."""
 
@@ -53,3 +68,4 @@ class Assembly:
     depth: float | None = None
     heterozygosity: float | None = None
     contaminants: tuple[Contaminant, ...] = ()
+    guide: GuideUse | None = None

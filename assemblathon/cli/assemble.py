@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import assemblathon
+from assemblathon.assemble.guided.masking import MASKINGS
 from assemblathon.assemble.stages import SCAFFOLD_STAGES, STAGES
 from assemblathon.cli import options
 from assemblathon.cli.terminal import running
@@ -80,6 +81,11 @@ def _show(made: "Assembly", as_json: bool) -> None:
         f"{made.misjoins_broken:,} misjoin(s) broken, {made.gaps_closed:,} gap(s) closed, "
         f"{made.bases_corrected:,} base(s) corrected"
     )
+    if use := made.guide:
+        print(
+            f"guide: fits {use.mapped_share:.0%} of reads; {use.homology_joins:,} homology join(s)"
+        )
+        print(f"{use.fastq_path}: base qualities; {use.vcf_path}: {use.variants:,} difference(s)")
     if made.contacts_path:
         print(f"{made.contacts_path}: the contact map")
     for dropped in made.contaminants:
@@ -108,6 +114,18 @@ def assemble(
         bool,
         typer.Option("--drop-contaminants", help="Set foreign scaffolds aside, and list them."),
     ] = False,
+    guide: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FASTA", help="A related genome to assemble along. Adds FASTQ and VCF."
+        ),
+    ] = None,
+    mask: Annotated[
+        str | None,
+        typer.Option(
+            metavar="|".join(MASKINGS), help="With --guide, write N for bases of low quality."
+        ),
+    ] = None,
     memory: Annotated[
         str | None,
         typer.Option(
@@ -131,6 +149,8 @@ def assemble(
             skip=skip or (),
             ambiguity=ambiguity,
             drop_contaminants=drop_contaminants,
+            guide=guide,
+            mask=mask,
             memory=memory,
             force=force,
             threads=threads,

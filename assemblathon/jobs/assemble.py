@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from assemblathon.assemble.stages import STAGES, check_stages
 from assemblathon.assemble.strands import as_codes
 from assemblathon.assemble.workspace import open_workspace
 from assemblathon.jobs.contacts import contact_files, contact_writers
+from assemblathon.jobs.guided import Guide, check_guide
 from assemblathon.sequence.codes import Bases, C, G, N
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike
@@ -95,6 +97,8 @@ def assemble_reads(
     skip: Sequence[str] = (),
     ambiguity: bool = False,
     drop_contaminants: bool = False,
+    guide: PathLike | None = None,
+    mask: str | None = None,
     memory: int | str | None = None,
     force: bool = False,
     threads: int | None = None,
@@ -104,14 +108,19 @@ def assemble_reads(
     `reads` is a benchmark folder, a `libraries.toml` or its folder, or a list of one or two FASTQ
     files. `libraries` chooses among its libraries by name, and `skip` names stages to switch off.
     `memory` is the budget of k-mer counting. A run that was killed resumes when called again.
+
+    With a `guide`, a related genome, there are also FASTQ and VCF files, and `mask` may be
+    "standard" or "stringent".
     """
     threads, skipped, budget = thread_count(threads), check_stages(skip, STAGES), _budget(memory)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
-    files = read_files(chosen)
+    files, guides = read_files(chosen), check_guide(guide, mask)
     if not any(library.kind in SHOTGUN for library in chosen):
         raise UsageError("proximity reads can only scaffold; give a paired-end library as well")
     more = [outputs.gfa, *contact_files(outputs, chosen)]
-    outputs.check(force, files, more + [outputs.contaminants] * drop_contaminants)
+    more += [outputs.fastq, outputs.vcf] * len(guides) + [outputs.contaminants] * drop_contaminants
+    outputs.check(force, files + guides, more)
+    related = None if guide is None else Guide.read(guide, mask)
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
         store = store_reads(chosen, workspace, threads)
         shotgun = store.only(SHOTGUN)
@@ -124,21 +133,29 @@ def assemble_reads(
         )
         edges = [as_codes(graph.strands.record(edge)) for edge in range(graph.strands.records)]
         layout = whole_contigs(graph.strands.lengths[: len(edges)])
+        draft = Draft(edges, graph.strands, layout, graph)
         made = finish(
-            Draft(edges, graph.strands, layout, graph), store, workspace, skipped, ambiguity
+            draft, shotgun if related else store, workspace, skipped, ambiguity and not related
         )
         if not made.layout:
             raise too_few_reads(shotgun)
         layout, foreign, notes = (
             _separate(made, graph) if drop_contaminants else (made.layout, [], ())
         )
-        writers = _writers(outputs, layout, made.contigs)
-        writers[outputs.gfa] = partial(write_gfa, graph=graph)
+        writers: dict[Path, Writer] = {outputs.gfa: partial(write_gfa, graph=graph)}
         if drop_contaminants:
             writers[outputs.contaminants] = fasta_writer(
                 _records("contaminant", foreign, made.contigs)
             )
-        write_all(writers | contact_writers(outputs, made))
+        if related:
+            made, depth = replace(made, layout=layout), float(first["spectrum_base_depth"])
+            made, files_of_guide = related.follow(
+                made, depth, store, workspace, skipped, ambiguity, outputs
+            )
+            layout, writers = made.layout, writers | files_of_guide
+        write_all(
+            _writers(outputs, layout, made.contigs) | writers | contact_writers(outputs, made)
+        )
     return Assembly(
         outputs.scaffolds,
         outputs.contigs,

@@ -76,7 +76,7 @@ def _as_scaffold(
         parts += turned(run) if node & 1 else run
         if not last:
             gap, sd = int(row.gaps[at]), gap_deviation(evidence, row, at)
-            parts[-1] = parts[-1]._replace(gap=gap, sd=sd, by_proximity=True)
+            parts[-1] = parts[-1]._replace(gap=gap, sd=sd, evidence="proximity_ligation")
         first = at + 1
     return parts, mended
 

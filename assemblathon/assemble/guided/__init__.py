@@ -1,0 +1,1 @@
+"""Reference-guided assembly. The guide proposes; only reads supply bases."""

@@ -1,0 +1,187 @@
+"""Map reads to the guide, and keep them in the order of their places.
+
+Exact seeds place most reads, many times faster than mappy. It gets those that are left.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assemblathon.assemble.guided.pileup import Pileup, blank_pileup, without_duplicates
+from assemblathon.assemble.guided.placing import (
+    FIRST,
+    LAST,
+    MATED,
+    ORIGIN,
+    SCORE,
+    SURE,
+    Modes,
+    Placer,
+)
+from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.reads import Batch, Reads, ReadStore
+from assemblathon.assemble.strands import blank_text, mirror
+from assemblathon.sequence.codes import Bases, Ints, letters
+from assemblathon.sequence.sequences import MARGIN, Sequences
+from assemblathon.support.jit import lean_kernel
+
+_SAMPLE = 1000
+_WORTH_RESCUING = 0.02  # the least share of the reads that mappy must add
+_SURE_QUALITY = 10
+_MIN_RUN = 20
+_LETTERS = b"ACGT" * 64
+_ENOUGH_DEPTH = 30
+
+
+class Affinity(NamedTuple):
+    """Shares of a sample of the reads."""
+
+    seeded: float
+    """Placed by exact seeds."""
+    rescued: float
+    """Placed by mappy alone."""
+    snug: float
+    """Placed from end to end, with few mismatches."""
+
+    @property
+    def close(self) -> bool:
+        """Whether the guide is near enough for its reads to be assembled block by block."""
+        return self.snug >= max(0.01, (self.seeded + self.rescued) / 3)
+
+
+@dataclass(frozen=True, eq=False)
+class GuideMapper:
+    placer: Placer
+    aligner: Any
+
+    @classmethod
+    def build(cls, guide: Sequences, placer: Placer) -> "GuideMapper":
+        import mappy
+
+        # Separators read as N, so one string holds all records at their places in the text.
+        return cls(placer, mappy.Aligner(seq=letters(guide.bases).decode(), preset="sr"))
+
+    def rescue(self, reads: Reads, rows: Ints) -> None:
+        """Fill the rows of unplaced reads, each with the longest gapless run that mappy finds."""
+        import mappy
+
+        text, buffer = self.placer.strands.text, mappy.ThreadBuffer()
+        for read in np.flatnonzero(rows[:, SCORE] == 0).tolist():
+            bases = reads.text[reads.bounds[read] : reads.bounds[read + 1]].tobytes()
+            for hit in self.aligner.map(bases.translate(_LETTERS).decode(), buf=buffer):
+                q, p = hit.q_st, hit.r_st if hit.strand > 0 else len(text) - hit.r_en
+                for length, operation in hit.cigar[:: hit.strand]:
+                    longest = operation == 0 and length > max(rows[read, SCORE], _MIN_RUN)
+                    if longest and text[p : p + length].max() < 4:
+                        rows[read] = p - q, q, q + length, length, hit.mapq >= _SURE_QUALITY, 0
+                    q += length * (operation in (0, 1))
+                    p += length * (operation in (0, 2))
+                break
+
+    def affinity(self, store: ReadStore) -> Affinity:
+        """Measured on reads from all over the largest library."""
+        library = int(np.argmax(store.batch_counts))
+        count, parts = store.batch_counts[library], []
+        numbers = range(0, count, count // 4 + 1)
+        for number in numbers:
+            reads = store.load(Batch(library, number))
+            lengths = np.diff(reads.bounds)
+            chosen = np.arange(0, len(lengths), len(lengths) * len(numbers) // _SAMPLE + 1)
+            reads = gathered(reads.text, reads.bounds[chosen], lengths[chosen])
+            rows = self.placer.place(reads)
+            seeded, snug = rows[:, SCORE] > 0, rows[:, SCORE] > 0.7 * lengths[chosen]
+            self.rescue(reads, rows)
+            parts.append(np.column_stack([seeded, (rows[:, SCORE] > 0) & ~seeded, snug]))
+        return Affinity(*np.concatenate(parts).mean(axis=0).tolist())
+
+
+@lean_kernel
+def _copy(bases: Bases, starts: Ints, bounds: Ints, text: Bases) -> None:
+    for read in range(len(starts)):
+        for at in range(bounds[read + 1] - bounds[read]):
+            text[np.uint64(bounds[read] + at)] = bases[np.uint64(starts[read] + at)]
+
+
+def gathered(bases: Bases, starts: Ints, lengths: Ints) -> Reads:
+    """Some stretches of graded bases, as reads."""
+    bounds = MARGIN + np.r_[0, np.cumsum(lengths, dtype=np.int64)]
+    text = blank_text(int(bounds[-1]) - MARGIN)
+    _copy(bases, starts, bounds, text)
+    return Reads(mirror(text), bounds)
+
+
+@dataclass(frozen=True, eq=False)
+class MappedReads:
+    pile: Pileup
+    places: np.ndarray
+    """Ascending: where on the guide a read lies, or where its mate says that it should."""
+    starts: Ints
+    lengths: np.ndarray
+    bases: Bases
+
+    def between(self, low: int, high: int) -> Reads:
+        chosen = slice(*np.searchsorted(self.places, np.array([low, high], self.places.dtype)))
+        return gathered(self.bases, self.starts[chosen], self.lengths[chosen])
+
+
+def homes(rows: Ints, modes: list[Mode], paired: bool, size: int) -> tuple[Ints, Ints]:
+    """Reads, and their places on the first strand. A dangling read gets one for each mode."""
+    placed, sure = rows[:, SCORE] > 0, rows[:, SURE] > 0
+    loose = np.zeros(0, dtype=np.int64)
+    if paired:
+        loose = np.flatnonzero(sure[np.arange(len(rows)) ^ 1] & (rows[:, MATED] == 0))
+        placed[loose] &= sure[loose]
+    own = np.flatnonzero(placed)
+    distances = [round(mode.distance) for mode in modes] or [0]
+    places = np.concatenate(
+        [
+            rows[own, ORIGIN] + (rows[own, FIRST] + rows[own, LAST]) // 2,
+            *(rows[loose ^ 1, ORIGIN] + distance for distance in distances),
+        ]
+    )
+    return np.r_[own, np.tile(loose, len(distances))], np.minimum(places, size - places).clip(0)
+
+
+def map_reads(
+    store: ReadStore,
+    mapper: GuideMapper,
+    affinity: Affinity,
+    modes: Modes,
+    depth: float,
+    file: Path,
+) -> MappedReads:
+    """All reads are piled up. Of a deep sample, an even share is kept for assembly, in `file`."""
+    text, step = mapper.placer.strands.text, max(1, int(depth // _ENOUGH_DEPTH))
+
+    def work(batch: Batch) -> tuple[Reads, Ints, bool, Ints, Reads]:
+        reads, known = store.load(batch), modes.get(batch.library, [])
+        rows = mapper.placer.place(reads, known)
+        lengths = np.diff(reads.bounds)
+        if affinity.rescued >= _WORTH_RESCUING:
+            left = np.flatnonzero(rows[:, SCORE] == 0)
+            left = left[left // 2 % step == 0]
+            found = rows[left]
+            mapper.rescue(gathered(reads.text, reads.bounds[left], lengths[left]), found)
+            rows[left] = found
+        rows = without_duplicates(store, batch, rows)
+        chosen, places = homes(rows, known, store.paired[batch.library], len(text))
+        kept = chosen // 2 % step == 0
+        chosen = chosen[kept]
+        own = gathered(reads.text, reads.bounds[chosen], lengths[chosen])
+        return reads, rows, bool(known), places[kept], own
+
+    pile, all_places, all_lengths = blank_pileup(text), [], []
+    with file.open("wb") as out:
+        for reads, rows, paired, places, own in store.each("Mapping reads to the guide", work):
+            pile.add(text, reads, rows, paired)
+            out.write(own.text[MARGIN : own.bounds[-1]].data)
+            all_places.append(places.astype(np.uint32))
+            all_lengths.append(np.diff(own.bounds).astype(np.uint16))
+        out.write(bytes(1))  # an empty file cannot be mapped
+    places, lengths = np.concatenate(all_places), np.concatenate(all_lengths)
+    order = np.argsort(places, kind="stable")
+    starts = np.cumsum(lengths, dtype=np.int64) - lengths
+    bases = np.asarray(np.memmap(file, dtype=np.uint8, mode="r+"))
+    return MappedReads(pile, places[order], starts[order], lengths[order], bases)

@@ -1,0 +1,106 @@
+"""The assembly's differences from the guide, as VCF 4.2."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from assemblathon.assemble.guided.homology import Hit
+from assemblathon.assemble.guided.masking import MASKINGS
+from assemblathon.assemble.strands import UNKNOWN, ranges
+from assemblathon.sequence.codes import TWO_BIT, Bases, N, letters, reverse_complement
+from assemblathon.sequence.reader import distinct
+from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.release import RELEASE
+
+_PASS = MASKINGS["standard"].quality
+_FORBIDDEN = re.compile(r"[^0-9A-Za-z!#$%&+./:;?@^_|~-]|^#")
+_PLAIN = bytes.maketrans(b"MRSVWYHKDB-", b"N" * 11)
+_ALLELES = [[base for bit, base in enumerate("ACGT") if code >> bit & 1] for code in range(16)]
+
+
+class Variant(NamedTuple):
+    place: int
+    """In `guide.bases`."""
+    reference: str
+    alternatives: str
+    quality: int
+
+
+def _text(bases: Bases) -> str:
+    return letters(bases).translate(_PLAIN).decode()
+
+
+def _indel(
+    guide: Bases, bases: Bases, qualities: Bases, p: int, q: int, deleted: int, inserted: int
+) -> Variant | None:
+    """An indel at `guide[p]` and `bases[q]`, moved as far left as it goes."""
+    if (bases[q - 1 : q + inserted + 1] == N).any():
+        return None
+    quality = int(qualities[q - 1 : q + inserted + 1].min())
+    own = deleted and guide[p : p + deleted], bases[q : q + inserted]
+    changed = own[0] if deleted else own[1]
+    while q > 1 and guide[p - 1] == bases[q - 1] == changed[-1]:
+        changed, p, q = np.roll(changed, 1), p - 1, q - 1
+    anchor = _text(guide[p - 1 : p])
+    alleles = anchor + _text(changed), anchor
+    return Variant(p - 1, alleles[not deleted], alleles[bool(deleted)], quality)
+
+
+def _differences(
+    hit: Hit, bases: Bases, qualities: Bases, guide: Bases, after: int
+) -> Iterator[Variant]:
+    """Those of one alignment, from place `after` on."""
+    bases, qualities = bases[hit.start : hit.end], qualities[hit.start : hit.end]
+    if hit.reverse:
+        bases, qualities = reverse_complement(bases), qualities[::-1]
+    lengths, kinds = np.array(hit.cigar).T
+    own, other = lengths * (kinds != 2), lengths * (kinds != 1)
+    qs, ps = np.cumsum(own) - own, hit.guide_start + np.cumsum(other) - other
+    q, p = (ranges(starts[kinds == 0], lengths[kinds == 0]) for starts in (qs, ps))
+    differ = np.flatnonzero(bases[q] != guide[p])
+    q, p = q[differ], p[differ]
+    known = (bases[q] != N) & (TWO_BIT[guide[p]] != UNKNOWN) & (p >= after)
+    q, p = q[known], p[known]
+    columns = p, guide[p], bases[q] & ~guide[p], qualities[q]
+    for place, was, code, quality in zip(*(column.tolist() for column in columns), strict=True):
+        yield Variant(place, _ALLELES[was][0], ",".join(_ALLELES[code]), quality)
+    for row in np.column_stack([ps, qs, other, own])[
+        (kinds != 0) & (ps > after) & (qs > 0)
+    ].tolist():
+        if guide[row[0] - 1 : row[0] + row[2]].all() and (
+            found := _indel(guide, bases, qualities, *row)
+        ):
+            yield found
+
+
+def find_variants(
+    hits: list[Hit], contigs: list[Bases], qualities: list[Bases], guide: Sequences
+) -> list[Variant]:
+    """Where alignments overlap, the one that starts first on the guide is heard."""
+    variants, reach = list[Variant](), 0
+    for hit in sorted(hits, key=lambda hit: (hit.guide_start, -hit.guide_end)):
+        if hit.sure and hit.guide_end > reach:
+            own = contigs[hit.contig], qualities[hit.contig]
+            variants += _differences(hit, *own, guide.bases, reach)
+            reach = hit.guide_end
+    return sorted(variants)
+
+
+def write_vcf(path: Path, variants: list[Variant], guide: Sequences) -> None:
+    """A character that VCF does not allow in a name becomes `_`."""
+    names = distinct([_FORBIDDEN.sub("_", name) for name in guide.names])
+    places = np.array([variant.place for variant in variants], dtype=np.int64)
+    records = guide.record_at(places)
+    positions = (places - guide.starts[records] + 1).tolist()
+    with path.open("w", encoding="ascii") as file:
+        print("##fileformat=VCFv4.2", f"##source=assemblathon {RELEASE}", sep="\n", file=file)
+        print(f'##FILTER=<ID=LowQual,Description="A base has quality under {_PASS}">', file=file)
+        for name, length in zip(names, guide.lengths.tolist(), strict=True):
+            print(f"##contig=<ID={name},length={length}>", file=file)
+        print("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO", file=file)
+        for record, at, (_, was, now, quality) in zip(records, positions, variants, strict=True):
+            verdict = "PASS" if quality >= _PASS else "LowQual"
+            file.write(f"{names[record]}\t{at}\t.\t{was}\t{now}\t{quality}\t{verdict}\t.\n")
