@@ -119,7 +119,7 @@ class _Links:
 
     def object(self, left: int, right: int, gap: int) -> bool:
         """Whether more pairs put another scaffold in the place of either than link the two."""
-        balance = 0
+        balance = 0.0
         for one, other in ((left, right), (self.twin(right), self.twin(left))):
             for third, start, sd, links in self.after[one]:
                 shared = min(start + self.lengths[third], gap + self.lengths[other]) - max(

@@ -134,8 +134,8 @@ class _Plan:
             text = after.bases[low : near + 300].tobytes()
             if (found := text.find(word)) >= 0 and found == text.rfind(word):
                 right = right._replace(trim=low + found + _WORD // 2, place=left.place)
-            elif (found := self._meeting(after, left.place)) is not None:
-                right = right._replace(trim=found[0], place=found[1])
+            elif meeting := self._meeting(after, left.place):
+                right = right._replace(trim=meeting[0], place=meeting[1])
             else:
                 return False
         bases = self.tracks.spell(left.place, right.place)

@@ -40,8 +40,7 @@ def _indel(
     if (bases[q - 1 : q + inserted + 1] == N).any():
         return None
     quality = int(qualities[q - 1 : q + inserted + 1].min())
-    own = deleted and guide[p : p + deleted], bases[q : q + inserted]
-    changed = own[0] if deleted else own[1]
+    changed = guide[p : p + deleted] if deleted else bases[q : q + inserted]
     while q > 1 and guide[p - 1] == bases[q - 1] == changed[-1]:
         changed, p, q = np.roll(changed, 1), p - 1, q - 1
     anchor = _text(guide[p - 1 : p])
