@@ -1,21 +1,23 @@
 """The stages that `assemble` and `scaffold` share, from contigs to checked scaffolds."""
 
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from assemblathon.assemble.graph.graph import Graph
 from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.layout import Layout, contigs_of, placed, render, written_length
+from assemblathon.assemble.layout import Layout, Part, contigs_of, placed, render, written_length
 from assemblathon.assemble.proximity.build import PROXIMITY, link_by_proximity
 from assemblathon.assemble.proximity.contact_map import ContactMap
 from assemblathon.assemble.reads import SHOTGUN, ReadStore
 from assemblathon.assemble.results import MeasuredLibrary
 from assemblathon.assemble.scaffolding.build import Scaffolding, build_scaffolds
 from assemblathon.assemble.scaffolding.consensus import polish
+from assemblathon.assemble.scaffolding.mend import mended
 from assemblathon.assemble.stages import Skipped
-from assemblathon.assemble.strands import Strands
+from assemblathon.assemble.strands import Strands, as_codes
 from assemblathon.assemble.workspace import Workspace
 from assemblathon.benchmark.libraries import Library
 from assemblathon.sequence.codes import Bases, reverse_complement
@@ -97,16 +99,23 @@ def _polish(
     correct: bool,
     ambiguity: bool,
 ) -> int:
-    """Check the scaffolds' bases, and carry the changes back to the contigs."""
+    """Check the scaffolds' bases, and carry the changes back to the contigs and the layout."""
     scaffolds = Sequences.from_records(("", render(scaffold, contigs)) for scaffold in layout)
-    corrected = polish(scaffolds, store, made.modes, correct, ambiguity)
+    corrected, mends = polish(scaffolds, store, made.modes, correct, ambiguity)
     for number, scaffold in enumerate(layout):
         for at, part in placed(scaffold):
             bases = scaffolds[number][at : at + part.length]
             contigs[part.contig][part.start : part.end] = (
                 reverse_complement(bases) if part.reverse else bases
             )
-    return corrected
+    for number, own in groupby(mends, lambda mend: int(scaffolds.record_at(np.array(mend.start)))):
+        changes, origin = [], int(scaffolds.starts[number])
+        for start, end, bases in own:
+            new = [Part(len(contigs), 0, len(bases))] if len(bases) else []
+            contigs += [as_codes(bases)] * len(new)
+            changes.append((start - origin, end - origin, new))
+        layout[number] = mended(layout[number], changes)
+    return corrected + sum(mend.size for mend in mends)
 
 
 def finish(

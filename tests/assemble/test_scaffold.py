@@ -86,3 +86,18 @@ def test_refusals(tmp_path, libraries, cli):
         result = cli("scaffold", given, *arguments)
         assert (result.exit_code, words in result.stderr) == (code, True)
     assert list(tmp_path.iterdir()) == [given]
+
+
+def test_indels_and_clusters_of_wrong_bases_are_mended(tmp_path, libraries):
+    draft = mutated(GENOME, *range(36_000, 36_030, 2))
+    for at, lost, gained in [
+        (32_000, 0, GENOME[31_990:32_000]),
+        (24_000, 0, dna(90, 3)),
+        (20_000, 25, ""),
+        (16_000, 9, dna(4, 4)),
+        (12_000, 0, "T"),
+        (8000, 1, ""),
+    ]:
+        draft = draft[:at] + gained + draft[at + lost :]
+    for contigs in ([draft], [rc(draft[:20_060]), draft[20_500:]]):
+        assert run(tmp_path, libraries, contigs)[1] in ([GENOME], [rc(GENOME)])

@@ -5,6 +5,7 @@ import numpy as np
 from assemblathon.assemble.inserts import Mode
 from assemblathon.assemble.mapping import FIRST, LAST, START, UNPLACED, build_mapper
 from assemblathon.assemble.reads import Batch, Reads, ReadStore
+from assemblathon.assemble.scaffolding.mend import BEFORE, Mend, find_mends, find_stops
 from assemblathon.assemble.strands import Ids, from_sequences, same_run
 from assemblathon.sequence.codes import TWO_BIT, Bases, Ints
 from assemblathon.sequence.sequences import Sequences
@@ -38,9 +39,13 @@ def _compare(text: Bases, reads: Reads, rows: Ints, spans: Ints, votes: Ints) ->
 
 @lean_kernel
 def _pile(spans: Ints, votes: Ints, steps: Ids, counts: np.ndarray) -> None:
+    """`steps` holds the differences of the depth, and of the number of reads that pass a place."""
     for row in range(len(spans)):
-        steps[spans[row, 0]] += 1
-        steps[spans[row, 1]] -= 1
+        start, end = spans[row, 0], spans[row, 1]
+        steps[start, 0] += 1
+        steps[end, 0] -= 1
+        steps[min(start - _EDGE + BEFORE, end), 1] += 1
+        steps[end, 1] -= 1
     for vote in votes:
         counts[vote] += counts[vote] < 0xFFFF
 
@@ -64,30 +69,34 @@ def polish(
     modes: dict[int, list[Mode]],
     correct: bool,
     ambiguity: bool,
-) -> int:
+) -> tuple[int, list[Mend]]:
     """Change bases in place: `correct` those that the reads deny, and mark heterozygous ones.
 
-    Returns how many were corrected.
+    Returns how many were corrected, and the changes that cannot be made in place.
     """
     mapper = build_mapper(from_sequences(scaffolds), store.read_length())
     size = len(scaffolds.bases)
-    steps, counts = np.zeros(size, dtype=np.int32), np.zeros(4 * size, dtype=np.uint16)
+    steps, counts = np.zeros((size, 2), dtype=np.int32), np.zeros(4 * size, dtype=np.uint16)
 
-    def work(batch: Batch) -> tuple[Ints, Ints]:
+    def work(batch: Batch) -> tuple[Ints, Ints, Ids]:
         reads = store.load(batch)
         rows = mapper.align(reads, modes.get(batch.library, ()))
         spans = np.empty((len(rows), 2), dtype=np.int64)
         votes = np.empty(len(reads.text) // 2, dtype=np.int64)
         count, mismatches = _compare(mapper.strands.text, reads, rows, spans, votes)
-        return spans[:count], votes[:mismatches].copy()
+        stops = find_stops(len(mapper.strands.text), reads, rows)
+        return spans[:count], votes[:mismatches].copy(), stops
 
-    for spans, votes in store.each("Checking bases against the reads", work):
+    stops = []
+    for spans, votes, more in store.each("Checking bases against the reads", work):
         _pile(spans, votes, steps, counts)
-    depth = np.cumsum(steps, out=steps)
+        stops.append(more)
+    depth, passing = np.cumsum(steps, axis=0, out=steps).T
     changes = [
         _call(
             scaffolds.bases[at:], depth[at:], counts[4 * at : 4 * (at + _CHUNK)], correct, ambiguity
         )
         for at in range(0, size, _CHUNK)
     ]
-    return sum(changes)
+    mends = find_mends(mapper.strands.text, passing, stops, store) if correct else []
+    return sum(changes), mends

@@ -29,7 +29,7 @@ class Patch(NamedTuple):
     """None if the gap is closed."""
 
 
-def _shared_start(one: Bases, other: Bases) -> int:
+def shared_start(one: Bases, other: Bases) -> int:
     size = min(len(one), len(other))
     return int(np.argmin(np.r_[one[:size] == other[:size], False]))
 
@@ -51,7 +51,7 @@ def splice(first: Bases, second: Bases, offset: int, tolerance: float) -> Bases 
         differ = first[at - before : at] != second[found - before : found]
         dense = np.flatnonzero(np.convolve(np.r_[differ, 0], np.ones(8))[:before] > 2)
         back = before - 1 - dense[-1] if len(dense) else before
-        after = _shared_start(first[at:], second[found:])
+        after = shared_start(first[at:], second[found:])
         unexplained = min(len(one) - at, len(other) - found) - after + before - back
         if back + after >= min(unexplained, 60):
             return np.r_[first[: at - back], second[found - back :]]
@@ -60,8 +60,8 @@ def splice(first: Bases, second: Bases, offset: int, tolerance: float) -> Bases 
 
 def as_patch(left: Bases, right: Bases, joined: Bases) -> Patch:
     """The least change to two flanks that makes them `joined`."""
-    head = _shared_start(left, joined)
-    tail = _shared_start(right[::-1], joined[head:][::-1])
+    head = shared_start(left, joined)
+    tail = shared_start(right[::-1], joined[head:][::-1])
     return Patch(len(left) - head, len(right) - tail, joined[head : len(joined) - tail])
 
 
