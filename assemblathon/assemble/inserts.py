@@ -64,4 +64,7 @@ def measure_modes(distances: Ints, lengths: Ints) -> list[Mode]:
     weights = _weights(np.abs(distances), lengths)
     sides = (distances > 0, distances <= 0)
     modes = [_mode(distances[side], weights[side], weights.sum()) for side in sides]
-    return sorted(filter(None, modes), key=lambda mode: -abs(mode.distance))
+    found = sorted(filter(None, modes), key=lambda mode: -abs(mode.distance))
+    # Pairs across the ends of a circular record seem to be as long as it is.
+    circular = len(found) > 1 and abs(found[0].distance) > 0.75 * lengths.max()
+    return found[1:] if circular else found

@@ -134,6 +134,28 @@ def test_reads_that_overlap_by_less_than_k_get_a_second_chance(tmp_path):
         assert [lies_in(text, genome) for text in records(made.path).values()] == [True] * count
 
 
+@pytest.mark.parametrize("chromosome", ["", dna(20_000, 5)], ids=["alone", "with a chromosome"])
+def test_a_plasmid_that_has_most_reads_is_one_turn_and_hides_nothing(tmp_path, chromosome):
+    plasmid = dna(3000, 6)
+    pairs = pairs_of([plasmid * 8], 300, 50) + pairs_of([chromosome], 300, 30)
+    made = assemblathon.assemble_reads(write_pairs(tmp_path, pe=pairs), tmp_path / "a.fa")
+    *others, ring = records(made.path).values()
+    assert len(ring) == len(plasmid) and lies_in(ring, plasmid * 2)
+    assert sum(map(len, others)) == pytest.approx(len(chromosome), rel=0.01)
+    assert made.libraries[0].insert == pytest.approx(300, abs=5)
+
+
+def test_reads_that_run_into_their_adapter_leave_no_trace_of_it(tmp_path):
+    genome, adapter = dna(8000, 7), dna(60, 8) + "G" * 100
+    pairs = pairs_of([genome], 250, 30)
+    for insert in (50, 70, 90):
+        short = pairs_of([genome], insert, 4, seed=insert, length=insert)
+        pairs += [[(read + adapter)[:100] for read in pair] for pair in short]
+    made = assemblathon.assemble_reads(write_pairs(tmp_path, pe=pairs), tmp_path / "a.fa")
+    (contig,) = records(made.path).values()
+    assert lies_in(contig, genome) and len(contig) > 7900
+
+
 def test_the_same_bytes_at_any_thread_count_and_budget(bench, tmp_path):
     options = {"libraries": ["pe300", "mp3k"]}
     one = assemblathon.assemble_reads(bench, tmp_path / "1.fa", threads=1, **options)

@@ -1,6 +1,7 @@
 """The reads that users bring: the same assembly from each form, or a clear refusal."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import random
@@ -127,6 +128,19 @@ def test_bad_reads_are_refused_and_nothing_is_left(words, tmp_path, cli):
     result = cli("assemble", *arguments(tmp_path, BAD[words]), "-o", tmp_path / "a.fa", "-q")
     assert result.exit_code == 1 and words in result.stderr and result.stderr.count("\n") == 1
     assert len(list(tmp_path.iterdir())) == len(BAD[words])
+
+
+def test_a_full_disk_is_named_and_the_run_can_be_repeated(clean, tmp_path, cli, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    command = ["assemble", *arguments(tmp_path, CLEAN), "-o", tmp_path / "a.fa", "-q"]
+    with monkeypatch.context() as patch:
+        patch.setattr("assemblathon.assemble.graph.build.save_arrays", full)
+        result = cli(*command)
+    assert result.exit_code == 1 and "No space left" in result.stderr
+    assert not (tmp_path / "a.fa").exists()
+    assert (cli(*command).exit_code, (tmp_path / "a.fa").read_bytes()) == (0, clean)
 
 
 def test_impossible_arguments_are_refused(tmp_path, cli):

@@ -8,6 +8,7 @@ from assemblathon.assemble.strands import Floats
 from assemblathon.sequence.codes import Ints
 
 _DISPERSIONS = (1.01, 1.15, 1.4, 2.0, 3.0, 5.0, 10.0)
+_LEAST_DEPTH = 7
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,21 @@ def _fit(histogram: Ints, valley: int, peak: int) -> tuple[float, float]:
     return min(fits)[1:]
 
 
+def _genome_peak(histogram: Ints, mass: Floats, first: int) -> int:
+    """The peak with most bases, unless it is a plasmid's or an organelle's: far deeper than a clear
+    peak with more distinct k-mers. Below a hundredth of its depth, that would be its own errors."""
+    counts = np.arange(len(histogram))
+    peak = first + int((mass * counts)[first:].argmax())
+    low, high = max(first, peak // 100), peak // 4
+    if low >= high:
+        return peak
+    other = low + int((mass * counts)[low:high].argmax())
+    here, there = (slice(each // 2, 3 * each // 2 + 1) for each in (peak, other))
+    clear = other >= _LEAST_DEPTH and mass[other] > 2 * mass[1:other].min()
+    larger = histogram[there].sum() > histogram[here].sum()
+    return other if clear and larger and mass[there].sum() > 0.1 * mass[here].sum() else peak
+
+
 def read_spectrum(histogram: Ints, k: int) -> Spectrum | None:
     """None if no peak of genomic k-mers stands clear of the errors."""
     counts = np.arange(len(histogram))
@@ -58,7 +74,7 @@ def read_spectrum(histogram: Ints, k: int) -> Spectrum | None:
     if not len(rises):
         return None
     first = int(rises[0])
-    peak = first + int((mass * counts)[first:].argmax())
+    peak = _genome_peak(histogram, mass, first)
     # In a very heterozygous genome the highest peak is that of one haplotype.
     double = slice(peak * 17 // 10, peak * 23 // 10 + 1)
     if 2 * peak + 8 < len(mass) and mass[double].max() > max(mass[peak] / 4, mass[peak * 3 // 2]):

@@ -22,7 +22,9 @@ def _is_tandem(bases: Bases) -> bool:
 
 
 def _own_bases(part: Part, graph: Graph, allele: bool) -> Part:
-    """An edge without the overlaps that belong to its neighbours."""
+    """An edge without the overlaps that belong to its neighbours, or in a ring to its start."""
+    if graph.after(part.contig) == graph.before(part.contig) == [part.contig]:
+        return part._replace(end=min(part.end, part.start + int(graph.kmers[part.contig])))
     trims = []
     for edge, whole in (
         (graph.twin(part.contig), part.start == 0),
