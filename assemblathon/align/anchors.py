@@ -19,13 +19,13 @@ from assemblathon.support.jit import helper
 COMMON = 32
 """A k-mer with more hits than this is used only where no rarer one is to be had."""
 _RUNNERS_UP = 8
-_WHOLE_COPIES = 512  # the most exact copies among which a record looks for the least covered
+WHOLE_COPIES = 512  # the most exact copies among which a record looks for the least covered
 _LOOK_AHEAD = 1024
 _LONG_MATCH = 4096
 
 
 @helper
-def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[int, int]:
+def look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[int, int]:
     """Look up the STRIDE k-mers from `q` on, of which each exact copy has one in the index.
 
     Leaves their keys and entry ranges in `found.words`. Returns all hits, and the most of one.
@@ -50,7 +50,7 @@ def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[i
 def _measure_hits(
     record: Record, target: Target, index: Index, found: Candidates, q: int, common: int
 ) -> tuple[int, int]:
-    """List the exact matches round the hits of `_look_up`. Returns their count and the longest."""
+    """List the exact matches round the hits of `look_up`. Returns their count and the longest."""
     query, truth, words = record.bases, target.bases, found.words
     count = longest = 0
     for offset in range(STRIDE):
@@ -73,7 +73,7 @@ def _measure_hits(
 def _seed_best(record: Record, target: Target, found: Candidates, count: int, longest: int) -> int:
     """Seed the longest hits and a few more. Returns how far their tracks reach."""
     whole = longest == record.end - record.begin
-    reach, spare, ties = record.begin, _RUNNERS_UP, _WHOLE_COPIES if whole else COMMON
+    reach, spare, ties = record.begin, _RUNNERS_UP, WHOLE_COPIES if whole else COMMON
     for number in range(count):
         hit = found.hits[number]
         if hit.length < longest:
@@ -92,7 +92,7 @@ def _seed_best(record: Record, target: Target, found: Candidates, count: int, lo
 @helper
 def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, q: int) -> int:
     """Seed from the window at `q`, however common its k-mers. Returns how far the tracks reach."""
-    total, _ = _look_up(record, index, found, q)
+    total, _ = look_up(record, index, found, q)
     count, longest = _measure_hits(record, target, index, found, q, total)
     return _seed_best(record, target, found, count, longest)
 
@@ -102,7 +102,7 @@ def _anchor_through(
     record: Record, target: Target, index: Index, found: Candidates, window: int, q: int
 ) -> None:
     """Seed the copies that match the record from a window all the way to `q`."""
-    total, _ = _look_up(record, index, found, window)
+    total, _ = look_up(record, index, found, window)
     count, _ = _measure_hits(record, target, index, found, window, total)
     kept = longest = 0
     for number in range(count):
@@ -148,7 +148,7 @@ def anchor_range(
     while q + K <= hi and not found.counts[OVERFLOW]:
         start, reach, best, quietest, fewest = q, q, 0, q, 0
         while q + K <= hi and q < start + _LOOK_AHEAD:
-            total, most = _look_up(record, index, found, q)
+            total, most = look_up(record, index, found, q)
             count, longest = _measure_hits(record, target, index, found, q, COMMON)
             if count and (most <= COMMON or longest > best):
                 best = longest

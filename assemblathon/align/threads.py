@@ -53,6 +53,11 @@ def _choose_strands(bases: Bases, starts: Ints, lengths: Ints, begins: Ints) -> 
         )
 
 
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    """Segments end to end. numpy would copy them a field at a time."""
+    return np.concatenate([part.view(np.int64) for part in parts]).view(SEGMENT)
+
+
 def _walk_batch(
     bases: Bases,
     begins: Ints,
@@ -68,10 +73,10 @@ def _walk_batch(
         spans, rest = (begins[done:], ends[done:]), (seeds[0][done:], seeds[1])
         count, rows = walk_records(bases, spans, rest, target, index, allocate(capacity), out)
         out["record"][:rows] += done
-        parts.append(out[:rows].copy())
+        parts.append(out[:rows])
         done += count
         capacity *= 1 if count else 4
-    return np.concatenate(parts)
+    return _joined(parts)
 
 
 def _walk(
@@ -100,7 +105,7 @@ def _walk(
             return batch.start, segments
 
         results = sorted(run_all(work, batches, threads), key=lambda result: result[0])
-    return np.concatenate([segments for _, segments in results])
+    return _joined([segments for _, segments in results])
 
 
 def thread_records(query: Sequences, genome: Genome, index: Index, threads: int) -> Threads:
@@ -110,7 +115,7 @@ def thread_records(query: Sequences, genome: Genome, index: Index, threads: int)
     no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=HIT)
     segments = _walk(query, begins, np.arange(len(query)), no_seeds, genome, index, threads)
 
-    best = segments[segments["choice"] == 0] if segments["choice"].any() else segments
+    best = segments.compress(segments["choice"] == 0)
     seeds = np.concatenate(
         [
             tiny_seeds(query, begins, best, genome, threads),
@@ -121,9 +126,9 @@ def thread_records(query: Sequences, genome: Genome, index: Index, threads: int)
         owners = query.record_at(np.abs(seeds["q"]))
         order, again = np.argsort(owners, kind="stable"), np.unique(owners)
         redone = _walk(query, begins, again, (owners[order], seeds[order]), genome, index, threads)
-        segments = np.concatenate([segments[~np.isin(segments["record"], again)], redone])
+        segments = _joined([segments[~np.isin(segments["record"], again)], redone])
         segments = segments[np.argsort(segments["record"], kind="stable")]
 
-    chosen = choose_copies(query, begins, segments, genome)
+    chosen = np.flatnonzero(choose_copies(query, begins, segments, genome))
     record, q, p, length = (segments[name][chosen] for name in ("record", "q", "p", "length"))
     return Threads(begins, record, q, p, length, segments["linked"][chosen] != 0)

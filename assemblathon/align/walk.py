@@ -4,6 +4,7 @@ import numpy as np
 
 from assemblathon.align import rules
 from assemblathon.align.anchors import anchor_across, anchor_range
+from assemblathon.align.exact import place_exactly
 from assemblathon.align.genome import Target
 from assemblathon.align.homology import column_of, is_indel, locate
 from assemblathon.align.index import Index
@@ -199,6 +200,12 @@ def walk_records(
     found, trellis, scratch, filled = space[0], space[1], space[2:], 0
     for number in range(len(spans[0])):
         record, row = Record(query, spans[0][number], spans[1][number]), filled
+        if record.end - record.begin < _SHORT:
+            filled += place_exactly(record, target, index, found, out[row:])
+            for segment in out[row:filled]:
+                segment.record = number
+            if filled > row:
+                continue
         forget_tracks(found)
         for seed in seeds[1][seeds[0][number] : seeds[0][number + 1]]:
             add_seed(record, target, found, seed.q, seed.p, seed.length)

@@ -8,7 +8,7 @@ import numpy as np
 from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2, Genome
 from assemblathon.align.threads import Threads
 from assemblathon.sequence.codes import Flags, Ints
-from assemblathon.sequence.intervals import contained, group_sums, lowest, sorted_distinct
+from assemblathon.sequence.intervals import contained, group_sums, lowest
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 
@@ -125,17 +125,20 @@ def _segments(genome: Genome, threads: Threads) -> Segments:
 def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -> Blocks:
     starts = lowest(segments.column, segments.length)
     ends, tiles = starts + segments.length, genome.tiles
-    edges = sorted_distinct(np.concatenate([tiles["start"], starts, ends, *truth_gaps]))
+    # The low bits carry each edge's step in depth, plus one, through a single sort.
+    plain = np.concatenate([tiles["start"], *truth_gaps])
+    steps = np.sort(np.concatenate([4 * ends, 4 * plain + 1, 4 * starts + 2]))
+    edges, depth = steps >> 2, np.cumsum((steps & 3) - 1)
+    lasts = np.flatnonzero(np.append(edges[1:] != edges[:-1], True))
+    edges, depth = edges[lasts], depth[lasts]
     tile = genome.tile_at(edges)
     sources = genome.sources[tiles["sequence"]]
     is_column = (sources != HAP2) | (tiles["partner"] == 0)
     kept = is_column[tile] & (edges < genome.tile_ends[tile])
-    edges, tile = edges[kept], tile[kept]
+    edges, tile, depth = edges[kept], tile[kept], depth[kept]
     length = np.minimum(np.append(edges[1:], 1 << 62), genome.tile_ends[tile]) - edges
     partner = tiles["partner"][tile]
     partner = np.where(partner == 0, 0, partner + edges - tiles["start"][tile])
-    depth = np.searchsorted(np.sort(starts), edges, side="right")
-    depth -= np.searchsorted(np.sort(ends), edges, side="right")
     known = ~contained(edges, edges + length, *truth_gaps)
     return Blocks(edges, length, partner, sources[tile], depth, known)
 

@@ -5,7 +5,7 @@ import numpy as np
 from assemblathon.align.genome import CONTAMINATION
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.sequence.codes import Ints
-from assemblathon.sequence.intervals import lowest, union_length
+from assemblathon.sequence.intervals import covered, lowest, union_length
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.threads import run_all
 
@@ -24,8 +24,10 @@ def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[
     total = listed = 0
     for group in range(len(groups)):
         first, last, span = groups[group]
-        if span <= separation:
+        if 2 * span <= separation:
             break
+        if span <= separation:
+            continue
         right = first
         for left in range(first, last):
             start, end, diagonal, _, overlapped = runs[left]
@@ -47,54 +49,66 @@ def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[
     return total, listed
 
 
-def _haplotype_runs(graph: AdjacencyGraph, haplotype: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """Segments on one haplotype's forward strand: group, start, end and diagonal."""
-    segments, sequences = graph.segments, graph.genome.sequences
-    p = segments.on(haplotype)
-    p, q, length, record = (x[p != 0] for x in (p, segments.q, segments.length, segments.record))
-    starts = lowest(p, length)
-    group = (record * len(sequences) + sequences.record_at(starts)) * 2 + (p < 0)
-    return group, starts, starts + length, np.sign(p) * (q - p)
+def _pairs(separation: int, runs: Ints, groups: Ints) -> int:
+    shared = np.empty((2 * len(runs), 2), dtype=np.int64)
+    total, listed = _pairs_at(separation, runs, groups, shared)
+    if listed > len(shared):
+        shared = np.empty((listed, 2), dtype=np.int64)
+        _pairs_at(separation, runs, groups, shared)
+    return total + union_length(*shared[:listed].T)
+
+
+@lean_kernel
+def _list_runs(rows: Ints, group: Ints, p: Ints, segments: tuple, runs: Ints, groups: Ints) -> int:
+    """Lay out sorted segments as `_pairs_at` takes them. Returns the count of groups."""
+    q, length, overlapped = segments
+    count = reach = 0
+    for at, row in enumerate(rows):
+        start, diagonal = max(p[row], 1 - p[row] - length[row]), q[row] - p[row]
+        if at == 0 or group[row] != group[rows[at - 1]]:
+            groups[count, 0], count, reach = at, count + 1, 0
+        reach = max(reach, start + length[row])
+        runs[at, 0], runs[at, 1], runs[at, 3] = start, start + length[row], reach
+        runs[at, 2], runs[at, 4] = diagonal if p[row] > 0 else -diagonal, overlapped[row]
+        groups[count - 1, 1], groups[count - 1, 2] = at + 1, reach - runs[groups[count - 1, 0], 0]
+    return count
+
+
+def _haplotype_runs(graph: AdjacencyGraph, haplotype: int, overlapped: Ints) -> tuple[Ints, Ints]:
+    """Segments on one haplotype's forward strand, grouped by record, sequence and strand."""
+    segments, sequences, p = graph.segments, graph.genome.sequences, graph.segments.on(haplotype)
+    rows, group = np.flatnonzero(p), segments.record * 2 * len(sequences)
+    # Segments come by record, so only the records that have several need sorting.
+    several = ~(segments.first_in_record & np.roll(segments.first_in_record, -1))[rows]
+    own = rows[several]
+    starts = lowest(p[own], segments.length[own])
+    group[own] += 2 * sequences.record_at(starts) + (p[own] < 0)
+    rows[several] = own[np.lexsort((starts, group[own]))]
+    runs, groups = (np.empty((len(rows), width), dtype=np.int64) for width in (5, 3))
+    count = _list_runs(rows, group, p, (segments.q, segments.length, overlapped), runs, groups)
+    # Widest first, to within a factor of two: one byte a key sorts in linear time.
+    return runs, groups[np.argsort(-np.frexp(groups[:count, 2])[1].astype(np.int8), kind="stable")]
 
 
 class Contiguity:
     """The share of correctly contiguous pairs, as a function of their separation."""
 
     def __init__(self, graph: AdjacencyGraph) -> None:
-        genome = graph.genome
+        genome, segments, blocks = graph.genome, graph.segments, graph.blocks
         self._lengths = np.sort(genome.sequences.lengths[genome.sources != CONTAMINATION])
-        parts = [_haplotype_runs(graph, haplotype) for haplotype in graph.haplotypes]
-        group, start, end, diagonal = (np.concatenate(each) for each in zip(*parts, strict=True))
-        order = np.argsort(start)
-        overlaps = start[order][1:] < np.maximum.accumulate(end[order])[:-1]
-        overlapped = np.zeros(len(start), dtype=np.int64)
-        overlapped[order[1:]] = overlaps
-        overlapped[order[:-1]] |= start[order][1:] < end[order][:-1]
-
-        order = order[np.argsort(group[order], kind="stable")]
-        start, end = start[order], end[order]
-        is_first = np.diff(group[order], prepend=-1) != 0
-        # Lift each group above the ones before, so that one running maximum serves them all.
-        firsts = np.flatnonzero(is_first)
-        lift = (np.cumsum(is_first) << 32) - start[firsts][np.cumsum(is_first) - 1]
-        reach = np.maximum.accumulate(end + lift) - lift
-        self._runs = np.column_stack([start, end, diagonal[order], reach, overlapped[order]])
-        lasts = np.append(firsts, len(start))[1:]
-        groups = np.column_stack([firsts, lasts, reach[lasts - 1] - start[firsts]])
-        self._groups = groups[np.argsort(-groups[:, 2], kind="stable")]
+        deep, starts = np.flatnonzero(blocks.depth > 1), lowest(segments.column, segments.length)
+        doubled = blocks.start[deep], blocks.start[deep] + blocks.length[deep]
+        overlapped = covered(starts, starts + segments.length, *doubled)
+        self._runs = [_haplotype_runs(graph, each, overlapped) for each in graph.haplotypes]
+        self._spans = np.sort(np.concatenate([groups[:, 2] for _, groups in self._runs]))
 
     def share(self, separation: int) -> float:
         pairs = int(np.maximum(self._lengths - separation, 0).sum())
-        shared = np.empty((2 * len(self._runs), 2), dtype=np.int64)
-        total, listed = _pairs_at(separation, self._runs, self._groups, shared)
-        if listed > len(shared):
-            shared = np.empty((listed, 2), dtype=np.int64)
-            _pairs_at(separation, self._runs, self._groups, shared)
-        return (total + union_length(*shared[:listed].T)) / pairs if pairs else 0.0
+        return sum(_pairs(separation, *each) for each in self._runs) / pairs if pairs else 0.0
 
     def _separations(self, step: float) -> Ints:
         """From 1 to the greatest that any record spans, each about `step` times the last."""
-        greatest = int(self._groups[0, 2]) - 1 if len(self._groups) else 0
+        greatest = int(self._spans[-1]) - 1 if len(self._spans) else 0
         if greatest < 1:
             return np.zeros(0, dtype=np.int64)
         powers = step ** np.arange(np.log(greatest) / np.log(step))
@@ -107,7 +121,7 @@ class Contiguity:
         separations at which even every pair within a record's span would be too few.
         """
         grid = self._separations(_SEARCH_STEP)
-        possible = 2 * _excess(self._groups[::-1, 2], grid) >= _excess(self._lengths, grid)
+        possible = 2 * _excess(self._spans, grid) >= _excess(self._lengths, grid)
         for index in np.flatnonzero(possible)[::-1].tolist():
             if self.share(int(grid[index])) >= 0.5:
                 low, high = int(grid[index]), int(np.append(grid, grid[-1] + 1)[index + 1])
