@@ -3,10 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from assemblathon.align.threads import thread_records
 from assemblathon.evaluate.metrics.contiguity import Contiguity
+from assemblathon.sequence.intervals import group_sums
 from tests.score.cases import (
     among,
     evaluated,
@@ -22,6 +24,7 @@ from tests.score.planted import (
     Recipe,
     both_alleles,
     first_allele,
+    random_bases,
     reverse_complement,
     second_allele,
 )
@@ -106,3 +109,25 @@ def test_every_metric_matches_its_definition(seed, mode):
     assert list(map(Contiguity(evaluation.graph).share, separations)) == pytest.approx(shares)
     assert (shares[3] >= 0.5) == (cc50 > 0)
     assert max(shares[4:]) < 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_short_exact_records_are_placed_whole(seed):
+    diploid = Diploid(seed, 6000, DENSE)
+    truth, whole = truth_of(diploid), diploid.whole(first_allele) + diploid.whole(second_allele)
+    pieces = [each[at : at + 60] for each in whole for at in range(0, len(each) - 60, 60)]
+    records = [reverse_complement(each) if n % 3 else each for n, each in enumerate(pieces)]
+    assembly = packed(records)
+    found = thread_records(assembly, truth.genome, truth.index, 1)
+    assert group_sums(found.record, found.length).tolist() == [60] * len(records)
+    assert scored(records, truth).substitution_errors == 0
+    assert junction_counts(scored(records, truth)) == {}
+
+
+def test_as_many_short_records_as_copies_cover_them_all():
+    rng = np.random.default_rng(5)
+    unit = random_bases(rng, 90)
+    copies = [reverse_complement(unit) if n % 2 else unit for n in range(100)]
+    genome = b"".join(random_bases(rng, 37) + each for each in copies)
+    score = scored([unit] * 100, make_truth([genome], [genome]))
+    assert (score.copy_excess_columns, score.copy_deficient_columns) == (0, 3700)
