@@ -33,6 +33,11 @@ class Manifest(BaseModel, frozen=True):
     """The benchmark's identity."""
 
 
+def _identity(checksums: dict[str, str], circular: bool) -> str:
+    text = json.dumps([circular, *(checksums.get(name) for name in _IDENTITY)])
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 def write_manifest(
     folder: Path,
     *,
@@ -51,7 +56,6 @@ def write_manifest(
     with stage("Computing checksums"):
         sums = run_all(checksum, files, threads)
     checksums = {f.relative_to(folder).as_posix(): s for f, s in zip(files, sums, strict=True)}
-    identity = json.dumps([circular, *(checksums.get(name) for name in _IDENTITY)])
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         release=RELEASE,
@@ -59,7 +63,7 @@ def write_manifest(
         circular=circular,
         settings=settings,
         checksums=checksums,
-        truth_checksum=hashlib.sha256(identity.encode()).hexdigest(),
+        truth_checksum=_identity(checksums, circular),
     )
     (folder / MANIFEST).write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
     return manifest
@@ -80,7 +84,10 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{path} has format version {version}, and this release ({RELEASE}) reads up to "
                 f"{FORMAT_VERSION}; upgrade assemblathon"
             )
-        return Manifest.model_validate(fields)
+        manifest = Manifest.model_validate(fields)
+        if manifest.truth_checksum != _identity(manifest.checksums, manifest.circular):
+            raise ValueError("the truth's checksums have been edited")
+        return manifest
     except OSError as error:
         raise DataError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, ValidationError) as error:

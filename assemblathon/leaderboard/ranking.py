@@ -40,7 +40,7 @@ def as_published(key: str, value: float) -> float:
     if key == "structural_errors":
         return value
     exact = Decimal(repr(float(value)))
-    last_digit = -3 if key in SHARES else exact.adjusted() - 2
+    last_digit = -3 if key in SHARES and value <= 1 else exact.adjusted() - 2
     return float(exact.quantize(Decimal(1).scaleb(last_digit), ROUND_HALF_UP))
 
 

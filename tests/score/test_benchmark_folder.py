@@ -56,6 +56,14 @@ def test_a_changed_truth_is_refused(prepared):
         assemblathon.score(assembly, benchmark=folder)
 
 
+def test_a_manifest_that_has_lost_a_haplotype_is_refused(prepared):
+    assembly, folder, _ = prepared
+    manifest = folder / "manifest.json"
+    manifest.write_text(manifest.read_text().replace("truth/hap2.fa", "truth/other.fa"))
+    with pytest.raises(assemblathon.DataError, match="damaged"):
+        assemblathon.score(assembly, benchmark=folder)
+
+
 def test_newer_formats_are_refused(prepared, tmp_path):
     assembly, folder, (score,) = prepared
     for path, values in (
