@@ -1,5 +1,6 @@
 """`assemblathon score`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -56,6 +57,8 @@ def score(
             max_bases=max_bases,
         )
     print(json_lines(scores) if as_json else terminal_table(scores), end="")
+    if output and not quiet:
+        typer.echo(f"Open {Path(output) / 'report.html'} in a browser.", err=True)
     failures = [
         printable(f"{each.assembly}: {failure}")
         for each in scores

@@ -1,5 +1,6 @@
 """`assemblathon submit`, `entries`, `withdraw` and `rescore`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -82,6 +83,8 @@ def withdraw(
     with running(quiet):
         gone = assemblathon.withdraw(board, entry)
     _show([gone], as_json)
+    if not quiet:
+        typer.echo(f"Withdrawn. Its files are in {Path(board) / 'withdrawn' / gone.id}.", err=True)
 
 
 def rescore(

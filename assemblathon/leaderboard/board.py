@@ -89,6 +89,8 @@ class Board:
                 raise UsageError(f"{self.folder} exists and is not a board; name a new folder")
             return BoardSettings(truth_checksum=truth_checksum, diploid=diploid)
         settings = self.settings()
+        if settings.table:
+            raise UsageError(f"{self.folder} holds published values only; start a new board")
         if settings.truth_checksum != truth_checksum:
             raise DataError(
                 f"{self.folder} belongs to another truth "

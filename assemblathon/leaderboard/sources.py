@@ -187,6 +187,8 @@ def read_source(path: PathLike) -> Source:
     if (folder / SCORES).is_file():
         folders = {Detail.read(file).assembly: file.parent for file in folder.glob(f"*/{DETAIL}")}
         return scores_source(str(path), folder.resolve().name, _file_rows(folder / SCORES), folders)
+    for inner in sorted(folder.glob(f"*/{BOARD}"))[:1]:
+        raise DataError(f"{path} is not a board (no {BOARD}); did you mean {inner.parent}?")
     raise DataError(
         f"{path} is not a board (no {BOARD}); give a folder that `submit`, `compete` or "
         "`score -o` wrote, or a table"

@@ -9,6 +9,8 @@ from assemblathon.leaderboard.ranking import CATEGORIES, rank_all, rank_teams, r
 from assemblathon.leaderboard.sources import METRICS, Entrant, Source, Values
 from assemblathon.support.errors import DataError
 
+_ENOUGH_SEEDS = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Spread:
@@ -181,6 +183,8 @@ def leaderboard_of(source: Source, placed: Sequence[Placed]) -> Leaderboard:
     if categories and (absent := [key for key in CATEGORIES if key not in categories]):
         notes.append(f"Left out of the ranking, as no entry has a value: {', '.join(absent)}.")
     standings = tuple(each.standing for each in placed)
+    if standings and (spread := standings[0].spread) and 1 < spread.seeds < _ENOUGH_SEEDS:
+        notes.append(f"With only {spread.seeds} seeds, ranks look surer than they are.")
     lacking = [key for key in categories if any(each.values[key] is None for each in standings)]
     if lacking and not source.competition:
         notes.append(f"Entries with no value rank last in: {', '.join(lacking)}.")

@@ -17,7 +17,7 @@ from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, render, r
 from assemblathon.report.panels import exact, panel_data
 from assemblathon.report.standings import as_json, as_tsv
 from assemblathon.report.text import printable
-from assemblathon.report.values import PHASING, brief, interval
+from assemblathon.report.values import beside_ranks, brief, interval
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 
@@ -51,7 +51,7 @@ def _views(placed: Sequence[Placed], diploid: bool) -> dict[str, list[str]]:
     standings = [each.standing for each in placed]
     keys = [key for key in METRICS if any(s.values.get(key) is not None for s in standings)]
     groups = {name: list(each) for name, each in groupby(keys, lambda key: METRICS[key].group)}
-    ranked = [key for key in (*CATEGORIES, *PHASING * diploid) if key in keys]
+    ranked = [key for key in (*CATEGORIES, *beside_ranks(diploid)) if key in keys]
     return {"Ranked": ranked} | {n: each for n, each in groups.items() if set(each) - set(ranked)}
 
 

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from assemblathon.leaderboard.board import Entry
 from assemblathon.leaderboard.standings import Leaderboard, Standing
 from assemblathon.report.text import cell, printable
-from assemblathon.report.values import HEADINGS, PHASING, brief, interval
+from assemblathon.report.values import HEADINGS, beside_ranks, brief, interval
 
 Grid = list[list[str]]
 
@@ -47,8 +47,7 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
     standings = board.standings
     named = any(each.name != each.team for each in standings)
     replicated = any(each.spread for each in standings)
-    unranked = (*PHASING * board.diploid, "seconds", "peak_memory")
-    extras = [key for key in unranked if key in standings[0].values]
+    extras = [key for key in beside_ranks(board.diploid) if key in standings[0].values]
     headings = [("", "#"), ("", "Team"), *[("", "Entry")] * named, ("Rank", "sum")]
     headings += [("Rank", "(95%)"), ("", "Failed")] * replicated
     headings += [HEADINGS[key] for key in [*board.categories, *extras]]

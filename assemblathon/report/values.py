@@ -6,9 +6,6 @@ from assemblathon.report.tables import shown
 
 _LENGTHS = ("n50", "ng50", "cc50", "total_length", "ci95")
 
-PHASING = ("switch_errors", "phase_block_ng50")
-"""Not ranked, but shown beside the ranks of diploid entries."""
-
 HEADINGS = {
     "contig_path_ng50": ("Contig path", "NG50"),
     "scaffold_path_ng50": ("Scaffold path", "NG50"),
@@ -26,6 +23,11 @@ HEADINGS = {
     "peak_memory": ("Peak", "memory"),
 }
 """Labels in two lines, for narrow columns."""
+
+
+def beside_ranks(diploid: bool) -> tuple[str, ...]:
+    """What a leaderboard shows, where it has them, and does not rank."""
+    return ("switch_errors", "phase_block_ng50") * diploid + ("seconds", "peak_memory")
 
 
 def _scaled(value: float, units: tuple[str, ...]) -> str:

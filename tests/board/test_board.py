@@ -80,6 +80,8 @@ def test_refusals_change_nothing(cli, world, board, submit, tmp_path):
         (submit("whole", board, " "), 2, "--team"),
         (submit(tmp_path / "junk", tmp_path / "fresh", "t"), 1, "junk"),
         (cli("leaderboard", other), 1, "not a board"),
+        (cli("leaderboard", tmp_path), 1, f"did you mean {board}?"),
+        (submit("whole", FIXTURE.parents[2] / "data" / "assemblathon1", "t"), 2, "published"),
         (cli("withdraw", tmp_path / "fresh", "a"), 1, "not a board"),
         (cli("leaderboard", board, "-o", tmp_path, "--force"), 2, "inside"),
     ]:

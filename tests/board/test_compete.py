@@ -131,6 +131,8 @@ def test_its_page(finished, visit):
     page = visit(finished / "site" / "index.html")
     assert page.find_element("id", "figure-uncertainty").is_displayed()
     assert "±" in page.find_element("id", "standings").text
+    assert page.find_element("css selector", "td[data-key=peak_memory]").is_displayed()
+    assert "only 2 seeds" in page.find_element("tag name", "main").text
 
 
 def test_a_competition_of_format_1_opens():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, row_height
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, row_height, text_width
 from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
 from assemblathon.report.values import HEADINGS, brief
 
@@ -32,7 +32,10 @@ def ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
 def uncertainty(sheet: Sheet, rows: Sequence[Row]) -> None:
     count, top, step = len(rows), 0.6, row_height(len(rows))
     sheet.start(top + step * count + 0.4)
-    left = sheet.labels([f"{row.label}  ({n})" for n, row in enumerate(rows, 1)], top, step)
+    named = count * max(text_width(row.label, 7.5) + 0.1 for row in rows) < 0.42 * WIDTH
+    heads = [row.label if named else f"({n})" for n, row in enumerate(rows, 1)]
+    labels = [f"{row.label}  {head}" for row, head in zip(rows, heads, strict=True)]
+    left = sheet.labels(heads if named else labels, top, step)
     width = (WIDTH - MARGIN - left) * (0.42 if count <= 12 else 0.25)
     axes = sheet.axes(left, top, width, step * count)
     spreads = [row.standing.spread for row in rows if row.standing.spread]
@@ -64,4 +67,4 @@ def uncertainty(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.text(left, 0.2, "Chance that the row beats the column", weight="bold")
     for column in range(0, count, 1 + count // 21):
         middle = left + width * (column + 0.5) / count
-        sheet.text(middle, top - 0.1, f"({column + 1})", ha="center", size=7.5, color=MUTED)
+        sheet.text(middle, top - 0.1, heads[column], ha="center", size=7.5, color=MUTED)

@@ -135,6 +135,7 @@ function listErrors() {
   const part = ` This page holds only the largest of each class, of ${grouped(total)} in all.`;
   byId("error-count").textContent = !total ? "No errors."
     : `${grouped(errors.length)} of ${grouped(state.errors.length)} errors match.${total > state.errors.length ? part : ""}`;
+  byId("error-controls").hidden = byId("error-box").hidden = !total;
   byId("more").hidden = errors.length <= state.limit;
   drawMarks(errors);
 }
