@@ -10,6 +10,7 @@ from assemblathon.align.index import (
     entry_position,
     entry_range,
     key_at,
+    may_hold,
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
@@ -36,10 +37,9 @@ def look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[in
         words[offset] = key_at(record.bases, q + offset) if q + offset + K <= record.end else -1
     # Touch all the buckets first, so that the cache misses overlap.
     for offset in range(STRIDE):
-        first = index.buckets[max(words[offset], 0) >> 1 >> index.shift]
-        words[STRIDE + offset] = index.entries[first] if first < len(index.entries) else 0
+        words[STRIDE + offset] = may_hold(index, words[offset])
     for offset in range(STRIDE):
-        first, last = entry_range(index, words[offset]) if words[offset] >= 0 else (0, 0)
+        first, last = entry_range(index, words[offset]) if words[STRIDE + offset] else (0, 0)
         words[STRIDE + offset], words[2 * STRIDE + offset] = first, last
         total += last - first
         most = max(most, last - first)

@@ -8,6 +8,7 @@ from assemblathon.sequence.intervals import lowest
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import lean_kernel
+from assemblathon.support.threads import run_all
 
 
 @lean_kernel
@@ -21,25 +22,25 @@ def _hash_records(bases: Bases, begins: Ints, lengths: Ints, hashes: Ints) -> No
 
 @lean_kernel
 def _choose(
-    records: Ints, options: Ints, parts: Ints, cells: tuple, cover: Ints, taken: Flags
+    records: Ints, options: tuple, parts: Ints, cells: tuple, cover: Ints, taken: Flags
 ) -> None:
-    """Take records in turn, each to its least covered option; the first of equals wins.
+    """Take records in turn, each to its least covered option; the first in the truth wins a tie.
 
-    `options` gives each record's range of options, and `parts` each option's range of `cells`.
-    `cover` is the assembly bases that each cell holds.
+    `options` gives each record's range of options, and each option's place. `parts` gives each
+    option's range of `cells`, and `cover` the assembly bases that each cell holds.
     """
-    firsts, lasts, edges = cells
+    (ranges, places), (firsts, lasts, edges) = options, cells
     for record in records:
         best, least = 0, np.inf
-        for option in range(options[record], options[record + 1]):
+        for option in range(ranges[record], ranges[record + 1]):
+            if least == 0 and places[option] >= places[best]:
+                continue
             covered = 0
             for part in range(parts[option], parts[option + 1]):
                 for cell in range(firsts[part], lasts[part]):
                     covered += cover[cell]
-            if covered < least:
+            if covered < least or (covered == least and places[option] < places[best]):
                 best, least = option, covered
-            if covered == 0:
-                break
         taken[best] = True
         for part in range(parts[best], parts[best + 1]):
             for cell in range(firsts[part], lasts[part]):
@@ -53,7 +54,9 @@ def _bases_before(starts: Ints, edges: Ints) -> Ints:
     return count * edges - np.r_[0, np.cumsum(starts)][count]
 
 
-def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome) -> Flags:
+def choose_copies(
+    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, threads: int
+) -> Flags:
     """Which segments to keep: one thread a record, on the least covered copy and then the first.
 
     Records choose from the longest down, and then in an order set by their bases alone.
@@ -67,27 +70,25 @@ def choose_copies(query: Sequences, begins: Ints, segments: np.ndarray, genome: 
     starts, fixed = lowest(columns, length), keep[owner]
     ends = starts + length
 
-    # An option is one thread of one record. Sort each record's options by where they lie.
+    # An option is one thread of one record.
     rows = np.flatnonzero(~fixed)
     record, choice = segments["record"][owner[rows]], segments["choice"][owner[rows]]
     is_new = (np.diff(record, prepend=-1) != 0) | (np.diff(choice, prepend=-1) != 0)
-    option, heads = np.cumsum(is_new) - 1, np.flatnonzero(is_new)
-    place = np.minimum.reduceat(starts[rows], heads)
-    rank = np.argsort(np.lexsort((columns[rows[heads]] < 0, place, record[heads])))
-    rows, option = rows[np.argsort(rank[option], kind="stable")], np.sort(rank[option])
+    heads = np.flatnonzero(is_new)
+    parts = np.append(heads, len(rows))
+    places = 2 * np.minimum.reduceat(starts[rows], heads) + (columns[rows[heads]] < 0)
 
     # Only the columns that some option holds are cut into cells.
-    bounds = np.concatenate([starts[rows], ends[rows]])
-    edges, cell = np.unique(bounds, return_inverse=True)
-    cover = np.diff(_bases_before(starts[fixed], edges) - _bases_before(ends[fixed], edges))
+    edges, cell = np.unique(np.concatenate([starts[rows], ends[rows]]), return_inverse=True)
+    sides = run_all(lambda side: _bases_before(side[fixed], edges), (starts, ends), threads)
     cells = cell[: len(rows)], cell[len(rows) :], edges
 
     records = np.flatnonzero(torn)
     hashes, lengths = np.empty_like(records), query.lengths[records]
     _hash_records(query.bases, begins[records], lengths, hashes)
     options = np.append(np.searchsorted(record[heads], records), len(heads))
-    parts = np.searchsorted(option, np.arange(len(heads) + 1))
     taken = np.zeros(len(heads), dtype=np.bool_)
-    _choose(np.lexsort((hashes, -lengths)), options, parts, cells, cover, taken)
-    keep[owner[rows[taken[option]]]] = True
+    cover = np.diff(sides[0] - sides[1])
+    _choose(np.lexsort((hashes, -lengths)), (options, places), parts, cells, cover, taken)
+    keep[owner[rows[np.repeat(taken, np.diff(parts))]]] = True
     return keep

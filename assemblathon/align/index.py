@@ -19,13 +19,15 @@ _MASK = (1 << 2 * K) - 1
 _ONES = 0x0101010101010101
 _SWAPS = tuple((width, (1 << 64) // ((1 << width) + 1)) for width in (2, 4, 8, 16, 32))
 """Widths, and masks of every other group of that width, whose swaps reverse a word's bases."""
+_MOST_BUCKET_BITS = 26  # the mask takes the hash's other five
 _UNUSED = np.iinfo(np.int64).max
 
 
 class Index(NamedTuple):
     """An entry is a k-mer's 31-bit hash, its position over STRIDE in 31 bits, and its strand.
 
-    `buckets[hash >> shift]` is the first entry with those leading bits.
+    `buckets[hash >> shift]` holds the first entry with those leading bits, and a mask of the last
+    five bits of their hashes. The mask spares most absent k-mers a cache miss.
     """
 
     entries: NDArray[np.int64]
@@ -45,10 +47,16 @@ def _first_at_least(entries: np.ndarray, low: int, high: int, value: int) -> int
 
 
 @helper
+def may_hold(index: Index, key: int) -> int:
+    """1 if the index may hold a key, and 0 if it cannot."""
+    return (key >= 0) & signed(index.buckets[max(key, 0) >> 1 >> index.shift, 1]) >> (key >> 1 & 31)
+
+
+@helper
 def entry_range(index: Index, key: int) -> tuple[int, int]:
     bucket, hashed = key >> 1 >> index.shift, key >> 1 << 32
-    end = signed(index.buckets[bucket + 1])
-    first = _first_at_least(index.entries, signed(index.buckets[bucket]), end, hashed)
+    end = signed(index.buckets[bucket + 1, 0])
+    first = _first_at_least(index.entries, signed(index.buckets[bucket, 0]), end, hashed)
     return first, _first_at_least(index.entries, first, end, hashed | 0xFFFFFFFF)
 
 
@@ -101,9 +109,10 @@ def _sample(bases: Bases, first: int, last: int, entries: np.ndarray) -> None:
 @lean_kernel
 def _fill_buckets(entries: np.ndarray, shift: int, buckets: np.ndarray) -> None:
     for entry in entries:
-        buckets[(entry >> 32 >> shift) + 1] += 1
+        buckets[(entry >> 32 >> shift) + 1, 0] += 1
+        buckets[entry >> 32 >> shift, 1] |= 1 << (entry >> 32 & 31)
     for bucket in range(1, len(buckets)):
-        buckets[bucket] += buckets[bucket - 1]
+        buckets[bucket, 0] += buckets[bucket - 1, 0]
 
 
 def build_index(bases: Bases, threads: int) -> Index:
@@ -112,7 +121,7 @@ def build_index(bases: Bases, threads: int) -> Index:
         run_all(lambda span: _sample(bases, *span, entries), spans(len(entries), threads), threads)
         entries.sort()
         entries = entries[: np.searchsorted(entries, _UNUSED)]
-        bits = max(1, (len(entries) // 4).bit_length())
-        buckets = np.zeros((1 << bits) + 1, dtype=np.uint32)
+        bits = min(max(1, (len(entries) // 4).bit_length()), _MOST_BUCKET_BITS)
+        buckets = np.zeros(((1 << bits) + 1, 2), dtype=np.uint32)
         _fill_buckets(entries, 31 - bits, buckets)
     return Index(entries, buckets, 31 - bits)

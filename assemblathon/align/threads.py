@@ -129,6 +129,6 @@ def thread_records(query: Sequences, genome: Genome, index: Index, threads: int)
         segments = _joined([segments[~np.isin(segments["record"], again)], redone])
         segments = segments[np.argsort(segments["record"], kind="stable")]
 
-    chosen = np.flatnonzero(choose_copies(query, begins, segments, genome))
+    chosen = np.flatnonzero(choose_copies(query, begins, segments, genome, threads))
     record, q, p, length = (segments[name][chosen] for name in ("record", "q", "p", "length"))
     return Threads(begins, record, q, p, length, segments["linked"][chosen] != 0)

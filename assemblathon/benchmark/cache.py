@@ -20,7 +20,7 @@ from assemblathon.support.errors import DataError
 from assemblathon.support.files import atomic_folder, user_cache
 from assemblathon.support.progress import stage
 
-_LAYOUT = 1
+_LAYOUT = 2
 _BLOCK_FIELDS = [field.name for field in fields(HaplotypeBlocks)]
 
 
