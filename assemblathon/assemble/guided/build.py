@@ -68,7 +68,7 @@ def _counted(made: Finished, **more: int) -> Finished:
 
 
 def _supercontigs(
-    made: Finished, placer: Placer, tracks: Tracks, pile: Pileup | None
+    made: Finished, placer: Placer, tracks: Tracks, pile: Pileup | None, paired: bool
 ) -> tuple[Sequences, int]:
     """Returns also how many cuts the reads made in the de novo contigs."""
     scaffolds, _, spans = _rendered(made)
@@ -78,7 +78,7 @@ def _supercontigs(
             bases = TWO_BIT[scaffolds.bases[span]]
             own, pieces = find_chains(placer, bases), [(0, len(bases))]
             if pile:
-                pieces = proven_pieces(own, len(bases), span.start, pile, tracks)
+                pieces = proven_pieces(own, len(bases), span.start, pile, tracks, paired)
             for start, end in pieces:
                 contigs.append(bases[start:end])
                 chains.append(
@@ -103,7 +103,7 @@ def _rebuilt(
     pile = None
     if "break" not in skipped:
         pile = pile_reads(store, build_placer(_rendered(made)[0]), modes, "Checking contigs")[0]
-    contigs, cuts = _supercontigs(made, placer, tracks, pile)
+    contigs, cuts = _supercontigs(made, placer, tracks, pile, any(modes.values()))
     layout, corrected = whole_contigs(contigs.lengths), 0
     if "consensus" not in skipped:
         own = build_placer(contigs)

@@ -21,7 +21,7 @@ def crossed(tracks: Tracks, start: int, end: int, size: int) -> bool:
 
 
 def _departures(chains: list[Chain], tracks: Tracks, size: int) -> Iterator[tuple[int, int, bool]]:
-    """The stretch that a molecule must span to prove each, and whether a pair can."""
+    """The stretch that a molecule must span to prove each, and whether it is for pairs to."""
     for chain in chains:
         for left, right in pairwise(chain.segments.tolist() if chain.unique else ()):
             end, guide_end = left[AT] + left[LENGTH], left[GUIDE] + left[LENGTH]
@@ -39,14 +39,15 @@ def _departures(chains: list[Chain], tracks: Tracks, size: int) -> Iterator[tupl
 
 
 def proven_pieces(
-    chains: list[Chain], length: int, offset: int, pile: Pileup, tracks: Tracks
+    chains: list[Chain], length: int, offset: int, pile: Pileup, tracks: Tracks, paired: bool
 ) -> list[tuple[int, int]]:
     """A contig that starts at `offset` of `pile`, less each departure that no molecule spans."""
     doubted = merged(
         (start - 1, end + 1)
         for start, end, large in _departures(chains, tracks, 2 * len(tracks.bases))
-        if not pile.read_spans(offset + start, offset + end)
-        and not (large and pile.pair_spans(offset + start, offset + end))
+        if not (pile.pair_spans if large and paired else pile.read_spans)(
+            offset + start, offset + end
+        )
     )
     if not doubted:
         return [(0, length)]

@@ -31,8 +31,10 @@ FLANK = 8
 
 # By grade; the second row is for a read that would fit another place as well.
 _WEIGHTS = np.array([[1, 8, 18, READ_WEIGHT], [0, 2, 4, 7]])
+_PAIR_FLANK = 50
 _MOST = 0xFFFF
 _CLIP = 5  # good bases left over, with which a read objects to the sequence
+_SLACK = 16  # of score: two good mismatches and a doubtful one
 _MAX_PERIOD = 64
 _MAX_TRACT = 1000
 
@@ -49,7 +51,7 @@ class Pileup(NamedTuple):
     whole: Counts
     """The same, of reads that fit from end to end."""
     fragments: Counts
-    """The same, of pairs with both reads surely placed."""
+    """The same, of pairs with both reads placed surely and snugly."""
 
     def add(self, text: Bases, reads: Reads, rows: Ints, paired: bool) -> None:
         _add(self, text, reads, rows, paired)
@@ -58,7 +60,7 @@ class Pileup(NamedTuple):
         return _reaches(self.whole, start - FLANK, end + FLANK, 2000)
 
     def pair_spans(self, start: int, end: int) -> bool:
-        return _reaches(self.fragments, start - 3 * FLANK, end + 3 * FLANK, _MOST)
+        return _reaches(self.fragments, start - _PAIR_FLANK, end + _PAIR_FLANK, _MOST)
 
     def consensus(self, text: Bases) -> tuple[Bases, Bases]:
         """The base with most votes, or `UNKNOWN`, and its lead. A tie goes to the text's base."""
@@ -115,7 +117,8 @@ def _add(pile: Pileup, text: Bases, reads: Reads, rows: Ints, paired: bool) -> N
         if not (head or tail):
             pile.whole[p] = max(pile.whole[p], length)
         mate = rows[read ^ 1] if row[MATED] else row
-        if row[MATED] and row[SURE] and mate[SURE]:
+        snug = min(row[SCORE] - (end - start), mate[SCORE] - (mate[LAST] - mate[FIRST])) >= -_SLACK
+        if row[MATED] and row[SURE] and mate[SURE] and snug:
             there = mate[ORIGIN] + mate[LAST]
             there = there if there < size // 2 else size - mate[ORIGIN] - mate[FIRST]
             pile.fragments[p] = max(pile.fragments[p], min(there - p, _MOST))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from assemblathon.assemble.guided.blocks import Blocks, find_superblocks
+from assemblathon.assemble.guided.bridges import Bridge
 from assemblathon.assemble.guided.guide_map import MappedReads
-from assemblathon.assemble.guided.local import Bridge, bridge_blocks
+from assemblathon.assemble.guided.local import assemble_superblock
 from assemblathon.assemble.reads import ReadStore
 from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import Bases
@@ -61,7 +62,9 @@ def assemble_tracks(blocks: Blocks, mapped: MappedReads, store: ReadStore) -> Tr
     superblocks, length, bridges = find_superblocks(blocks), store.read_length(), []
     with stage("Assembling superblocks", len(superblocks)) as progress:
         for found in ordered_map(
-            lambda each: bridge_blocks(each, blocks, mapped, length), superblocks, store.threads
+            lambda each: assemble_superblock(each, blocks, mapped, length),
+            superblocks,
+            store.threads,
         ):
             bridges += found
             progress.advance()
