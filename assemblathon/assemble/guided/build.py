@@ -2,31 +2,28 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from assemblathon.assemble.finish import Finished
 from assemblathon.assemble.guided.blocks import find_blocks
 from assemblathon.assemble.guided.chains import find_chains
 from assemblathon.assemble.guided.correct import correct_bases, mark_heterozygous, qualities, reopen
-from assemblathon.assemble.guided.departures import proven_pieces
+from assemblathon.assemble.guided.departures import Witness
 from assemblathon.assemble.guided.guide_map import GuideMapper, map_reads
 from assemblathon.assemble.guided.homology import Hit, align_contigs, join_by_homology
+from assemblathon.assemble.guided.links import Links
 from assemblathon.assemble.guided.merge import merge
-from assemblathon.assemble.guided.pileup import Pileup, pile_reads
+from assemblathon.assemble.guided.pileup import pile_reads
 from assemblathon.assemble.guided.placing import Modes, Placer, build_placer
 from assemblathon.assemble.guided.spares import without_spares
 from assemblathon.assemble.guided.tracks import Tracks, assemble_tracks
 from assemblathon.assemble.layout import (
     Layout,
     Part,
-    frame_of,
     render,
     whole_contigs,
     written_length,
 )
 from assemblathon.assemble.reads import ReadStore
 from assemblathon.assemble.scaffolding.build import build_scaffolds
-from assemblathon.assemble.scaffolding.bundles import find_bundles
 from assemblathon.assemble.stages import Skipped
 from assemblathon.assemble.strands import as_codes, from_sequences
 from assemblathon.assemble.workspace import Workspace
@@ -68,7 +65,7 @@ def _counted(made: Finished, **more: int) -> Finished:
 
 
 def _supercontigs(
-    made: Finished, placer: Placer, tracks: Tracks, pile: Pileup | None, paired: bool
+    made: Finished, placer: Placer, tracks: Tracks, witness: Witness | None
 ) -> tuple[Sequences, int]:
     """Returns also how many cuts the reads made in the de novo contigs."""
     scaffolds, _, spans = _rendered(made)
@@ -77,8 +74,8 @@ def _supercontigs(
         for span in spans:
             bases = TWO_BIT[scaffolds.bases[span]]
             own, pieces = find_chains(placer, bases), [(0, len(bases))]
-            if pile:
-                pieces = proven_pieces(own, len(bases), span.start, pile, tracks, paired)
+            if witness:
+                pieces = witness.proven_pieces(own, span, tracks)
             for start, end in pieces:
                 contigs.append(bases[start:end])
                 chains.append(
@@ -100,10 +97,13 @@ def _rebuilt(
     skipped: Skipped,
 ) -> Finished:
     """Merge the tracks into an assembly, correct the result, and scaffold it by pairs."""
-    pile = None
+    witness = None
     if "break" not in skipped:
         pile = pile_reads(store, build_placer(_rendered(made)[0]), modes, "Checking contigs")[0]
-    contigs, cuts = _supercontigs(made, placer, tracks, pile, any(modes.values()))
+        witness = Witness(pile, any(modes.values()), store.read_length())
+        del pile
+    contigs, cuts = _supercontigs(made, placer, tracks, witness)
+    del witness
     layout, corrected = whole_contigs(contigs.lengths), 0
     if "consensus" not in skipped:
         own = build_placer(contigs)
@@ -111,8 +111,7 @@ def _rebuilt(
         corrected = correct_bases(contigs, pile, own.strands.text)
         if skipped.isdisjoint({"break", "patch"}):
             layout = reopen(contigs, pile, own.strands.text, store.read_length())
-        del own
-    del pile
+        del own, pile
     joined = build_scaffolds(layout, from_sequences(contigs), None, store, workspace, skipped)
     parts = [contigs[number] for number in range(len(contigs))] + joined.patches
     return _counted(
@@ -158,11 +157,7 @@ def follow_guide(
     del pile
     hits = align_contigs(contigs, guide, store.threads)
     if "scaffold" not in skipped:
-        frame = frame_of(whole_contigs(scaffolds.lengths), placer.strands)
-        measured = [(pairs, modes[pairs.library]) for pairs in strays]
-        usable = np.ones(len(frame.starts), dtype=bool)
-        bundles = find_bundles(measured, frame, usable) if measured else None
-        layout = join_by_homology(layout, hits, guide, bundles)
+        layout = join_by_homology(layout, hits, guide, Links(placer.strands, strays, modes, store))
     made = replace(made, layout=sorted(layout, key=written_length, reverse=True), contigs=contigs)
     share = affinity.seeded + affinity.rescued
     return Guided(made, [rated[span] for span in spans], hits, share, affinity.close)

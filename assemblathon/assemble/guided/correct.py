@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from assemblathon.assemble.guided.pileup import FLANK, MAX_QUALITY, READ_WEIGHT, Pileup
+from assemblathon.assemble.guided.pileup import (
+    FLANK,
+    MAX_QUALITY,
+    READ_WEIGHT,
+    Pileup,
+    within_a_read,
+)
 from assemblathon.assemble.layout import Layout, Part
 from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import TWO_BIT, Bases
@@ -30,7 +36,7 @@ def reopen(contigs: Sequences, pile: Pileup, text: Bases, read_length: int) -> L
     Scaffolding then fills it anew from the reads, or breaks it if the pairs fail there too.
     """
     low, high, _, spanned, _ = pile.objections(text, _MIN_OBJECTORS).T
-    wrong = (spanned == 0) & (high - low + 2 * FLANK < 0.7 * read_length)
+    wrong = (spanned == 0) & within_a_read(low, high, read_length)
     layout = [[Part(contig, 0, length)] for contig, length in enumerate(contigs.lengths.tolist())]
     for start, end in merged(zip(low[wrong].tolist(), (high[wrong] + 1).tolist(), strict=True)):
         contig = int(contigs.starts.searchsorted(start, side="right")) - 1

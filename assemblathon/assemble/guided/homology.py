@@ -1,13 +1,12 @@
 """Align the finished contigs to the guide, and join scaffolds that it makes neighbours."""
 
-from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.layout import Layout, Scaffold, turned, written_length
-from assemblathon.assemble.scaffolding.bundles import Bundles
+from assemblathon.assemble.guided.links import Links
+from assemblathon.assemble.layout import Layout, Scaffold, turned
 from assemblathon.sequence.codes import Bases, letters
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
@@ -102,39 +101,12 @@ def _ends(layout: Layout, hits: list[list[Hit]]) -> list[_End]:
     return sorted(ends, key=lambda end: end.place + (-1 if end.leaves else 1) * _MAX_OVERLAP // 2)
 
 
-class _Links:
-    """What the pairs put after each oriented scaffold."""
-
-    def __init__(self, layout: Layout, bundles: Bundles | None) -> None:
-        self.lengths = [written_length(scaffold) for scaffold in layout]
-        self.lengths += self.lengths[::-1]
-        self.after: dict[int, list[tuple[int, float, float, int]]] = defaultdict(list)
-        rows = zip(*(column.tolist() for column in bundles[:5]), strict=True) if bundles else ()
-        for left, right, gap, sd, links in rows:
-            self.after[left].append((right, gap, sd, links))
-            self.after[self.twin(right)].append((self.twin(left), gap, sd, links))
-
-    def twin(self, scaffold: int) -> int:
-        return len(self.lengths) - 1 - scaffold
-
-    def object(self, left: int, right: int, gap: int) -> bool:
-        """Whether more pairs put another scaffold in the place of either than link the two."""
-        balance = 0.0
-        for one, other in ((left, right), (self.twin(right), self.twin(left))):
-            for third, start, sd, links in self.after[one]:
-                shared = min(start + self.lengths[third], gap + self.lengths[other]) - max(
-                    start, gap
-                )
-                balance += -links / 2 if third == other else links * (shared > 150 + 3 * sd)
-        return balance > 0
-
-
 def join_by_homology(
-    layout: Layout, hits: list[list[Hit]], guide: Sequences, bundles: Bundles | None
+    layout: Layout, hits: list[list[Hit]], guide: Sequences, links: Links
 ) -> Layout:
     """Join two scaffolds if both follow the guide to their very ends, those ends face each other
     with nothing between, a rearrangement in the gap is unlikely, and no pairs object."""
-    rate, links = rearrangement_rate(hits), _Links(layout, bundles)
+    rate = rearrangement_rate(hits)
     following: dict[int, tuple[int, int]] = {}
     spans = np.array([hit[4:6] for own in hits for hit in own if hit.sure]).reshape(-1, 2)
     middles = np.sort(spans.sum(axis=1) // 2)

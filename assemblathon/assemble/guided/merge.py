@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.assemble.guided.chains import AT, GUIDE, LENGTH, Chain
-from assemblathon.assemble.guided.departures import BEYOND, crossed
-from assemblathon.assemble.guided.tracks import Tracks
+from assemblathon.assemble.guided.tracks import BEYOND, Tracks
 from assemblathon.assemble.strands import other_strand
 from assemblathon.sequence.codes import Bases
 
@@ -82,12 +81,12 @@ class _Claim:
 
 def _rooted(chains: list[Chain], tracks: Tracks) -> list[Chain]:
     """The chains that show where a contig belongs, and not just a copy of what lies elsewhere."""
-    size, chains = 2 * len(tracks.bases), [chain for chain in chains if chain.unique]
+    chains = [chain for chain in chains if chain.unique]
     main = max(chains, key=lambda chain: chain.length, default=None)
 
     def rooted(chain: Chain) -> bool:
         inner = chain.guide_start if main and chain.start > main.start else chain.guide_end
-        return chain.length >= _LONG_CHAIN or not crossed(tracks, inner, inner, size)
+        return chain.length >= _LONG_CHAIN or not tracks.pass_over(inner, inner)
 
     return [chain for chain in chains if chain is main or rooted(chain)]
 

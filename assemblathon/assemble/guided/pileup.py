@@ -1,6 +1,6 @@
 """What the reads that are placed on some sequences say of each base, and of each junction."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -175,6 +175,11 @@ def _objections(pile: Pileup, text: Bases, places: Ints, rows: Ints) -> None:
         low, high = tract(text, places[row])
         rows[row, 0], rows[row, 1], rows[row, 2] = low, high, pile.clips[places[row]]
         rows[row, 3] = _reaches(pile.whole, low - FLANK, high + FLANK, 2000)
+
+
+def within_a_read(start: Any, end: Any, read_length: int) -> Any:
+    """Whether an interval, or each of some, is short enough that reads should span it."""
+    return end - start + 2 * FLANK < 0.7 * read_length
 
 
 def blank_pileup(text: Bases) -> Pileup:

@@ -16,6 +16,9 @@ from assemblathon.sequence.intervals import merged
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import ordered_map
 
+BEYOND = 40
+"""A track that goes on so far past a place shows that the sample follows the guide there."""
+
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
@@ -35,6 +38,11 @@ class Tracks:
     def cross(self, start: int, end: int) -> bool:
         """Whether one track holds both places."""
         return self.around(min(start, end))[1] > max(start, end)
+
+    def pass_over(self, start: int, end: int) -> bool:
+        """Whether a track holds an interval of either strand, and more to each side."""
+        low, high = sorted(min(at, 2 * len(self.bases) - at) for at in (start, end))
+        return self.cross(low - BEYOND, high + BEYOND)
 
     def spell(self, start: int, end: int) -> Bases:
         """The reads' bases between two places of a track, neither of them inside a bridge."""
