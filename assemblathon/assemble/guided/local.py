@@ -84,10 +84,10 @@ def assemble_superblock(
 ) -> list[Bridge]:
     """A bridge from each block that ends in the superblock's core, if any k gives one."""
     low, high = max(superblock.start - _LEAD, 0), superblock.end + _LEAD
-    waiting, bridges = range(*blocks.ends.searchsorted(superblock[:2], side="right")), []
+    waiting = range(*blocks.ends.searchsorted(superblock[:2], side="right"))
     if not waiting:
         return []
-    words, left = find_words(blocks, waiting), list(waiting)
+    words, left, bridges = find_words(blocks, waiting), list(waiting), list[Bridge]()
     for graph in _graphs(mapped.between(low, high), blocks.bases[low:high], read_length):
         found = bridge_blocks(graph.strands, blocks, words, left)
         bridges += found.values()
