@@ -1,4 +1,4 @@
-"""Time the demo, the report of `score -o`, and a board of 1,000 entries.
+"""Time the report of `score -o`, a site, and a board of 1,000 entries.
 
     python benchmarks/board_speed.py WORK
 
@@ -39,7 +39,7 @@ def main(work):
         run = measure([*ASSEMBLATHON, *command.split(), "-q"], repeats, cwd=work)
         rows.append([what, f"{run.seconds:.1f} s", f"{run.gigabytes:.2f} GB"])
 
-    timed("`demo`, kernels cached", "demo --force", repeats=1)
+    measure([*ASSEMBLATHON, "demo", "--force", "-q"], cwd=work)
     large_board(work / "demo" / "board", work / "large", 1000)
     score = "score demo/assemblies/everything.fa --benchmark demo/benchmark"
     timed("`score`, a demo assembly", score)

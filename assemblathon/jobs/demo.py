@@ -34,12 +34,13 @@ mp3k.coverage = 10
 mp10k.coverage = 10
 """
 _ENDS = ["pe200", "pe300"]
+_CLEAN = {"drop_contaminants": True}
 _SETTINGS: dict[str, dict[str, Any]] = {
-    "Everything": {"drop_contaminants": True},
-    "No gap patching": {"skip": ["patch"]},
-    "No scaffolding": {"skip": ["scaffold"]},
-    "Paired ends only": {"libraries": _ENDS},
-    "One library": {"libraries": _ENDS[:1]},
+    "Everything": _CLEAN,
+    "No gap patching": _CLEAN | {"skip": ["patch"]},
+    "No scaffolding": _CLEAN | {"skip": ["scaffold"]},
+    "Paired ends only": _CLEAN | {"libraries": _ENDS},
+    "One library": _CLEAN | {"libraries": _ENDS[:1]},
     "Bare graph": {"libraries": _ENDS[:1], "skip": ["fill", "lengthen", "resolve", "scaffold"]},
 }
 
