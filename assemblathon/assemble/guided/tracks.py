@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from assemblathon.assemble.guided.blocks import Blocks, find_superblocks
+from assemblathon.assemble.guided.bridges import Bridge
 from assemblathon.assemble.guided.guide_map import MappedReads
-from assemblathon.assemble.guided.local import Bridge, bridge_blocks
+from assemblathon.assemble.guided.local import assemble_superblock
 from assemblathon.assemble.reads import ReadStore
 from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.intervals import merged
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import ordered_map
+
+BEYOND = 40
+"""A track that goes on so far past a place shows that the sample follows the guide there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,11 @@ class Tracks:
     def cross(self, start: int, end: int) -> bool:
         """Whether one track holds both places."""
         return self.around(min(start, end))[1] > max(start, end)
+
+    def pass_over(self, start: int, end: int) -> bool:
+        """Whether a track holds an interval of either strand, and more to each side."""
+        low, high = sorted(min(at, 2 * len(self.bases) - at) for at in (start, end))
+        return self.cross(low - BEYOND, high + BEYOND)
 
     def spell(self, start: int, end: int) -> Bases:
         """The reads' bases between two places of a track, neither of them inside a bridge."""
@@ -61,7 +70,9 @@ def assemble_tracks(blocks: Blocks, mapped: MappedReads, store: ReadStore) -> Tr
     superblocks, length, bridges = find_superblocks(blocks), store.read_length(), []
     with stage("Assembling superblocks", len(superblocks)) as progress:
         for found in ordered_map(
-            lambda each: bridge_blocks(each, blocks, mapped, length), superblocks, store.threads
+            lambda each: assemble_superblock(each, blocks, mapped, length),
+            superblocks,
+            store.threads,
         ):
             bridges += found
             progress.advance()
