@@ -29,6 +29,7 @@ _MINIMIZER = 13
 _BUCKET_KMERS = 100_000
 _MAX_BUCKETS = 1 << 15
 _MAX_TAIL = 28
+_PIECE = 1 << 16
 _ONE, _TWO, _THREE, _BYTE = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(8)
 
 
@@ -67,12 +68,15 @@ def _hash_minimizers(reads: Reads, hashes: Counts) -> None:
 
 
 def _window_minima(values: Counts, width: int) -> Counts:
-    covered = 1
-    while covered < width:
-        step = min(covered, width - covered)
-        values = np.minimum(values[:-step], values[step:])
-        covered += step
-    return values
+    """The least of each value and the `width - 1` before it, in pieces that fit the cache."""
+    minima = np.zeros(len(values), dtype=np.uint32)
+    for end in range(width - 1, len(values), _PIECE):
+        piece, covered = values[end - width + 1 : end + _PIECE], 1
+        while covered < width:
+            step = min(covered, width - covered)
+            piece, covered = np.minimum(piece[:-step], piece[step:]), covered + step
+        minima[end : end + _PIECE] = piece
+    return minima
 
 
 @lean_kernel
@@ -106,8 +110,7 @@ def _split(store: ReadStore, k: int, buckets: int, span: range, batch: Batch) ->
     # A second copy of a chimeric read would lift its junction over the threshold.
     starts, ends = (reads.bounds[2 * store.duplicates(batch) + skip] for skip in (0, 2))
     hashes[ranges(starts, ends - starts)] = 0
-    width = k - _MINIMIZER + 1
-    minima = np.r_[np.zeros(width - 1, dtype=np.uint32), _window_minima(hashes, width)]
+    minima = _window_minima(hashes, k - _MINIMIZER + 1)
     runs = np.empty((len(minima), 2), dtype=np.uint64)
     count = _cut_runs(reads.text, minima, k, runs, hashes)
     bucket = ((hashes[:count] >> 1) % buckets).astype(np.uint16)

@@ -11,7 +11,7 @@ from assemblathon.support.jit import helper, lean_kernel, signed
 
 MAX_FRAGMENT = 1000
 _MAX_STEPS = 400  # edges tried for one pair; a pair in a worse tangle waits for a greater k
-_EDGE, _START, _TRIED = range(3)
+_EDGE, _START, _DEPTH, _WALK = range(4)  # three columns of edges yet to try, and the present walk
 
 
 def fragment_mode(graph: Walkable, paths: Paths) -> Mode | None:
@@ -35,37 +35,39 @@ def _close(
     strands, last_edge = graph.strands, len(graph.strands.starts) - 1
     first, mate = paths.bounds[read], paths.bounds[read + 1]
     forced, wanted = mate - first, paths.bounds[read + 2] - mate
-    stack[0, _EDGE], stack[0, _START], stack[0, _TRIED] = (
+    goal, beyond = last_edge - paths.edges[mate], paths.offsets[read + 1]
+    stack[0, _EDGE], stack[0, _START], stack[0, _DEPTH] = (
         paths.edges[first],
         -paths.offsets[read],
         0,
     )
-    top = length = count = steps = 0
-    while top >= 0:
-        edge, base = stack[top, _EDGE], stack[top, _TRIED]
-        end = stack[top, _START] + strands.ends[edge] - strands.starts[edge]
-        if base == 0 and top + 1 >= max(forced, wanted):
-            same = 0
+    waiting, length, count, steps = 1, 0, 0, 0
+    while waiting:
+        waiting, steps = waiting - 1, steps + 1
+        if steps > _MAX_STEPS:
+            return 0, 0
+        edge, top = stack[waiting, _EDGE], stack[waiting, _DEPTH]
+        end = stack[waiting, _START] + strands.ends[edge] - strands.starts[edge]
+        stack[top, _WALK] = edge
+        if edge == goal and top + 1 >= max(forced, wanted) and low <= end - beyond <= high:
+            same = 1
             while (
-                same < wanted and stack[top - same, _EDGE] == last_edge - paths.edges[mate + same]
+                same < wanted and stack[top - same, _WALK] == last_edge - paths.edges[mate + same]
             ):
                 same += 1
-            if same == wanted and low <= end - paths.offsets[read + 1] <= high:
+            if same == wanted:
                 if count:
                     return 0, 0
-                length, count = end - paths.offsets[read + 1], top + 1
+                length, count = end - beyond, top + 1
                 for step in range(count):
-                    out[step] = stack[step, _EDGE]
-        if base == 4 or end >= high:
-            top -= 1
-            continue
-        stack[top, _TRIED] += 1
-        other = signed(graph.successors[edge, base])
-        if other >= 0 and (top + 1 >= forced or other == paths.edges[first + top + 1]):
-            top, steps = top + 1, steps + 1
-            if steps == _MAX_STEPS:
-                return 0, 0
-            stack[top, _EDGE], stack[top, _START], stack[top, _TRIED] = other, end - graph.k + 1, 0
+                    out[step] = stack[step, _WALK]
+        only = paths.edges[first + top + 1] if top + 1 < forced else -1
+        for base in range(4 if end < high else 0):
+            # Written in any case and kept by the count, since a branch here is hard to predict.
+            other = signed(graph.successors[edge, base])
+            stack[waiting, _EDGE], stack[waiting, _START] = other, end - graph.k + 1
+            stack[waiting, _DEPTH] = top + 1
+            waiting += (other >= 0) & ((only < 0) | (other == only))
     return length, count
 
 
@@ -96,5 +98,5 @@ def fill_pairs(graph: Walkable, paths: Paths, mode: Mode) -> Paths:
     """
     out = blank_paths(len(paths.lengths), len(paths.edges) + _MAX_STEPS * len(paths.lengths) // 2)
     limits = np.sort([*mode.window(5), *mode.window(3.5)])
-    _fill(graph, paths, limits, np.empty((_MAX_STEPS + 1, 3), dtype=np.int64), out)
+    _fill(graph, paths, limits, np.empty((3 * _MAX_STEPS + 2, 4), dtype=np.int64), out)
     return trimmed(out)
