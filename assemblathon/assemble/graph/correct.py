@@ -71,6 +71,10 @@ def _extend(
     return fitted, count
 
 
+for _hot in (_branch, _extend):  # to pass the graph's arrays takes as long as the work
+    getattr(_hot, "targetoptions", {})["forceinline"] = True
+
+
 @lean_kernel
 def _thread(
     graph: Walkable, index: Index, reads: Reads, drop: int, paths: Paths, scratch: Ids, hit: Ints
