@@ -10,7 +10,17 @@ from assemblathon.assemble.layout import whole_contigs
 from assemblathon.assemble.scaffolding.bundles import Bundles, unbiased_gaps
 from assemblathon.assemble.scaffolding.join import Rules, join
 from assemblathon.assemble.scaffolding.resolve import best_walk
-from tests.assemble.toys import canonical, dna, edges_of, graph_of, mutated, rc, reads_of, spelled
+from tests.assemble.toys import (
+    canonical,
+    dna,
+    edges_of,
+    graph_of,
+    lies_in,
+    mutated,
+    rc,
+    reads_of,
+    spelled,
+)
 
 TEXT = dna(3000, 1)
 
@@ -56,6 +66,14 @@ def test_two_copies_of_a_repeat_are_not_flattened():
     edges = simplified([genome, genome])
     for allele in (repeat, mutated(repeat, 300)):
         assert canonical(allele[270:331]) in edges
+
+
+def test_a_copy_that_one_haplotype_has_is_not_taken_for_an_allele_of_another():
+    repeat = dna(600, 3)
+    copy = mutated(repeat, *range(150, 450, 20))
+    start = TEXT[:1000] + repeat + TEXT[1000:2000]
+    text = " ".join(simplified([start + TEXT[2000:], start + copy + TEXT[2000:]]))
+    assert lies_in(repeat[150:450], text) and lies_in(copy[150:450], text)
 
 
 def test_tips_and_weak_edges_go():

@@ -14,6 +14,8 @@ from assemblathon.assemble.strands import Floats
 from assemblathon.sequence.codes import Flags
 
 _MAX_EDGES = 64
+_COPY_KMERS = 1000
+_MORE_THAN_ONE = 1.3
 _READ_KMERS = 70  # k-mers this far apart are counted by different reads
 
 
@@ -43,6 +45,12 @@ def simple_bubbles(graph: Graph) -> tuple[Flags, Graph]:
     total = np.bincount(bubble, graph.depth)[bubble]
     copies = np.bincount(bubble, graph.copies)[bubble].astype(np.float64)
     single = _is_single(graph, copies, np.bincount(bubble, graph.kmers)[bubble] / arms[bubble])
+    # Arms that differ all along are more often two copies, if a short flank joins them to others.
+    shortest = np.full(len(arms), np.inf)
+    np.minimum.at(shortest, bubble, graph.kmers)
+    joined = (graph.entering()[graph.source] > 1) & (graph.kmers < _COPY_KMERS)
+    doubt = graph.entering(joined * graph.copies)[graph.source] > _MORE_THAN_ONE
+    single &= (shortest[bubble] < 2 * graph.k) | ~(doubt | doubt[::-1])
     chosen = edges[
         (arms[bubble] > 1)
         & single
