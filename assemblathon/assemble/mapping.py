@@ -21,6 +21,7 @@ START, FIRST, LAST, SCORE = range(4)
 _SEED = 25
 _MARGIN = 7  # by which the best place must win: one mismatch of fair quality
 _MATE_BONUS = 25  # a place beside the mate is worth two good mismatches
+_FAR = 1000  # a mate this far off has mostly left the repeat, and is worth twice as much
 _CONCORDANT_SDS = 5
 _CLIP = 8  # so many bases may be lost to errors, or match by chance
 
@@ -107,7 +108,8 @@ def _align(
             window[0] = size - _origin(mate) - windows[mode, 1]
             window[1] = size - _origin(mate) - windows[mode, 0] + bounds[read + 1] - bounds[read]
             _place(index, strands, reads, read, window, hits, trial)
-            if trial[START] != UNPLACED and trial[SCORE] + _MATE_BONUS >= own[SCORE]:
+            bonus = _MATE_BONUS * (1 + (abs(windows[mode, 0] + windows[mode, 1]) > 2 * _FAR))
+            if trial[START] != UNPLACED and trial[SCORE] + bonus >= own[SCORE]:
                 for column in range(len(own)):
                     own[column] = trial[column]
         if read & 1 and mate[START] != UNPLACED and own[START] != UNPLACED:
@@ -133,6 +135,17 @@ class Mapper(NamedTuple):
         scratch = np.empty(6 + MAX_COPIES + 1, dtype=np.int64)
         _align(self.seeds, self.strands, reads, windows.reshape(-1, 2), scratch, rows)
         return rows
+
+    def anchored(self, rows: Ints, modes: Sequence[Mode]) -> Ints:
+        """Of the rows that `align` gave for `modes`, those with a distant mate; others unplaced."""
+        if not any(abs(mode.distance) > _FAR for mode in modes):
+            return rows[:0]
+        origins = (rows[:, START] - rows[:, FIRST]).reshape(-1, 2)
+        far = np.abs(len(self.strands.text) - origins[:, 0] - origins[:, 1]) > _FAR
+        far &= (rows[::2, START] != UNPLACED) & (rows[1::2, START] != UNPLACED)
+        kept = rows.copy()
+        kept[~np.repeat(far, 2), START] = UNPLACED
+        return kept
 
     def origins(self, reads: Reads) -> Ints:
         """Where each read's first base lies in the text, held inside its record; or `UNPLACED`."""

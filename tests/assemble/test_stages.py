@@ -72,7 +72,8 @@ def test_a_copy_that_one_haplotype_has_is_not_taken_for_an_allele_of_another():
     repeat = dna(600, 3)
     copy = mutated(repeat, *range(150, 450, 20))
     start = TEXT[:1000] + repeat + TEXT[1000:2000]
-    text = " ".join(simplified([start + TEXT[2000:], start + copy + TEXT[2000:]]))
+    graph = graph_of([start + TEXT[2000:], start + copy + TEXT[2000:]], 31, 28, unique_depth=60)
+    text = " ".join(edges_of(simplify(graph, frozenset(), first_depth=60)))
     assert lies_in(repeat[150:450], text) and lies_in(copy[150:450], text)
 
 

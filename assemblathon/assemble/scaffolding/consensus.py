@@ -63,6 +63,16 @@ def _call(bases: Bases, depth: Ids, counts: np.ndarray, correct: bool, ambiguity
     return int(wrong.sum())
 
 
+def _denied(depth: Ids, votes: Ints) -> tuple[Ints, Ints]:
+    """The places where nearly all reads with a distant mate have one other base, and that base.
+
+    In a repeat these reads alone are sure to come from this copy, so they overrule the rest.
+    """
+    votes, counts = np.unique(votes, return_counts=True)
+    votes = votes[(counts > _MIN_VOTES) & (counts >= 0.85 * depth[votes // 4])]
+    return votes // 4, votes % 4
+
+
 def polish(
     scaffolds: Sequences,
     store: ReadStore,
@@ -77,26 +87,38 @@ def polish(
     mapper = build_mapper(from_sequences(scaffolds), store.read_length())
     size = len(scaffolds.bases)
     steps, counts = np.zeros((size, 2), dtype=np.int32), np.zeros(4 * size, dtype=np.uint16)
+    anchored = np.zeros(size, dtype=np.int32)
 
-    def work(batch: Batch) -> tuple[Ints, Ints, Ids]:
-        reads = store.load(batch)
-        rows = mapper.align(reads, modes.get(batch.library, ()))
+    def compare(reads: Reads, rows: Ints) -> tuple[Ints, Ints]:
         spans = np.empty((len(rows), 2), dtype=np.int64)
         votes = np.empty(len(reads.text) // 2, dtype=np.int64)
         count, mismatches = _compare(mapper.strands.text, reads, rows, spans, votes)
-        stops = find_stops(len(mapper.strands.text), reads, rows)
-        return spans[:count], votes[:mismatches].copy(), stops
+        return spans[:count], votes[:mismatches].copy()
 
-    stops = []
-    for spans, votes, more in store.each("Checking bases against the reads", work):
+    def work(batch: Batch) -> tuple[Ints, Ints, Ints, Ints, Ids]:
+        reads, own = store.load(batch), modes.get(batch.library, ())
+        rows = mapper.align(reads, own)
+        stops = find_stops(len(mapper.strands.text), reads, rows)
+        return *compare(reads, rows), *compare(reads, mapper.anchored(rows, own)), stops
+
+    stops, sure = [], []
+    for spans, votes, *far, more in store.each("Checking bases against the reads", work):
         _pile(spans, votes, steps, counts)
+        np.add.at(anchored, far[0][:, 0], np.int32(1))
+        np.add.at(anchored, far[0][:, 1], np.int32(-1))
+        sure.append(far[1])
         stops.append(more)
     depth, passing = np.cumsum(steps, axis=0, out=steps).T
-    changes = [
+    corrected = sum(
         _call(
             scaffolds.bases[at:], depth[at:], counts[4 * at : 4 * (at + _CHUNK)], correct, ambiguity
         )
         for at in range(0, size, _CHUNK)
-    ]
-    mends = find_mends(mapper.strands.text, passing, stops, store) if correct else []
-    return sum(changes), mends
+    )
+    if not correct:
+        return corrected, []
+    at, bases = _denied(np.cumsum(anchored, out=anchored), np.concatenate(sure))
+    plain = TWO_BIT[scaffolds.bases[at]] < 4
+    corrected += int(np.count_nonzero(plain & (TWO_BIT[scaffolds.bases[at]] != bases)))
+    scaffolds.bases[at[plain]] = 1 << bases[plain]
+    return corrected, find_mends(mapper.strands.text, passing, stops, store)
