@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from assemblathon.assemble.graph.carry import Carrier
 from assemblathon.assemble.graph.correct import thread_reads
 from assemblathon.assemble.graph.count import count_kmers
 from assemblathon.assemble.graph.fill import fill_pairs
@@ -101,6 +102,22 @@ def test_a_lengthened_graph_has_the_long_kmers_of_its_reads_with_their_counts(se
     # A k-mer that no read has can only be one that the old graph could not do without.
     assert {short for kmer in found for short in kmers(kmer, 17)} == set(kmers(text, 17))
     assert (longer.depth * longer.kmers).sum() / 2 == pytest.approx(2 * (len(text) - 30), rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_carried_paths_are_those_that_threading_gives(seed):
+    text = dna(200, seed) + repetitive(seed) + dna(200, seed + 99)
+    old, new = graph_of([text, mutated(text, 100)], 17), graph_of([text], 31)
+    reads = [
+        turn(each[at : at + 25 + at % 40])
+        for each in (text, mutated(text, 100))
+        for at in range(0, len(text), 3)
+        for turn in (str, rc)
+    ]
+    paths = threaded(old, reads_of(reads))
+    carried = Carrier(old, new, build_index(new.strands, 31), correct=True).carry(paths)
+    expected = threaded(new, reads_of(texts_of(old, paths)))
+    assert [each.tolist() for each in carried] == [each.tolist() for each in expected]
 
 
 def test_correction_mends_errors_keeps_alleles_and_trims_at_a_junction():

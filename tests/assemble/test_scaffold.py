@@ -101,3 +101,17 @@ def test_indels_and_clusters_of_wrong_bases_are_mended(tmp_path, libraries):
         draft = draft[:at] + gained + draft[at + lost :]
     for contigs in ([draft], [rc(draft[:20_060]), draft[20_500:]]):
         assert run(tmp_path, libraries, contigs)[1] in ([GENOME], [rc(GENOME)])
+
+
+def test_distant_mates_tell_which_copy_of_a_repeat_has_a_base(tmp_path):
+    repeat = dna(1200, 5)
+    copies = [repeat, mutated(repeat, 600)]
+
+    def genome(first, second):
+        return GENOME[:8000] + first + GENOME[8000:16_000] + second + GENOME[16_000:24_000]
+
+    true = genome(*copies)
+    jumps = pairs_of([true], 3000, 20, outward=True)
+    libraries = write_pairs(tmp_path, pe=pairs_of([true], 300, 40), mp=jumps)
+    made, scaffolds = run(tmp_path, libraries, [genome(*copies[::-1])])
+    assert (scaffolds, made.bases_corrected) == ([true], 2)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from assemblathon.assemble.graph.carry import Carrier
 from assemblathon.assemble.graph.clean import errors
 from assemblathon.assemble.graph.correct import thread_reads
 from assemblathon.assemble.graph.count import count_kmers
@@ -15,12 +16,12 @@ from assemblathon.assemble.graph.fill import MAX_FRAGMENT, fill_pairs, fragment_
 from assemblathon.assemble.graph.flatten import simple_bubbles, tangled_bubbles
 from assemblathon.assemble.graph.graph import Graph, compact
 from assemblathon.assemble.graph.lengthen import Survey, lengthen, survey
-from assemblathon.assemble.graph.paths import Paths, concatenate, spell
+from assemblathon.assemble.graph.paths import Paths, concatenate
 from assemblathon.assemble.graph.spectrum import read_spectrum
 from assemblathon.assemble.graph.unipaths import unipath_graph
 from assemblathon.assemble.index import build_index
 from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.reads import BEST_GRADE, MAX_READ_LENGTH, Batch, Reads, ReadStore
+from assemblathon.assemble.reads import MAX_READ_LENGTH, Batch, ReadStore
 from assemblathon.assemble.stages import Skipped
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
 from assemblathon.sequence.codes import Flags, Ints
@@ -119,23 +120,29 @@ class _Round:
     def __init__(self, graph: Graph, store: ReadStore, folder: Path) -> None:
         self.graph, self.store, self.folder = graph, store, folder
 
-    def thread(
-        self, source: Callable[[Batch], Reads], modes: dict[int, Mode], skipped: Skipped
-    ) -> Ints:
-        """Thread and fill every batch, adding to `modes`. Returns the counts of path lengths."""
-        graph, store = self.graph.walkable, self.store
+    def _source(self, before: "_Round | None", correct: bool) -> Callable[[Batch], Paths]:
+        """What threads a batch: its reads, or its corrected and filled paths of the last round."""
+        graph, walkable = self.graph, self.graph.walkable
         with stage(f"Indexing the graph (k = {graph.k})"):
             index = build_index(graph.strands, graph.k)
-        correct = "correct" not in skipped
+            if before is None:
+                return lambda batch: thread_reads(walkable, index, self.store.load(batch), correct)
+            carrier = Carrier(before.graph, graph, index, correct)
+        return lambda batch: carrier.carry(_load(before.folder, batch))
+
+    def thread(self, before: "_Round | None", modes: dict[int, Mode], skipped: Skipped) -> Ints:
+        """Thread and fill every batch, adding to `modes`. Returns the counts of path lengths."""
+        graph, store = self.graph.walkable, self.store
+        source = self._source(before, "correct" not in skipped)
         for library, count in enumerate(store.batch_counts):
             if count and store.paired[library] and library not in modes and "fill" not in skipped:
                 batches = [Batch(library, number) for number in range(min(count, _MODE_BATCHES))]
-                sample = [thread_reads(graph, index, source(b), correct) for b in batches]
+                sample = [source(b) for b in batches]
                 if mode := fragment_mode(graph, concatenate(sample)):
                     modes[library] = mode
 
         def work(batch: Batch) -> Ints:
-            paths = thread_reads(graph, index, source(batch), correct)
+            paths = source(batch)
             if batch.library in modes:
                 paths = fill_pairs(graph, paths, modes[batch.library])
             save_arrays(self.folder / batch.name, paths)
@@ -144,12 +151,6 @@ class _Round:
 
         description = f"Correcting reads and filling pairs (k = {graph.k})"
         return reduce(np.add, store.each(description, work))
-
-    def reads(self, batch: Batch) -> Reads:
-        """The corrected reads and filled fragments."""
-        return Reads(
-            *spell(self.graph.strands, self.graph.k, _load(self.folder, batch), BEST_GRADE)
-        )
 
     def lengthen(self, k: int, min_support: int) -> Graph:
         def work(batch: Batch) -> Survey:
@@ -160,14 +161,14 @@ class _Round:
 
 def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: Skipped) -> Graph:
     """Raise k round by round, for as long as the corrected and filled reads allow."""
-    source, modes = store.load, dict[int, Mode]()
-    folders, first_depth = list[Path](), graph.typical_depth()
+    before: _Round | None = None
+    modes, first_depth = dict[int, Mode](), graph.typical_depth()
     while "lengthen" not in skipped:
         current = _Round(graph, store, workspace.fresh_folder(f"paths-{graph.k}"))
-        length_counts = current.thread(source, modes, skipped)
-        for folder in folders:
-            shutil.rmtree(folder)
-        folders, source = [current.folder], current.reads
+        length_counts = current.thread(before, modes, skipped)
+        if before:
+            shutil.rmtree(before.folder)
+        before = current
         solid = graph.depth >= 0.25 * graph.typical_depth()
         size = int(graph.kmers[solid].sum()) // 2
         k, depth = next_k(graph.k, length_counts, size, first_depth)
@@ -176,6 +177,6 @@ def final_graph(graph: Graph, store: ReadStore, workspace: Workspace, skipped: S
         graph = simplify(current.lengthen(k, min_support=2 if depth >= 12 else 1), skipped)
         if next_k(k, length_counts, size, first_depth)[0] < _WORTH_A_ROUND * k:
             break
-    for folder in folders:
-        shutil.rmtree(folder)
+    if before:
+        shutil.rmtree(before.folder)
     return simplify(graph, skipped, final=True)

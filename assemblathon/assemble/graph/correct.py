@@ -98,6 +98,8 @@ def _thread(
         q = start
         while q + k <= end:
             if not find(index, strands.text, text, q, hit):
+                for later in range(q + k // 4, min(q + k, end - k) * (q == start), k // 4):
+                    look_ahead(index, strands, text, later, False)
                 q = q + 1 if q + k == end else min(q + k // 4, end - k)
                 continue
             edge = owner_of(strands, hit[0])

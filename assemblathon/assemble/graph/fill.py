@@ -10,7 +10,7 @@ from assemblathon.sequence.codes import Ints
 from assemblathon.support.jit import helper, lean_kernel, signed
 
 MAX_FRAGMENT = 1000
-_MAX_STEPS = 400  # edges tried for one pair; a pair in a worse tangle waits for a greater k
+_MAX_STEPS = 400  # edges tried for one pair, or 4k; a pair in a worse tangle waits for a greater k
 _EDGE, _START, _DEPTH, _WALK = range(4)  # three columns of edges yet to try, and the present walk
 
 
@@ -44,7 +44,7 @@ def _close(
     waiting, length, count, steps = 1, 0, 0, 0
     while waiting:
         waiting, steps = waiting - 1, steps + 1
-        if steps > _MAX_STEPS:
+        if steps > min(_MAX_STEPS, 4 * graph.k):
             return 0, 0
         edge, top = stack[waiting, _EDGE], stack[waiting, _DEPTH]
         end = stack[waiting, _START] + strands.ends[edge] - strands.starts[edge]
