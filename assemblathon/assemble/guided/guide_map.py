@@ -61,7 +61,8 @@ class GuideMapper:
         import mappy
 
         # Separators read as N, so one string holds all records at their places in the text.
-        return cls(placer, mappy.Aligner(seq=letters(guide.bases).decode(), preset="sr"))
+        text = letters(guide.bases).decode()
+        return cls(placer, mappy.Aligner(seq=text, preset="sr", k=15, w=6))
 
     def rescue(self, reads: Reads, rows: Ints) -> None:
         """Fill the rows of unplaced reads, each with the longest gapless run that mappy finds."""

@@ -20,7 +20,7 @@ _MIN_HIT = 150
 _MAX_OVERHANG = 60
 _MAX_GAP = 10_000
 _MAX_OVERLAP = 50
-_MAX_RISK = 0.01
+_MAX_RISK = 0.02
 _NEAR = 300  # a shift on the guide within this is no rearrangement
 
 
@@ -60,8 +60,8 @@ def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[
 
 
 def rearrangement_rate(hits: list[list[Hit]]) -> float:
-    """How often, for each aligned base, a contig jumps on the guide. One is added, for caution."""
-    jumps, aligned = 1, 1
+    """How often, for each aligned base, a contig jumps on the guide. Never quite 0."""
+    jumps, aligned = 0.5, 1
     for own in hits:
         sure = [hit for hit in own if hit.sure]
         aligned += sum(hit.end - hit.start for hit in sure)

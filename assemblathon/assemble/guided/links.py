@@ -13,6 +13,7 @@ from assemblathon.assemble.strands import Strands
 
 _SILENCE = 1.0  # if so many pairs should span a gap, too few are an objection
 _FEW = 0.1
+_AMPLE = 3.0
 
 
 class Links:
@@ -49,12 +50,18 @@ class Links:
     def _silent(self, left: int, right: int, gap: int) -> bool:
         """As where the guide has fused two chromosomes."""
         shorter = min(self._lengths[left], self._lengths[right])
-        expected = sum(
-            density * max(min(insert - gap - length, shorter) - length, 0)
-            for density, insert, length in self._spans
-        )
+
+        def expected(gap: int) -> float:
+            return sum(
+                density * max(min(insert - gap - length, shorter) - length, 0)
+                for density, insert, length in self._spans
+            )
+
         one, other = sorted(min(side, self.twin(side)) for side in (left, right))
-        return expected >= _SILENCE and self._touching[one, other] < _FEW * expected
+        # Reads thin out towards a chromosome's end, so a short gap may be no gap at all.
+        taper = gap < min((insert for _, insert, _ in self._spans), default=0)
+        due = expected(gap) >= _SILENCE or (taper and expected(0) >= _AMPLE)
+        return due and self._touching[one, other] <= _FEW * expected(gap)
 
     def object(self, left: int, right: int, gap: int) -> bool:
         """Whether too few pairs link the two, or more pairs put a third scaffold in
