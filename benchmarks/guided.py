@@ -25,7 +25,11 @@ NEAR = "[genome]\ntree.species = 0.003\n"  # twice this and the haplotypes' 0.00
 ONE_LIBRARY = '[reads]\nlibraries = ["pe300"]\nlibrary.pe300.coverage = 10\n'
 DEPTHS = {"pe200": 10 / 3, "pe300": 10 / 3, "mp3k": 10 / 6, "mp10k": 10 / 6}
 FOUR_LIBRARIES = "[reads]\n" + "".join(f"library.{n}.coverage = {d}\n" for n, d in DEPTHS.items())
-READS = {"10× pe300": ONE_LIBRARY, "10× four libraries": FOUR_LIBRARIES, "120× four libraries": ""}
+READS = {
+    "10× pe300": ONE_LIBRARY,
+    "10× four libraries": FOUR_LIBRARIES,
+    "120× four libraries": "[reads]",
+}
 SPACING = 50_000  # of planted inversions
 WORD = 31
 

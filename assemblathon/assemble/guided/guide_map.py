@@ -29,6 +29,7 @@ from assemblathon.support.jit import lean_kernel
 
 _SAMPLE = 1000
 _WORTH_RESCUING = 0.02  # the least share of the reads that mappy must add
+_SNUG = 0.15  # of the reads that fit, at about 10% divergence
 _SURE_QUALITY = 10
 _MIN_RUN = 20
 _LETTERS = b"ACGT" * 64
@@ -43,12 +44,12 @@ class Affinity(NamedTuple):
     rescued: float
     """Placed by mappy alone."""
     snug: float
-    """Placed from end to end, with few mismatches."""
+    """Placed with few mismatches and no gap, from end to end or for about 100 bases."""
 
     @property
     def close(self) -> bool:
         """Whether the guide is near enough for its reads to be assembled block by block."""
-        return self.snug >= max(0.01, (self.seeded + self.rescued) / 3)
+        return self.snug >= max(0.01, _SNUG * (self.seeded + self.rescued))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,7 @@ class GuideMapper:
             chosen = np.arange(0, len(lengths), len(lengths) * len(numbers) // _SAMPLE + 1)
             reads = gathered(reads.text, reads.bounds[chosen], lengths[chosen])
             rows = self.placer.place(reads)
-            seeded, snug = rows[:, SCORE] > 0, rows[:, SCORE] > 0.7 * lengths[chosen]
+            seeded, snug = rows[:, SCORE] > 0, rows[:, SCORE] > 0.7 * lengths[chosen].clip(max=100)
             self.rescue(reads, rows)
             parts.append(np.column_stack([seeded, (rows[:, SCORE] > 0) & ~seeded, snug]))
         return Affinity(*np.concatenate(parts).mean(axis=0).tolist())
