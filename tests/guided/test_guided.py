@@ -55,7 +55,8 @@ def pairs():
 
 def test_a_near_guide_lengthens_the_paths_of_thin_reads(tmp_path, cli):
     (config := tmp_path / "thin.toml").write_text(
-        '[genome]\ntree.species = 0.003\n[reads]\nlibraries = ["pe300"]\nlibrary.pe300.coverage = 10'
+        '[genome]\ntree.species = 0.003\n'
+        '[reads]\nlibraries = ["pe300"]\nlibrary.pe300.coverage = 10'
     )
     bench = tmp_path / "bench"
     assemblathon.simulate_benchmark(bench, size=200_000, seed=3, config=config, compress=False)
