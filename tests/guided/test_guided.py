@@ -55,7 +55,7 @@ def pairs():
 
 def test_a_near_guide_lengthens_the_paths_of_thin_reads(tmp_path, cli):
     (config := tmp_path / "thin.toml").write_text(
-        '[genome]\ntree.species = 0.003\n'
+        "[genome]\ntree.species = 0.003\n"
         '[reads]\nlibraries = ["pe300"]\nlibrary.pe300.coverage = 10'
     )
     bench = tmp_path / "bench"
