@@ -1,0 +1,99 @@
+"""Scaffold contigs with Chicago reads alone, and show what the library adds to `assemble`.
+
+    python benchmarks/chicago.py WORK {contigs,assemble} [--preset NAME] [--size BASES] [--seed N]
+
+`contigs` cuts haplotype 1 into pieces, with and without planted misjoins. `assemble` runs the
+bundled assembler with and without the library. The benchmark is kept in WORK.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+import numpy as np
+from measure import ASSEMBLATHON, hardware, measure, print_table
+from planted_joins import lost_bases, misses, plant
+
+MISJOINS, INVERSIONS = 80, 20  # in 20 Mb
+NEAR = 1000
+COLUMNS = {
+    "scaffold_ng50": ",",
+    "scaffold_path_ng50": ",",
+    "structural_errors": ",",
+    "misjoined_50kb": ".2%",
+    "misoriented": ".2%",
+    "separation_ci95": ",",
+}
+
+
+def scores(assembly, bench):
+    """The cells of COLUMNS, and the scaffold NG50."""
+    run = measure([*ASSEMBLATHON, "score", assembly, "--benchmark", bench, "--json"])
+    found = json.loads(run.output)
+    cells = ["" if found[k] is None else format(found[k], form) for k, form in COLUMNS.items()]
+    return cells, found["scaffold_ng50"]
+
+
+def scaffolded(label, contigs, bench):
+    """Rows for before and after, and the AGP."""
+    output = contigs.with_suffix(".chicago.fa")
+    reads = ["--libraries", bench / "public" / "libraries.toml", "--library", "chicago"]
+    run = measure([*ASSEMBLATHON, "scaffold", contigs, *reads, "-o", output, "--force", "--json"])
+    made = json.loads(run.output)
+    (before, low), (after, high) = scores(contigs, bench), scores(output, bench)
+    agp = Path(made["agp_path"])
+    more = f"{high / low:.0f}", made["misjoins_broken"], lost_bases(agp, contigs)
+    return [[label, *before, "", "", ""], ["+ `chicago`", *after, *more]], agp
+
+
+def from_contigs(bench, folder, seed):
+    genome, clean, flawed = bench / "truth" / "hap1.fa", folder / "cut.fa", folder / "flawed.fa"
+    counts = [round(count * genome.stat().st_size / 20e6) for count in (MISJOINS, INVERSIONS)]
+    plant(genome, clean, seed)
+    planted = plant(genome, flawed, seed, misjoins=counts[0], inversions=counts[1])
+    first, _ = scaffolded("Cut haplotype", clean, bench)
+    second, agp = scaffolded("With misjoins", flawed, bench)
+    header = ["Contigs", *(f"`{key}`" for key in COLUMNS), "NG50 gain", "Cuts", "Bases lost"]
+    print_table(header, first + second)
+    off = misses(agp, planted)
+    print(
+        f"Of {len(planted)} planted misjoins, {np.count_nonzero(off <= NEAR)} are cut within "
+        f"{NEAR:,} bases, and {np.count_nonzero(off <= 10)} within 10."
+    )
+
+
+def from_reads(bench, folder):
+    rows = []
+    for libraries in (["pe300"], ["pe300", "chicago"]):
+        output = folder / f"{'-'.join(libraries)}.fa"
+        chosen = [word for name in libraries for word in ("--library", name)]
+        command = ["assemble", bench, *chosen, "--drop-contaminants", "-o", output, "--force"]
+        run = measure([*ASSEMBLATHON, *command])
+        label = " + ".join(f"`{name}`" for name in libraries)
+        rows.append([label, *scores(output, bench)[0], f"{run.cpu_seconds:.0f}"])
+    print_table(["Libraries", *(f"`{key}`" for key in COLUMNS), "CPU seconds"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("work", type=Path)
+    parser.add_argument("table", choices=["contigs", "assemble"])
+    parser.add_argument("--preset", default="assemblathon1")
+    parser.add_argument("--size", default="20Mb")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    folder = options.work / f"{options.preset}-{options.size}-{options.seed}"
+    bench = folder / "bench"
+    if not bench.exists():
+        settings = ["--preset", options.preset, "--size", options.size, "--seed", options.seed]
+        libraries = ["--library", "pe300", "--library", "chicago"]
+        measure([*ASSEMBLATHON, "simulate", "-o", bench, *settings, *libraries])
+    print(hardware(), end="\n\n")
+    if options.table == "contigs":
+        from_contigs(bench, folder, options.seed)
+    else:
+        from_reads(bench, folder)
+
+
+if __name__ == "__main__":
+    main()
