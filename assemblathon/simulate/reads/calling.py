@@ -14,7 +14,7 @@ Words = NDArray[np.uint32]
 Draws = NDArray[np.uint64]
 
 _COIN_BITS = 24
-_CALLS = np.frombuffer(b"ACGTN", dtype=np.uint8)
+_CALLS = int.from_bytes(b"ACGTN", "little")  # a shift, unlike a table, becomes vector code
 # For each true base, the wrong calls.
 _WRONG = np.array([[call for call in range(5) if call != base] for base in range(4)])
 
@@ -37,6 +37,15 @@ def alias_tables(odds: Floats) -> Words:
     return tables.reshape(odds.shape)
 
 
+class _Scratch(NamedTuple):
+    """One cycle's workings, with an element for each read."""
+
+    words: Draws
+    slots: Bases
+    coins: Words
+    entries: Words
+
+
 class Caller(NamedTuple):
     """A profile as tables to draw from."""
 
@@ -56,19 +65,10 @@ class Caller(NamedTuple):
     def call(self, reads: Bases, key: np.uint64, first_pair: int) -> Bases:
         """Change true bases (indices into ACGT) to calls (into ACGTN), and return their scores."""
         by_cycle = np.zeros(reads.shape[::-1], dtype=np.uint8)
-        _call(self, key, first_pair, reads, by_cycle, np.empty(len(reads), dtype=np.uint64))
-        return np.ascontiguousarray(by_cycle.T)
-
-
-@helper
-def _draw_score(steps: Words, before: int, draw: np.uint64) -> int:
-    """Look 32 random bits up in the alias table for the score `before`."""
-    scaled = draw * np.uint64(steps.shape[1])
-    slot = scaled >> np.uint64(32)
-    entry = steps[before, slot]
-    # The sign of the coin's margin picks slot or alias. A branch here would be a coin toss too.
-    keep = (signed(np.uint32(scaled) >> 8) - signed(entry >> 8)) >> 63
-    return ((signed(slot) << 8 | entry & 255) >> (keep & 8)) & 255
+        kinds = (np.uint64, np.uint8, np.uint32, np.uint32)
+        scratch = _Scratch(*(np.empty(len(reads), dtype=kind) for kind in kinds))
+        _call(self, key, first_pair, reads, by_cycle, scratch)
+        return by_cycle.T
 
 
 @helper
@@ -78,47 +78,60 @@ def _draw_words(key: np.uint64, first: int, stride: int, words: Draws) -> None:
 
 
 @helper
-def _draw_scores(steps: Words, words: Draws, before: Bases, scores: Bases) -> None:
+def _draw_scores(steps: Words, scratch: _Scratch, before: Bases, scores: Bases) -> None:
+    """Look the high half of each word up in the alias table for the score `before`."""
+    words, slots, coins, entries = scratch
+    width = np.uint64(np.uint32(steps.shape[1]))
+    # The look-up has a loop to itself, so that the other two become vector code.
     for row in range(len(words)):
-        scores[row] = _draw_score(steps, before[row], words[row] >> np.uint64(32))
+        scaled = (words[row] >> np.uint64(32)) * width
+        slots[row], coins[row] = scaled >> np.uint64(32), np.uint32(scaled) | np.uint32(255)
+    for row in range(len(words)):
+        entries[row] = steps[before[row], slots[row]]
+    for row in range(len(words)):
+        slot, entry = slots[row], entries[row]
+        scores[row] = slot if coins[row] < entry else np.uint8(entry)
 
 
 @helper
-def _miscall(limits: Words, highest: Words, words: Draws, scores: Bases, bases: Bases) -> None:
+def _miscall(limits: Words, highest: Words, scratch: _Scratch, scores: Bases, bases: Bases) -> None:
+    """Let the low half of each word decide whether its base is called wrongly, and as what."""
+    words, suspects, count = scratch.words, scratch.entries, np.uint64(0)
     for row in range(len(words)):
-        chance, score = np.uint32(words[row]), scores[row]
-        if chance < highest[score]:
-            base, wrong = bases[row], 0
-            while wrong < 4 and chance >= limits[score, base, wrong]:
-                wrong += 1
-            if wrong < 4:
-                bases[row] = _WRONG[base, wrong]
+        suspects[count] = row
+        count += np.uint64(np.uint32(words[row]) < highest[scores[row]])
+    for suspect in suspects[:count]:
+        base, wrong = bases[suspect], 0
+        for limit in limits[scores[suspect], base]:
+            wrong += np.uint32(words[suspect]) >= limit
+        if wrong < 4:
+            bases[suspect] = _WRONG[base, wrong]
 
 
 @lean_kernel
 def _call(
-    caller: Caller, key: np.uint64, first: int, reads: Bases, scores: Bases, words: Draws
+    caller: Caller, key: np.uint64, first: int, reads: Bases, scores: Bases, scratch: _Scratch
 ) -> None:
     # Reads go cycle by cycle, as on a flow cell: the cycle's tables stay in the cache, and no draw
-    # waits for the one before it. Apart, the three loops are three times as fast as one.
+    # waits for the one before it.
     cycles = len(scores)
     for cycle in range(cycles):
-        _draw_words(key, first * cycles + cycle, cycles, words)
-        _draw_scores(caller.steps[cycle], words, scores[max(cycle - 1, 0)], scores[cycle])
+        _draw_words(key, first * cycles + cycle, cycles, scratch.words)
+        _draw_scores(caller.steps[cycle], scratch, scores[max(cycle - 1, 0)], scores[cycle])
         limits, highest = caller.miscalls[cycle], caller.highest[cycle]
-        _miscall(limits, highest, words, scores[cycle], reads[:, cycle])
+        _miscall(limits, highest, scratch, scores[cycle], reads[:, cycle])
 
 
 @lean_kernel
 def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, text: Bases) -> int:
-    at, cycles = 0, reads.shape[1]
+    at, cycles, digits, longer = 0, reads.shape[1], 1, 10
     for row in range(len(reads)):
         for byte in head:
             text[at] = byte
             at += 1
-        number, digits = first + row + 1, 1
-        while number >= 10**digits:
-            digits += 1
+        number = first + row + 1
+        while number >= longer:
+            digits, longer = digits + 1, 10 * longer
         for place in range(digits):
             text[at + digits - 1 - place] = 48 + number % 10
             number //= 10
@@ -127,7 +140,7 @@ def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, te
             text[at] = byte
             at += 1
         for cycle in range(cycles):
-            text[np.uint64(at + cycle)] = _CALLS[reads[row, cycle]]
+            text[np.uint64(at + cycle)] = _CALLS >> 8 * reads[row, cycle]
         at += cycles
         text[at], text[at + 1], text[at + 2] = 10, 43, 10
         at += 3

@@ -5,9 +5,10 @@ import numpy as np
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.words import base_at
 from assemblathon.simulate.reads.draws import bits
-from assemblathon.simulate.reads.fragments import ARM, ORIGINAL, position_of
+from assemblathon.simulate.reads.fragments import ARM, ORIGINAL, START, position_of
 from assemblathon.support.jit import helper, lean_kernel, signed
 
+_AHEAD = 64
 # For each code, twelve indices, shared equally by the bases that it stands for.
 _CHOICES = np.array(
     [np.resize([bit for bit in range(4) if code >> bit & 1] or [0], 12) for code in range(16)],
@@ -33,6 +34,14 @@ def _copy(bases: Bases, position: int, read: Bases) -> bool:
     return not several
 
 
+@helper
+def _fetch(bases: Bases, pieces: Ints, mate: int, reads: Bases) -> None:
+    """Bring templates into the cache. In a loop this short, the waits for memory overlap."""
+    for row in range(len(pieces)):
+        start, last = pieces[row, START + mate], min(pieces[row, ARM + mate], reads.shape[1]) - 1
+        reads[row, 0] = bases[abs(start)] | bases[abs(start + last // 2)] | bases[abs(start + last)]
+
+
 @lean_kernel
 def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads: Bases) -> None:
     """Fill `reads` for one mate of each piece.
@@ -40,6 +49,8 @@ def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads:
     An IUPAC code becomes one of its bases, the same for both mates and for duplicates.
     """
     for row in range(len(pieces)):
+        if row % _AHEAD == 0:
+            _fetch(bases, pieces[row : row + _AHEAD], mate, reads[row : row + _AHEAD])
         piece, read = pieces[row], reads[row]
         join = min(piece[ARM + mate], len(read))
         plain = _copy(bases, position_of(piece, mate, signed(0)), read[:join])
