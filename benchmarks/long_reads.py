@@ -19,6 +19,7 @@ from assemblathon.simulate.reads.libraries import BUILT_IN
 
 FLYE_MODES = {"hifi": "--pacbio-hifi", "ont": "--nano-hq"}
 LIBRARIES = ["--library", "hifi", "--library", "ont"]
+COUNTS = ["contigs", "contig_ng50", "structural_errors", "substitution_errors"]
 JOINS = ["inter_joins", "intra_joins", "contamination_joins"]
 INDELS = ["insertions", "deletions", "insertion_deletions"]
 
@@ -84,6 +85,17 @@ def peer_counts(assembly, genome, quast):
     ]
 
 
+def print_competition(folder):
+    run = measure([*ASSEMBLATHON, "compete", "long-reads", "-o", folder, "--seed", 1, "--json"])
+    rows = []
+    for entry in map(json.loads, run.output.splitlines()):
+        if entry["failures"]:
+            raise SystemExit(f"{entry['team']} failed; its log is under {folder / 'trials'}")
+        counts = [f"{entry[key]:,.0f}" for key in COUNTS]
+        rows.append([entry["team"], *counts, f"{entry['coverage']:.2%}"])
+    print_table(["Diploid", *(f"`{key}`" for key in [*COUNTS, "coverage"])], rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("work", type=Path)
@@ -92,7 +104,7 @@ def main():
     work = options.work.resolve()
     bench, genome, reads = work / "bench", work / "bench" / "truth" / "hap1.fa", work / "haploid"
     settings = ["--preset", "assemblathon1", "--size", "2Mb"]
-    made(bench, [*ASSEMBLATHON, "simulate", "-o", bench, *settings, *LIBRARIES])
+    made(bench, [*ASSEMBLATHON, "simulate", "-o", bench, *settings, "--no-reads"])
     made(reads, [*ASSEMBLATHON, "reads", genome, "-o", reads, *LIBRARIES])
     header = [
         "Length",
@@ -106,13 +118,7 @@ def main():
     ]
     print_table(["Library", *header], [mapped_row(name, genome, reads) for name in FLYE_MODES])
 
-    rows = []
-    for name in FLYE_MODES:
-        ours = score(flye(bench / "public", name, work / f"flye-{name}"), "--benchmark", bench)
-        figures = [f"{ours[key]:,}" for key in ("contigs", "contig_ng50", "structural_errors")]
-        rows.append([f"`{name}`", *figures, ours["substitution_errors"], f"{ours['coverage']:.2%}"])
-    header = ["Contigs", "Contig NG50", "Structural errors", "Substitutions", "Coverage"]
-    print_table(["Flye, diploid", *header], rows)
+    print_competition(work / "diploid")
 
     assemblies = {f"Flye, `{n}`": flye(reads, n, work / f"flye-{n}-haploid") for n in FLYE_MODES}
     assemblies["wtdbg2, `ont`"] = wtdbg2(reads, work / "wtdbg2-ont-haploid")
