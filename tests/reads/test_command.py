@@ -86,7 +86,7 @@ def test_config_adds_a_library_and_may_describe_a_genome(cli, genome, records, t
     config = tmp_path / "all.toml"
     config.write_text(
         "[genome]\nsize = 5\n[reads.library.pe550]\nkind = 'paired-end'\n"
-        "insert = 550\ninsert_sd = 40\nread_length = 150\ncoverage = 3\n"
+        "insert = '0.55kb'\ninsert_sd = 40\nread_length = 150\ncoverage = 3\n"
     )
     assert cli("reads", genome, "-o", tmp_path / "out", "--config", config).exit_code == 0
     libraries = read_libraries(tmp_path / "out" / "libraries.toml")

@@ -119,6 +119,13 @@ def test_last_row_of_a_repeated_key_counts(tmp_path):
     assert read_profiles(path)[0].error_rate() == pytest.approx(0.1)
 
 
+@pytest.mark.parametrize("form", ["%.1f", "%.18e"])
+def test_counts_may_be_written_as_floats(form, tmp_path):
+    path = tmp_path / "table.txt"
+    np.savetxt(path, np.array([simseq_row(0, 30, 900, 100).split()], dtype=float), form)
+    assert read_profiles(path)[0].error_rate() == pytest.approx(0.1)
+
+
 def test_two_tables_serve_the_two_mates_and_stretch(sequence, records, genome, tmp_path, caplog):
     for name, early, late in (("one.txt", 30, 20), ("two.txt", 10, 5)):
         (tmp_path / name).write_text(simseq_row(0, early, 9, 1) + simseq_row(1, late, 9, 1))
@@ -158,6 +165,8 @@ def changed_fixture(**changes):
         (simseq_row(0, 30, 9, 1) + simseq_row(1, 30, 9, 1)[:20], "line 2"),
         (simseq_row(0, 30, 9, 1) + simseq_row(2, 30, 9, 1), "no calls for cycle 1"),
         (simseq_row(0, 30, 1234, 1).replace("1234", "1.234"), "whole numbers"),
+        (simseq_row(0, 30, 1000, 1).replace("1000", "1.000"), "found '1.000'"),
+        ("#Pos Phred " + " ".join(f"{a}->{b}" for a in "ATCG" for b in "ATCGN"), "in order"),
         (simseq_row(0, 30, 9, 1) + simseq_row("#REF!", 20, 9, 1), "line 2"),
         (simseq_row(0, 30, 9, -1), "not a count"),
         (simseq_row(10**9, 30, 9, 1), "limits"),

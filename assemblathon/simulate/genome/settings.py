@@ -4,29 +4,18 @@ A distance is in substitutions per neutral site. A rate is in events proposed pe
 distance; selection then rejects some.
 """
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from assemblathon.support.errors import UsageError
+from assemblathon.simulate.units import AS_BASES, Length, Share
 from assemblathon.support.settings import Settings
-from assemblathon.support.sizes import parse_size
 
 MIN_SIZE = 10_000
 MAX_SIZE = 4_000_000_000
 MAX_STEPS = 10_000
 
-
-def _bases(size: Any) -> int:
-    try:
-        return parse_size(size)
-    except UsageError as error:
-        raise ValueError(str(error)) from None
-
-
-Size = Annotated[int, BeforeValidator(_bases), Field(le=MAX_SIZE)]
-Length = Annotated[int, BeforeValidator(_bases), Field(le=10_000_000)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Size = Annotated[int, AS_BASES, Field(gt=0, le=MAX_SIZE)]
 Gc = Annotated[float, Field(ge=0.1, le=0.9)]
 Distance = Annotated[float, Field(ge=0, le=5)]
 Rate = Annotated[float, Field(ge=0, le=10)]

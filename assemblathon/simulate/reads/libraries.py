@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from assemblathon.simulate.units import AS_BASES, Deviation, Length, Share
 from assemblathon.support.errors import quoted
 from assemblathon.support.settings import Settings
 
@@ -13,10 +14,8 @@ MAX_READ_LENGTH = 1000
 
 _MATE_PAIR_ONLY = ("shear", "shear_sd", "inward")
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Coverage = Annotated[float, Field(gt=0, le=10**6)]
 ReadLength = Annotated[int, Field(ge=20, le=MAX_READ_LENGTH)]
-Length = Annotated[int, Field(gt=0, le=10**7)]
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
@@ -38,13 +37,13 @@ class PairLibrary(Settings):
 
     kind: Literal["paired-end", "mate-pair"]
     insert: Length
-    insert_sd: int = Field(ge=0)
+    insert_sd: Deviation
     coverage: Coverage
     read_length: ReadLength = 100
     duplicates: float = Field(default=0, ge=0, le=0.9)
     chimeras: Share = 0
     shear: Length = 500
-    shear_sd: int = Field(default=50, ge=0)
+    shear_sd: Deviation = 50
     inward: Share = 0
 
     @property
@@ -87,7 +86,7 @@ class ProximityLibrary(Settings):
     coverage: Coverage
     read_length: ReadLength = 100
     duplicates: float = Field(default=0, ge=0, le=0.9)
-    molecule: int = Field(default=150_000, ge=1000, le=10**9)
+    molecule: Annotated[int, AS_BASES] = Field(default=150_000, ge=1000, le=10**9)
     # Fitted to the physical coverage by separation of the paper's human libraries.
     separations: tuple[Separation, ...] = Field(
         default=(
@@ -100,7 +99,7 @@ class ProximityLibrary(Settings):
     noise: Share = 0.25
     site: str = "GATC"
     shear: Length = 400
-    shear_sd: int = Field(default=50, ge=0)
+    shear_sd: Deviation = 50
 
     @property
     def longest_piece(self) -> int:
@@ -134,8 +133,8 @@ class LongLibrary(Settings):
     kind: Literal["long"]
     coverage: Coverage
     length: Length
-    length_sd: int = Field(ge=0)
-    min_length: int = Field(default=500, ge=50)
+    length_sd: Deviation
+    min_length: Annotated[int, AS_BASES] = Field(default=500, ge=50)
     accuracy: float = Field(ge=0.7, le=1)
     min_accuracy: float = Field(default=0.65, ge=0.65, le=1)
     phred_sd: float = Field(default=2, ge=0, le=10)

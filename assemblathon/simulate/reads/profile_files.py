@@ -10,7 +10,7 @@ import numpy as np
 
 from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH
 from assemblathon.simulate.reads.profile import MAX_PHRED, TAIL_PHRED, Floats, Profile
-from assemblathon.support.errors import DataError
+from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.files import PathLike
 from assemblathon.support.release import RELEASE
 from assemblathon.support.streams import decode, display_name, open_input
@@ -20,6 +20,9 @@ VERSION = 1
 
 _MAX_BYTES = 200_000_000
 _CALL_COLUMNS = 22
+_HEADINGS = [f"{true}->{called}" for true in "ACGT" for called in "ACGTN"]
+# 12, 12.0 or 1.2e1, but not 12.000, where the point may group thousands.
+_WHOLE = re.compile(r"[-+]?\d+(\.(?!\d{3}$)\d*)?([eE][-+]?\d+)?")
 _REMEDY = "give a file from train-profile, or a SimSeq table"
 
 
@@ -76,23 +79,31 @@ def _from_json(text: str, name: str) -> list[Profile]:
     return [_profile(mate.get("calls"), mate.get("steps"), name) for mate in mates]
 
 
+def _simseq_row(fields: list[str], place: str) -> list[float]:
+    wrong = [field for field in fields if not _WHOLE.fullmatch(field) or float(field) % 1]
+    if wrong or len(fields) != _CALL_COLUMNS:
+        found = quoted(wrong[0]) if wrong else f"{len(fields)} numbers"
+        raise DataError(
+            f"{place}: expected a cycle, a Phred score and 20 counts, as whole numbers, "
+            f"but found {found}; {_REMEDY}"
+        )
+    return [float(field) for field in fields]
+
+
 def _from_simseq(text: str, name: str) -> Profile:
-    rows: list[list[int]] = []
+    rows = []
     for number, line in enumerate(text.splitlines(), 1):
-        fields = re.findall(r'[^\s,;"]+', line)
+        fields, place = re.findall(r'[^\s,;"]+', line), f"{name}, line {number}"
         # A row that starts with a spreadsheet's "#REF!" is damaged, and no comment.
         comment = line.lstrip().startswith("#") and sum(map(str.isdigit, fields)) < 20
-        if not fields or comment or "A->A" in fields:
-            continue
-        try:
-            rows.append([int(field) for field in fields])
-        except ValueError:
-            fields = []
-        if len(fields) != _CALL_COLUMNS:
-            raise DataError(
-                f"{name}, line {number}: expected a cycle, a Phred score and 20 counts, "
-                f"as whole numbers; {_REMEDY}"
-            )
+        if set(_HEADINGS) <= set(fields):
+            if fields[-len(_HEADINGS) :] != _HEADINGS:
+                raise DataError(
+                    f"{place}: the columns must be the cycle, the Phred score, then "
+                    f"{', '.join(_HEADINGS[:6])} and so on to {_HEADINGS[-1]}; put them in order"
+                )
+        elif fields and not comment and "A->A" not in fields:
+            rows.append(_simseq_row(fields, place))
     return _profile(rows, None, name)
 
 
