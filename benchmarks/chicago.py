@@ -1,9 +1,10 @@
 """Scaffold contigs with Chicago reads alone, and show what the library adds to `assemble`.
 
-    python benchmarks/chicago.py WORK {contigs,assemble} [--preset NAME] [--size BASES] [--seed N]
+    python benchmarks/chicago.py WORK contigs [--preset NAME] [--size BASES] [--seed N]
+    python benchmarks/chicago.py WORK assemble
 
-`contigs` cuts haplotype 1 into pieces, with and without planted misjoins. `assemble` runs the
-bundled assembler with and without the library. The benchmark is kept in WORK.
+`contigs` cuts haplotype 1 into pieces, with and without planted misjoins. `assemble` runs
+`data/chicago/plan.toml`: the bundled assembler with and without the library. All is kept in WORK.
 """
 
 import argparse
@@ -14,24 +15,28 @@ import numpy as np
 from measure import ASSEMBLATHON, hardware, measure, print_table
 from planted_joins import lost_bases, misses, plant
 
+PLAN = Path(__file__).parent.parent / "data" / "chicago" / "plan.toml"
 MISJOINS, INVERSIONS = 80, 20  # in 20 Mb
 NEAR = 1000
 COLUMNS = {
-    "scaffold_ng50": ",",
-    "scaffold_path_ng50": ",",
-    "structural_errors": ",",
+    "scaffold_ng50": ",.0f",
+    "scaffold_path_ng50": ",.0f",
+    "structural_errors": ",.0f",
     "misjoined_50kb": ".2%",
     "misoriented": ".2%",
-    "separation_ci95": ",",
+    "separation_ci95": ",.0f",
 }
+
+
+def cells(found):
+    return ["" if found[k] is None else format(found[k], form) for k, form in COLUMNS.items()]
 
 
 def scores(assembly, bench):
     """The cells of COLUMNS, and the scaffold NG50."""
     run = measure([*ASSEMBLATHON, "score", assembly, "--benchmark", bench, "--json"])
     found = json.loads(run.output)
-    cells = ["" if found[k] is None else format(found[k], form) for k, form in COLUMNS.items()]
-    return cells, found["scaffold_ng50"]
+    return cells(found), found["scaffold_ng50"]
 
 
 def scaffolded(label, contigs, bench):
@@ -40,6 +45,7 @@ def scaffolded(label, contigs, bench):
     reads = ["--libraries", bench / "public" / "libraries.toml", "--library", "chicago"]
     run = measure([*ASSEMBLATHON, "scaffold", contigs, *reads, "-o", output, "--force", "--json"])
     made = json.loads(run.output)
+    print(f"{label}: {run.cpu_seconds:.0f} CPU seconds and {run.gigabytes:.2f} GB.\n")
     (before, low), (after, high) = scores(contigs, bench), scores(output, bench)
     agp = Path(made["agp_path"])
     more = f"{high / low:.0f}", made["misjoins_broken"], lost_bases(agp, contigs)
@@ -62,16 +68,13 @@ def from_contigs(bench, folder, seed):
     )
 
 
-def from_reads(bench, folder):
-    rows = []
-    for libraries in (["pe300"], ["pe300", "chicago"]):
-        output = folder / f"{'-'.join(libraries)}.fa"
-        chosen = [word for name in libraries for word in ("--library", name)]
-        command = ["assemble", bench, *chosen, "--drop-contaminants", "-o", output, "--force"]
-        run = measure([*ASSEMBLATHON, *command])
-        label = " + ".join(f"`{name}`" for name in libraries)
-        rows.append([label, *scores(output, bench)[0], f"{run.cpu_seconds:.0f}"])
-    print_table(["Libraries", *(f"`{key}`" for key in COLUMNS), "CPU seconds"], rows)
+def from_reads(folder):
+    run = measure([*ASSEMBLATHON, "compete", PLAN, "-o", folder, "--json"])
+    rows = [
+        [entry["team"], *cells(entry), f"{entry['seconds']:.1f}"]
+        for entry in map(json.loads, run.output.splitlines())
+    ]
+    print_table(["Mean over seeds", *(f"`{key}`" for key in COLUMNS), "Seconds"], rows)
 
 
 def main():
@@ -82,17 +85,16 @@ def main():
     parser.add_argument("--size", default="20Mb")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    print(hardware(), end="\n\n")
+    if options.table == "assemble":
+        from_reads(options.work / "competition")
+        return
     folder = options.work / f"{options.preset}-{options.size}-{options.seed}"
     bench = folder / "bench"
     if not bench.exists():
         settings = ["--preset", options.preset, "--size", options.size, "--seed", options.seed]
-        libraries = ["--library", "pe300", "--library", "chicago"]
-        measure([*ASSEMBLATHON, "simulate", "-o", bench, *settings, *libraries])
-    print(hardware(), end="\n\n")
-    if options.table == "contigs":
-        from_contigs(bench, folder, options.seed)
-    else:
-        from_reads(bench, folder)
+        measure([*ASSEMBLATHON, "simulate", "-o", bench, *settings, "--library", "chicago"])
+    from_contigs(bench, folder, options.seed)
 
 
 if __name__ == "__main__":
