@@ -1,6 +1,6 @@
 """Map the `hifi` and `ont` reads back, assemble them, and check our scores against two peers.
 
-    python benchmarks/long_reads.py WORK [--quast PATH]
+    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--quast PATH]
 
 Needs flye, wtdbg2, dnadiff (from MUMmer) and QUAST. Steps whose results are in WORK are not redone.
 The peers know one haplotype only, so they are given assemblies of reads from haplotype 1 alone.
@@ -16,6 +16,7 @@ from mapback import measure_long
 from measure import ASSEMBLATHON, measure, print_table
 
 from assemblathon.simulate.reads.libraries import BUILT_IN
+from assemblathon.support.sizes import parse_size
 
 FLYE_MODES = {"hifi": "--pacbio-hifi", "ont": "--nano-hq"}
 LIBRARIES = ["--library", "hifi", "--library", "ont"]
@@ -36,9 +37,9 @@ def flye(reads, name, folder):
     return made(folder / "assembly.fasta", command)
 
 
-def wtdbg2(reads, folder):
+def wtdbg2(reads, size, folder):
     folder.mkdir(exist_ok=True)
-    layout = ["-x", "ont", "-g", "2m", "-t", 2, "-i", reads / "ont.fq.gz", "-fo", folder / "ont"]
+    layout = ["-x", "ont", "-g", size, "-t", 2, "-i", reads / "ont.fq.gz", "-fo", folder / "ont"]
     consensus = ["-t", 2, "-i", folder / "ont.ctg.lay.gz", "-fo", folder / "assembly.fasta"]
     return made(folder / "assembly.fasta", ["wtdbg2", *layout], ["wtpoa-cns", *consensus])
 
@@ -96,44 +97,50 @@ def print_competition(folder):
     print_table(["Diploid", *(f"`{key}`" for key in [*COUNTS, "coverage"])], rows)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("work", type=Path)
-    parser.add_argument("--quast", default="quast.py")
-    options = parser.parse_args()
-    work = options.work.resolve()
-    bench, genome, reads = work / "bench", work / "bench" / "truth" / "hap1.fa", work / "haploid"
-    settings = ["--preset", "assemblathon1", "--size", "2Mb"]
+def haploid_reads(folder, size):
+    """Haplotype 1 of a new benchmark, and a folder of reads from it alone."""
+    bench, reads = folder / "bench", folder / "haploid"
+    genome, settings = bench / "truth" / "hap1.fa", ["--preset", "assemblathon1", "--size", size]
     made(bench, [*ASSEMBLATHON, "simulate", "-o", bench, *settings, "--no-reads"])
-    made(reads, [*ASSEMBLATHON, "reads", genome, "-o", reads, *LIBRARIES])
-    header = [
-        "Length",
-        "SD",
-        "N50",
-        "Accuracy %",
-        "By scores",
-        "Phred SD",
-        "Sub:ins:del",
-        "Split %",
-    ]
-    print_table(["Library", *header], [mapped_row(name, genome, reads) for name in FLYE_MODES])
+    return genome, made(reads, [*ASSEMBLATHON, "reads", genome, "-o", reads, *LIBRARIES])
 
-    print_competition(work / "diploid")
 
-    assemblies = {f"Flye, `{n}`": flye(reads, n, work / f"flye-{n}-haploid") for n in FLYE_MODES}
-    assemblies["wtdbg2, `ont`"] = wtdbg2(reads, work / "wtdbg2-ont-haploid")
+def print_mapped(work):
+    genome, reads = haploid_reads(work, "2Mb")
+    header = ["Library", "Length", "SD", "N50", "Accuracy %", "By scores", "Phred SD"]
+    rows = [mapped_row(name, genome, reads) for name in FLYE_MODES]
+    print_table([*header, "Sub:ins:del", "Split %"], rows)
+
+
+def print_peers(work, size, quast):
+    genome, reads = haploid_reads(work, size)
+    assemblies = {f"Flye, `{name}`": flye(reads, name, work / name) for name in FLYE_MODES}
+    assemblies["wtdbg2, `ont`"] = wtdbg2(reads, size, work / "wtdbg2")
     rows = []
     for label, assembly in assemblies.items():
         ours = score(assembly, "--truth", genome)
         counts = [sum(ours[key] for key in keys) for keys in (JOINS, INDELS)]
-        tools = [
-            (*counts, ours["substitution_errors"]),
-            *peer_counts(assembly, genome, options.quast),
-        ]
+        tools = [(*counts, ours["substitution_errors"]), *peer_counts(assembly, genome, quast)]
         cells = [" / ".join(f"{int(n):,}" for n in each) for each in zip(*tools, strict=True)]
         rows.append([label, ours["contigs"], *cells])
     print("Ours / QUAST / dnadiff, which counts indel bases:\n")
     print_table(["Haploid", "Contigs", "Joins", "Indels", "Substitutions"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("work", type=Path)
+    parser.add_argument("table", choices=["mapped", "assembled", "peers"])
+    parser.add_argument("--size", default="500kb", help="of the genome for `peers`")
+    parser.add_argument("--quast", default="quast.py")
+    options = parser.parse_args()
+    work = options.work.resolve()
+    if options.table == "mapped":
+        print_mapped(work)
+    elif options.table == "assembled":
+        print_competition(work / "diploid")
+    else:
+        print_peers(work / options.size, parse_size(options.size), options.quast)
 
 
 if __name__ == "__main__":
