@@ -1,7 +1,7 @@
 """Find seeds anywhere in the truth, through the index."""
 
 from assemblathon.align.genome import Target
-from assemblathon.align.homology import locate
+from assemblathon.align.growth import run_on_either
 from assemblathon.align.index import (
     STRIDE,
     SURE_MATCH,
@@ -13,19 +13,19 @@ from assemblathon.align.index import (
 )
 from assemblathon.align.tracks import add_seed, close_tracks
 from assemblathon.align.workspace import MAX_HITS, OVERFLOW, Candidates, Record
-from assemblathon.sequence.codes import SEPARATOR
-from assemblathon.sequence.words import base_at, match_run
+from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
 COMMON = 32
 """A k-mer with more hits than this is used only where no rarer one is to be had."""
 _RUNNERS_UP = 8
+WHOLE_COPIES = 512  # the most exact copies among which a record looks for the least covered
 _LOOK_AHEAD = 1024
 _LONG_MATCH = 4096
 
 
 @helper
-def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[int, int]:
+def look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[int, int]:
     """Look up the STRIDE k-mers from `q` on, of which each exact copy has one in the index.
 
     Leaves their keys and entry ranges in `found.words`. Returns all hits, and the most of one.
@@ -50,7 +50,7 @@ def _look_up(record: Record, index: Index, found: Candidates, q: int) -> tuple[i
 def _measure_hits(
     record: Record, target: Target, index: Index, found: Candidates, q: int, common: int
 ) -> tuple[int, int]:
-    """List the exact matches round the hits of `_look_up`. Returns their count and the longest."""
+    """List the exact matches round the hits of `look_up`. Returns their count and the longest."""
     query, truth, words = record.bases, target.bases, found.words
     count = longest = 0
     for offset in range(STRIDE):
@@ -72,14 +72,18 @@ def _measure_hits(
 @helper
 def _seed_best(record: Record, target: Target, found: Candidates, count: int, longest: int) -> int:
     """Seed the longest hits and a few more. Returns how far their tracks reach."""
-    reach, spare = record.begin, _RUNNERS_UP
+    whole = longest == record.end - record.begin
+    reach, spare, ties = record.begin, _RUNNERS_UP, WHOLE_COPIES if whole else COMMON
     for number in range(count):
         hit = found.hits[number]
         if hit.length < longest:
-            whole = longest == record.end - record.begin
             if whole or spare == 0 or (count > _RUNNERS_UP and 2 * hit.length < longest):
                 continue
             spare -= 1
+        elif ties == 0:
+            continue
+        else:
+            ties -= 1
         track = add_seed(record, target, found, hit.q, hit.p, hit.length)
         reach = max(reach, found.tracks[track].core_hi)
     return max(reach, close_tracks(record, target, found))
@@ -88,21 +92,9 @@ def _seed_best(record: Record, target: Target, found: Candidates, count: int, lo
 @helper
 def _anchor_at(record: Record, target: Target, index: Index, found: Candidates, q: int) -> int:
     """Seed from the window at `q`, however common its k-mers. Returns how far the tracks reach."""
-    total, _ = _look_up(record, index, found, q)
+    total, _ = look_up(record, index, found, q)
     count, longest = _measure_hits(record, target, index, found, q, total)
     return _seed_best(record, target, found, count, longest)
-
-
-@helper
-def _run_on_either(record: Record, target: Target, q: int, p: int, limit: int) -> int:
-    """Like `match_run`, but on past each SNP at which the record has the other allele."""
-    run = match_run(record.bases, q, target.bases, p, limit)
-    while run < limit and base_at(target.bases, p + run) != SEPARATOR:
-        other = locate(target, p + run)[1][0]
-        if other == 0 or match_run(record.bases, q + run, target.bases, other, 1) == 0:
-            break
-        run += 1 + match_run(record.bases, q + run + 1, target.bases, p + run + 1, limit - run - 1)
-    return run
 
 
 @helper
@@ -110,15 +102,17 @@ def _anchor_through(
     record: Record, target: Target, index: Index, found: Candidates, window: int, q: int
 ) -> None:
     """Seed the copies that match the record from a window all the way to `q`."""
-    total, _ = _look_up(record, index, found, window)
+    total, _ = look_up(record, index, found, window)
     count, _ = _measure_hits(record, target, index, found, window, total)
     kept = longest = 0
     for number in range(count):
         hit = found.hits[number]
-        left = _run_on_either(
-            record, target, 1 - hit.q, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
+        left = run_on_either(
+            record.bases, 1 - hit.q, target, 1 - hit.p, min(hit.q - record.begin, _LONG_MATCH)
         )
-        right = _run_on_either(record, target, hit.q, hit.p, min(record.end - hit.q, _LONG_MATCH))
+        right = run_on_either(
+            record.bases, hit.q, target, hit.p, min(record.end - hit.q, _LONG_MATCH)
+        )
         hit.q, hit.p, hit.length = hit.q - left, hit.p - left, left + right
         if hit.q <= q < hit.q + hit.length:
             longest = max(longest, hit.length)
@@ -154,7 +148,7 @@ def anchor_range(
     while q + K <= hi and not found.counts[OVERFLOW]:
         start, reach, best, quietest, fewest = q, q, 0, q, 0
         while q + K <= hi and q < start + _LOOK_AHEAD:
-            total, most = _look_up(record, index, found, q)
+            total, most = look_up(record, index, found, q)
             count, longest = _measure_hits(record, target, index, found, q, COMMON)
             if count and (most <= COMMON or longest > best):
                 best = longest

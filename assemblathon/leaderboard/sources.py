@@ -2,6 +2,7 @@
 
 import json
 import math
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -114,8 +115,10 @@ def _file_rows(path: PathLike) -> list[dict[str, Any]]:
         text = data.decode("cp1252", errors="replace")
         warn(f"{file} is not UTF-8, so is read as Windows-1252; if names look wrong, save as UTF-8")
     text = text.rstrip("\x1a")
-    is_json = text.lstrip().lstrip("[").lstrip().startswith("{")
-    return _json_rows(text.lstrip(), file) if is_json else read_table(text, file)
+    if text.lstrip().lstrip("[").lstrip().startswith("{"):
+        return _json_rows(text.lstrip(), file)
+    # As in `submit`, a team is one team however its accents are stored.
+    return read_table(unicodedata.normalize("NFC", text), file)
 
 
 def scores_source(
@@ -184,6 +187,8 @@ def read_source(path: PathLike) -> Source:
     if (folder / SCORES).is_file():
         folders = {Detail.read(file).assembly: file.parent for file in folder.glob(f"*/{DETAIL}")}
         return scores_source(str(path), folder.resolve().name, _file_rows(folder / SCORES), folders)
+    for inner in sorted(folder.glob(f"*/{BOARD}"))[:1]:
+        raise DataError(f"{path} is not a board (no {BOARD}); did you mean {inner.parent}?")
     raise DataError(
         f"{path} is not a board (no {BOARD}); give a folder that `submit`, `compete` or "
         "`score -o` wrote, or a table"

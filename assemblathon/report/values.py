@@ -17,10 +17,17 @@ HEADINGS = {
     "genic_correctness": ("Genic", "correctness"),
     "scaffold_n50": ("Scaffold", "N50"),
     "contig_n50": ("Contig", "N50"),
+    "switch_errors": ("Switch", "errors"),
+    "phase_block_ng50": ("Phase block", "NG50"),
     "seconds": ("", "Time"),
     "peak_memory": ("Peak", "memory"),
 }
 """Labels in two lines, for narrow columns."""
+
+
+def beside_ranks(diploid: bool) -> tuple[str, ...]:
+    """What a leaderboard shows, where it has them, and does not rank."""
+    return ("switch_errors", "phase_block_ng50") * diploid + ("seconds", "peak_memory")
 
 
 def _scaled(value: float, units: tuple[str, ...]) -> str:

@@ -1,5 +1,7 @@
 """Submitting, listing, withdrawing and scoring again; also at once, and when killed."""
 
+import errno
+import fcntl
 import gzip
 import hashlib
 import json
@@ -78,12 +80,23 @@ def test_refusals_change_nothing(cli, world, board, submit, tmp_path):
         (submit("whole", board, " "), 2, "--team"),
         (submit(tmp_path / "junk", tmp_path / "fresh", "t"), 1, "junk"),
         (cli("leaderboard", other), 1, "not a board"),
+        (cli("leaderboard", tmp_path), 1, f"did you mean {board}?"),
+        (submit("whole", FIXTURE.parents[2] / "data" / "assemblathon1", "t"), 2, "published"),
         (cli("withdraw", tmp_path / "fresh", "a"), 1, "not a board"),
         (cli("leaderboard", board, "-o", tmp_path, "--force"), 2, "inside"),
     ]:
         assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
     assert contents(tmp_path) == before
     assert not (tmp_path / "fresh").exists()
+
+
+def test_a_file_system_without_locks_is_refused(board, submit, monkeypatch):
+    def flock(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    result = submit("whole", board, "t")
+    assert (result.exit_code, "without locks" in result.stderr) == (1, True), result.stderr
 
 
 def test_scoring_again_replaces_an_old_score(cli, world, board):
@@ -185,3 +198,5 @@ def test_a_board_holds_diploid_entries_or_haploid_ones(cli, world, board, submit
     for kind in ("positions", "dotplot"):
         figure = assemblathon.plot(kind, phased, tmp_path / f"{kind}.svg")
         assert "Haplotype switch" in figure.read_text()
+    assert cli("leaderboard", phased, "-o", tmp_path / "site").stdout.split()[-3] == "2"
+    assert "figure-phasing" in (tmp_path / "site" / "index.html").read_text()
