@@ -65,8 +65,8 @@ class Caller(NamedTuple):
     def call(self, reads: Bases, key: np.uint64, first_pair: int) -> Bases:
         """Change true bases (indices into ACGT) to calls (into ACGTN), and return their scores."""
         by_cycle = np.zeros(reads.shape[::-1], dtype=np.uint8)
-        kinds = (np.uint64, np.uint8, np.uint32, np.uint32)
-        scratch = _Scratch(*(np.empty(len(reads), dtype=kind) for kind in kinds))
+        words, slots = np.empty(len(reads), np.uint64), np.empty(len(reads), np.uint8)
+        scratch = _Scratch(words, slots, *np.empty((2, len(reads)), np.uint32))
         _call(self, key, first_pair, reads, by_cycle, scratch)
         return by_cycle.T
 
