@@ -166,7 +166,7 @@ def test_reads_too_thin_to_assemble_alone_follow_the_guide(tmp_path):
 @pytest.fixture(scope="module")
 def with_indels(tmp_path_factory, pairs):
     guide = RELATIVE[:4020] + RELATIVE[4027:9010] + "GATTACA" * 3 + RELATIVE[9010:20_020]
-    guides = [guide + RELATIVE[20_021:22_000], rc(RELATIVE[22_000:])]
+    guides = [guide + RELATIVE[20_021:22_000], rc(RELATIVE[22_000:25_000] + RELATIVE[26_500:])]
     return assemble(tmp_path_factory.mktemp("vcf"), pairs, guides), guides
 
 
@@ -178,7 +178,7 @@ def test_the_differences_turn_the_guide_into_the_genome(with_indels):
         assert text[at : at + len(was)] == was and verdict == "PASS"
         changed[name] = text[:at] + now + text[at + len(was) :]
     assert changed["c0"] + rc(changed["c1"]) == GENOME
-    assert made.guide.variants == len(SNPS) + 3
+    assert made.guide.variants == len(SNPS) - 15 + 4
 
 
 @pytest.mark.skipif(not shutil.which("bcftools"), reason="needs bcftools")

@@ -42,10 +42,8 @@ def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[
     import mappy
 
     with stage("Aligning contigs to the guide", len(contigs)) as progress:
-        # Without long joins, an alignment ends at a rearrangement or a large indel.
-        aligner = mappy.Aligner(
-            seq=letters(guide.bases).decode(), preset="asm20", bw=500, bw_long=500, best_n=2
-        )
+        # The presets for assemblies align less of a distant guide, and take several times longer.
+        aligner = mappy.Aligner(seq=letters(guide.bases).decode(), preset="map-ont", best_n=2)
 
         def work(contig: int) -> list[Hit]:
             hits = aligner.map(letters(contigs[contig]).decode(), buf=mappy.ThreadBuffer())
