@@ -19,7 +19,6 @@ from assemblathon.assemble.proximity.build import PROXIMITY, link_by_proximity
 from assemblathon.assemble.reads import SHOTGUN, ReadStore
 from assemblathon.assemble.results import GuideUse
 from assemblathon.assemble.stages import Skipped
-from assemblathon.assemble.strands import MAX_ASSEMBLY
 from assemblathon.assemble.workspace import Workspace
 from assemblathon.sequence.codes import Bases, N, letters
 from assemblathon.sequence.reader import read_sequences
@@ -29,6 +28,7 @@ from assemblathon.support.files import PathLike
 from assemblathon.support.streams import check_input, display_name
 
 _UNRELATED = 0.01
+_MAX_GUIDE = 1_000_000_000
 
 
 def check_guide(guide: PathLike | None, masking: str | None) -> list[str]:
@@ -83,8 +83,10 @@ class Guide:
 
     @classmethod
     def read(cls, path: PathLike, masking: str | None) -> "Guide":
-        sequences = read_sequences(path, MAX_ASSEMBLY // 2)
-        return cls(display_name(path), sequences, MASKINGS[masking] if masking else None)
+        name, sequences = display_name(path), read_sequences(path)
+        if len(sequences.bases) > _MAX_GUIDE:
+            raise DataError(f"{name} is over the limit of {_MAX_GUIDE:,} bases for a guide")
+        return cls(name, sequences, MASKINGS[masking] if masking else None)
 
     def _masked(self, made: Finished, qualities: list[Bases]) -> Finished:
         if not self.masking:

@@ -147,6 +147,29 @@ def test_a_guide_of_no_use_changes_nothing(tmp_path, pairs, caplog, guide, warni
     assert warning in caplog.text and not made.guide.close
 
 
+def test_scaffolding_can_be_skipped(tmp_path, pairs):
+    skip = ["scaffold", "break", "patch", "consensus"]
+    made = assemble(tmp_path, outside(12_000, 13_000, pairs), [RELATIVE], skip=skip)
+    assert (made.scaffolds, made.gaps) == (2, 0)
+
+
+def test_proximity_reads_scaffold_the_guided_contigs(tmp_path):
+    """The guide has no link between its two records, and no shotgun read covers their junction."""
+    genome = dna(120_000, 3)
+    fasta = write_records(tmp_path / "genome.fa", [genome])
+    chicago = assemblathon.simulate_reads(fasta, tmp_path / "reads", libraries=["chicago"]).folder
+    halves = [genome[:60_000], genome[60_500:]]
+    listing = write_pairs(chicago, pe=pairs_of(halves, 300, 15))
+    with listing.open("a") as file:
+        file.write('\n[[library]]\nname = "chicago"\nkind = "proximity"\n')
+        file.write('files = ["chicago_1.fq.gz", "chicago_2.fq.gz"]\n')
+    guide = write_records(tmp_path / "guide.fa", halves)
+    made = assemblathon.assemble_reads(listing, tmp_path / "a.fa", guide=guide, mask="standard")
+    assert made.scaffolds == 1 and "proximity_ligation" in made.agp_path.read_text()
+    assert made.guide.fastq_path.read_text().splitlines()[1::4] == scaffolds(made)
+    assert made.contacts_path.is_file() and made.libraries[1].reads > 0
+
+
 def test_single_reads_can_be_guided(tmp_path):
     (tmp_path / "reads.fq").write_text(fastq(read for read, _ in pairs_of([GENOME], 300, 24)))
     guide = write_records(tmp_path / "guide.fa", [RELATIVE])
@@ -156,7 +179,7 @@ def test_single_reads_can_be_guided(tmp_path):
     assert lies_in(made, GENOME) and len(made) > len(GENOME) - 500
 
 
-def test_reads_too_thin_to_assemble_alone_follow_the_guide(tmp_path):
+def test_very_thin_reads_follow_the_guide(tmp_path):
     made = assemble(tmp_path, pairs_of([GENOME], 300, 2), [RELATIVE])
     contigs = records(made.contigs_path).values()
     assert all(lies_in(contig, GENOME) for contig in contigs)

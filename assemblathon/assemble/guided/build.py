@@ -153,7 +153,8 @@ def follow_guide(
         made = _counted(made, bases_corrected=correct_bases(scaffolds, pile, placer.strands.text))
     if ambiguity:
         mark_heterozygous(scaffolds, pile)
-    rated, contigs = qualities(scaffolds, pile), [scaffolds.bases[span] for span in spans]
+    rated = qualities(scaffolds, pile, placer.strands.text)
+    contigs = [scaffolds.bases[span] for span in spans]
     del pile
     hits = align_contigs(contigs, guide, store.threads)
     if "scaffold" not in skipped:

@@ -58,9 +58,9 @@ def mark_heterozygous(contigs: Sequences, pile: Pileup) -> None:
     contigs.bases[at[both]] = codes[both]
 
 
-def qualities(contigs: Sequences, pile: Pileup) -> Bases:
+def qualities(contigs: Sequences, pile: Pileup, text: Bases) -> Bases:
     """The votes for each base, less those for its strongest rival; from 0 to `MAX_QUALITY`."""
-    called, leads = (each[: len(contigs.bases)] for each in pile.consensus(contigs.bases))
+    called, leads = (each[: len(contigs.bases)] for each in pile.consensus(text))
     own = TWO_BIT[contigs.bases]
     leads[called != own] = 0
     mixed = np.flatnonzero((own == UNKNOWN) & (called != UNKNOWN))
