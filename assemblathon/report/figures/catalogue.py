@@ -62,7 +62,8 @@ CATALOGUE = {
     "uncertainty": Kind(
         "How sure are the ranks?",
         "Left: the range of each rank when the seeds are drawn again with replacement. Right: the "
-        "share of seeds on which one assembler has a lower rank sum than another.",
+        "share of seeds on which one assembler has a lower rank sum than another; blue is over "
+        "half, and orange under.",
         ranks.uncertainty,
         "a competition of two seeds or more",
         lambda row: bool(row.standing.spread and row.standing.spread.rank_interval),

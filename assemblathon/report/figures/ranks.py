@@ -40,7 +40,8 @@ def uncertainty(sheet: Sheet, rows: Sequence[Row]) -> None:
     axes = sheet.axes(left, top, width, step * count)
     spreads = [row.standing.spread for row in rows if row.standing.spread]
     last = len(spreads[0].beats) + 1
-    axes.set(xlim=(0.5, last + 0.5), ylim=(count - 0.5, -0.5), yticks=[])
+    pad = max(0.5, 0.04 * last)
+    axes.set(xlim=(1 - pad, last + pad), ylim=(count - 0.5, -0.5), yticks=[])
     set_ticks(axes.xaxis, range(1, last + 1, 1 + last // 12), "{:.0f}".format)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
