@@ -20,7 +20,7 @@ _MIN_HIT = 150
 _MAX_OVERHANG = 60
 _MAX_GAP = 10_000
 _MAX_OVERLAP = 50
-_MAX_RISK = 0.01
+_MAX_RISK = 0.02
 _NEAR = 300  # a shift on the guide within this is no rearrangement
 
 
@@ -42,10 +42,8 @@ def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[
     import mappy
 
     with stage("Aligning contigs to the guide", len(contigs)) as progress:
-        # Without long joins, an alignment ends at a rearrangement or a large indel.
-        aligner = mappy.Aligner(
-            seq=letters(guide.bases).decode(), preset="asm20", bw=500, bw_long=500, best_n=2
-        )
+        # The presets for assemblies align less of a distant guide, and take several times longer.
+        aligner = mappy.Aligner(seq=letters(guide.bases).decode(), preset="map-ont", best_n=2)
 
         def work(contig: int) -> list[Hit]:
             hits = aligner.map(letters(contigs[contig]).decode(), buf=mappy.ThreadBuffer())
@@ -60,8 +58,8 @@ def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[
 
 
 def rearrangement_rate(hits: list[list[Hit]]) -> float:
-    """How often, for each aligned base, a contig jumps on the guide. One is added, for caution."""
-    jumps, aligned = 1, 1
+    """How often, for each aligned base, a contig jumps on the guide. Never quite 0."""
+    jumps, aligned = 0.5, 1
     for own in hits:
         sure = [hit for hit in own if hit.sure]
         aligned += sum(hit.end - hit.start for hit in sure)
