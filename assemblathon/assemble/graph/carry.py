@@ -26,7 +26,7 @@ class Carrier:
         found = thread_reads(self._new, index, edges, correct=False)
         whole = (np.diff(found.bounds) == 1) & (found.lengths == strands.lengths[:count])
         moved = np.flatnonzero(whole)
-        homes, offsets = found.edges[found.bounds[moved]], found.offsets[moved]
+        homes, offsets = found.edges[found.bounds[moved]].astype(np.int64), found.offsets[moved]
         both = np.r_[moved, strands.twin(moved)]
         self._homes, self._offsets = np.full((2, len(old)), _NOWHERE, dtype=np.int32)
         self._homes[both] = np.r_[homes, new.strands.twin(homes)]
