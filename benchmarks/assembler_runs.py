@@ -67,14 +67,14 @@ def benchmark(folder: Path, preset: str, size: str, seed: int, reads: bool = Tru
 def assemble(reads: Path, output: Path, options: list[str], **truth: object) -> Row:
     run = measure([*ASSEMBLATHON, "assemble", reads, "-o", output, "-t", 2, "--force", *options])
     (score,) = assemblathon.score([output], **truth)
-    genes = score.genic_correctness
+    genes, wrong = score.genic_correctness, score.substitution_error_rate
     return [
         f"{score.contig_path_ng50 / 1000:,.1f} kb",
         f"{score.scaffold_path_ng50 / 1000:,.1f} kb",
         score.structural_errors,
         f"{score.cc50 / 1000:,.1f} kb",
         # The score is per bit, and a column that is called has two.
-        f"{2 * score.substitution_error_rate:.2g}",
+        "" if wrong is None else f"{2 * wrong:.2g}",
         f"{score.copy_number_error_rate:.2g}",
         f"{score.coverage:.2%}",
         "" if genes is None else f"{genes:.1%}",
