@@ -1,6 +1,6 @@
 """Map the `hifi` and `ont` reads back, assemble them, and check our scores against two peers.
 
-    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--quast PATH]
+    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--quast PATH] [--draft]
 
 Needs flye, wtdbg2, dnadiff (from MUMmer) and QUAST. Steps whose results are in WORK are not redone.
 The peers know one haplotype only, so they are given assemblies of reads from haplotype 1 alone.
@@ -32,8 +32,11 @@ def made(path, *commands):
     return path
 
 
-def flye(reads, name, folder):
+def flye(reads, name, folder, draft):
     command = ["flye", FLYE_MODES[name], reads / f"{name}.fq.gz", "-o", folder, "-t", 2]
+    if draft:
+        disjointigs = folder / "00-assembly" / "draft_assembly.fasta"
+        return made(disjointigs, [*command, "--stop-after", "assembly"])
     return made(folder / "assembly.fasta", command)
 
 
@@ -86,8 +89,9 @@ def peer_counts(assembly, genome, quast):
     ]
 
 
-def print_competition(folder):
-    run = measure([*ASSEMBLATHON, "compete", "long-reads", "-o", folder, "--seed", 1, "--json"])
+def print_competition(folder, size):
+    plan = ["long-reads", "--seed", 1, "--size", size]
+    run = measure([*ASSEMBLATHON, "compete", *plan, "-o", folder, "--json"])
     rows = []
     for entry in map(json.loads, run.output.splitlines()):
         if entry["failures"]:
@@ -105,16 +109,17 @@ def haploid_reads(folder, size):
     return genome, made(reads, [*ASSEMBLATHON, "reads", genome, "-o", reads, *LIBRARIES])
 
 
-def print_mapped(work):
-    genome, reads = haploid_reads(work, "2Mb")
+def print_mapped(work, size):
+    genome, reads = haploid_reads(work, size)
     header = ["Library", "Length", "SD", "N50", "Accuracy %", "By scores", "Phred SD"]
     rows = [mapped_row(name, genome, reads) for name in FLYE_MODES]
     print_table([*header, "Sub:ins:del", "Split %"], rows)
 
 
-def print_peers(work, size, quast):
+def print_peers(work, size, quast, draft):
     genome, reads = haploid_reads(work, size)
-    assemblies = {f"Flye, `{name}`": flye(reads, name, work / name) for name in FLYE_MODES}
+    tool = "Flye's draft" if draft else "Flye"
+    assemblies = {f"{tool}, `{n}`": flye(reads, n, work / n, draft) for n in FLYE_MODES}
     assemblies["wtdbg2, `ont`"] = wtdbg2(reads, size, work / "wtdbg2")
     rows = []
     for label, assembly in assemblies.items():
@@ -131,16 +136,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("work", type=Path)
     parser.add_argument("table", choices=["mapped", "assembled", "peers"])
-    parser.add_argument("--size", default="500kb", help="of the genome for `peers`")
+    parser.add_argument("--size", default="2Mb")
     parser.add_argument("--quast", default="quast.py")
+    parser.add_argument("--draft", action="store_true", help="stop Flye before its consensus")
     options = parser.parse_args()
     work = options.work.resolve()
     if options.table == "mapped":
-        print_mapped(work)
+        print_mapped(work / options.size, options.size)
     elif options.table == "assembled":
-        print_competition(work / "diploid")
+        print_competition(work / options.size / "diploid", options.size)
     else:
-        print_peers(work / options.size, parse_size(options.size), options.quast)
+        print_peers(work / options.size, parse_size(options.size), options.quast, options.draft)
 
 
 if __name__ == "__main__":
