@@ -1,8 +1,9 @@
 """Map the `hifi` and `ont` reads back, assemble them, and check our scores against two peers.
 
-    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--quast PATH] [--draft]
+    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--draft]
 
-Needs flye, wtdbg2, dnadiff (from MUMmer) and QUAST. Steps whose results are in WORK are not redone.
+Needs flye, wtdbg2, dnadiff (from MUMmer) and QUAST (`--quast PATH`).
+Steps whose results are in WORK are not redone.
 The peers know one haplotype only, so they are given assemblies of reads from haplotype 1 alone.
 """
 
