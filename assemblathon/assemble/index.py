@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.machine import home_slot, prefetch
 from assemblathon.assemble.strands import Keys, Strands, kmer_key, same_run
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.machine import home_slot, prefetch
 
 MAX_COPIES = 16
 """A k-mer with more copies keeps one over this many, which marks it as too common to use."""

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assemblathon.assemble.machine import load_word, mix
 from assemblathon.sequence.codes import TWO_BIT, Bases, Ints
 from assemblathon.sequence.sequences import MARGIN, Sequences
 from assemblathon.sequence.words import first_byte
 from assemblathon.support.errors import DataError
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.machine import load_word, mix
 
 Keys = NDArray[np.uint64]
 Ids = NDArray[np.int32]
@@ -103,12 +103,6 @@ def other_strand(bases: Bases) -> Bases:
 def as_codes(bases: Bases) -> Bases:
     """The project's base codes for a stretch of text with no unknown base."""
     return np.uint8(1) << bases
-
-
-def ranges(starts: Ints, lengths: Ints) -> Ints:
-    """The members of many ranges, one range after another."""
-    before = np.cumsum(lengths) - lengths
-    return np.repeat(starts - before, lengths) + np.arange(int(lengths.sum()))
 
 
 @helper

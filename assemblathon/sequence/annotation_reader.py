@@ -9,21 +9,16 @@ from assemblathon.sequence.intervals import merged
 from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_ANNOTATION_BYTES, MAX_RECORD_LENGTH
-from assemblathon.support.streams import decode, display_name, open_input, read_chunks, split_lines
+from assemblathon.support.streams import (
+    bounded,
+    decode,
+    display_name,
+    open_input,
+    read_chunks,
+    split_lines,
+)
 
 Rows = Iterator[tuple[int, list[str]]]
-
-
-def _bounded(chunks: Iterator[bytes], file: str) -> Iterator[bytes]:
-    size = 0
-    for chunk in chunks:
-        size += len(chunk)
-        if size > MAX_ANNOTATION_BYTES:
-            raise DataError(
-                f"{file} is past the limit of {MAX_ANNOTATION_BYTES // 10**9} GB of annotations; "
-                "keep only the features that you need"
-            )
-        yield chunk
 
 
 def _unquoted(field: str) -> str:
@@ -123,8 +118,12 @@ def _is_thick(fields: list[str], start: int, end: int) -> bool:
 def read_annotations(path: PathLike) -> Annotations:
     """Read GFF3, GTF or BED from a file, a pipe or `-`."""
     file = display_name(path)
+    refusal = (
+        f"{file} is past the limit of {MAX_ANNOTATION_BYTES // 10**9} GB of annotations; "
+        "keep only the features that you need"
+    )
     with open_input(path) as stream:
-        rows = _rows(split_lines(_bounded(read_chunks(stream), file)))
+        rows = _rows(split_lines(bounded(read_chunks(stream), MAX_ANNOTATION_BYTES, refusal)))
         first = next(rows, None)
         if first and "start" in " ".join(first[1][1:5]).lower() and not _has_interval(first[1], 1):
             first = first if _has_interval(first[1], 3) else next(rows, None)  # column names

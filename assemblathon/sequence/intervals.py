@@ -35,10 +35,14 @@ def contained(starts: Ints, ends: Ints, outer_starts: Ints, outer_ends: Ints) ->
     return reach[np.searchsorted(outer_starts[order], starts, side="right")] >= ends
 
 
+def ranges(firsts: Ints, counts: Ints) -> Ints:
+    """Every member of the ranges `[first, first + count)`, one range after another."""
+    return np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(int(counts.sum()))
+
+
 def expand(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Every member of the ranges `[first, first + count)`, after the index of its range."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (firsts - np.cumsum(counts) + counts)[owner]
+    """The index of each member's range, and `ranges`."""
+    return np.repeat(np.arange(len(counts)), counts), ranges(firsts, counts)
 
 
 def cut(starts: Ints, ends: Ints, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:

@@ -1,7 +1,7 @@
 """The one reader of users' genomes and assemblies."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES, MAX_RECORD_LENGTH
-from assemblathon.support.streams import display_name, open_input, read_chunks
+from assemblathon.support.streams import bounded, display_name, open_input, read_chunks
 
 
 def distinct(names: list[str]) -> list[str]:
@@ -53,24 +53,15 @@ def _record_names(headers: list[str], file: str) -> list[str]:
     return renamed
 
 
-def _bounded(chunks: Iterator[bytes], file: str, max_bases: int) -> Iterator[bytes]:
-    """Stop a small compressed file that inflates without end and without bases."""
-    size = 0
-    for chunk in chunks:
-        size += len(chunk)
-        if size > 8 * max_bases + (1 << 24):
-            raise DataError(
-                f"{file} is far larger than {max_bases:,} bases could be; "
-                "if it is right, raise --max-bases"
-            )
-        yield chunk
-
-
 def read_sequences(path: PathLike, max_bases: int = MAX_BASES) -> Sequences:
     """Read FASTA, FASTQ, GFA, GenBank or EMBL from a file, a pipe or `-`."""
     file = display_name(path)
+    refusal = (
+        f"{file} is far larger than {max_bases:,} bases could be; if it is right, raise --max-bases"
+    )
     with open_input(path) as stream:
-        chunks, is_fasta = as_fasta(_bounded(read_chunks(stream), file, max_bases), file)
+        text = bounded(read_chunks(stream), 8 * max_bases + (1 << 24), refusal)
+        chunks, is_fasta = as_fasta(text, file)
         parsed = parse_fasta(chunks, file, max_bases, lines=is_fasta)
     headers, filled = parsed.headers, parsed.lengths > 0
     if not filled.any():

@@ -112,11 +112,6 @@ def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that may allocate arrays."""
-    return _compile(function)
-
-
 def lean_kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and returns no array.
 

@@ -200,3 +200,12 @@ def split_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
 def read_chunks(stream: BinaryIO, size: int = 1 << 20) -> Iterator[bytes]:
     """A stream in chunks of `size` bytes."""
     return iter(lambda: stream.read(size), b"")
+
+
+def bounded(chunks: Iterator[bytes], limit: int, refusal: str) -> Iterator[bytes]:
+    """Stop a small compressed file that inflates past `limit` bytes."""
+    for chunk in chunks:
+        limit -= len(chunk)
+        if limit < 0:
+            raise DataError(refusal)
+        yield chunk

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assemblathon.assemble.graph.spectrum import read_spectrum
-from assemblathon.assemble.machine import home_slot, mix
 from assemblathon.assemble.reads import Batch, Reads, ReadStore
-from assemblathon.assemble.strands import Ids, Keys, ranges
+from assemblathon.assemble.strands import Ids, Keys
 from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.intervals import ranges
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.machine import home_slot, mix
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import ordered_map, spans
 

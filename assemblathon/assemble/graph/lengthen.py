@@ -13,10 +13,11 @@ import numpy as np
 
 from assemblathon.assemble.graph.graph import Graph, Walkable, compact, spelled_graph
 from assemblathon.assemble.graph.paths import Paths, bounds_of, concatenate
-from assemblathon.assemble.machine import mix
-from assemblathon.assemble.strands import Ids, Keys, ranges
+from assemblathon.assemble.strands import Ids, Keys
 from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.intervals import ranges
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.machine import mix
 
 _RADIX = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _EDGES, _OFFSET, _WINDOWS, _SEEN = range(5)

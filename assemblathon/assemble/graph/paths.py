@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.machine import prefetch
-from assemblathon.assemble.strands import Ids, Strands, blank_text, mirror, ranges
+from assemblathon.assemble.strands import Ids, Strands, blank_text, mirror
 from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.intervals import ranges
 from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.jit import lean_kernel, signed
+from assemblathon.support.machine import prefetch
 
 
 class Paths(NamedTuple):

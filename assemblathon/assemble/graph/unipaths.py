@@ -4,10 +4,10 @@ import numpy as np
 
 from assemblathon.assemble.graph.count import EMPTY, Counts, KmerCounts, reverse_kmer
 from assemblathon.assemble.graph.graph import Graph, connect
-from assemblathon.assemble.machine import home_slot, mix, prefetch
 from assemblathon.assemble.strands import Keys, from_bases
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel
+from assemblathon.support.machine import home_slot, mix, prefetch
 from assemblathon.support.progress import stage
 
 _ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)

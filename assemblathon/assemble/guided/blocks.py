@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.assemble.guided.pileup import Pileup
-from assemblathon.assemble.strands import UNKNOWN, ranges
+from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import Bases, Flags, Ints
+from assemblathon.sequence.intervals import ranges
 
 SUPERBLOCK = 36_000
 """The least length of a superblock's blocks together, unless all blocks are shorter."""

@@ -14,11 +14,11 @@ from assemblathon.assemble.guided.blocks import Blocks, Superblock
 from assemblathon.assemble.guided.bridges import Bridge, bridge_blocks, find_words
 from assemblathon.assemble.guided.guide_map import MappedReads
 from assemblathon.assemble.index import build_index
-from assemblathon.assemble.machine import home_slot, mix
 from assemblathon.assemble.reads import BEST_GRADE, Reads
 from assemblathon.assemble.strands import UNKNOWN, Keys
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import lean_kernel
+from assemblathon.support.machine import home_slot, mix
 
 _LEAD = 500  # reads are taken from so far outside a superblock
 _ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)

@@ -4,8 +4,8 @@ import numpy as np
 
 from assemblathon.assemble.guided.masking import Masking
 from assemblathon.assemble.layout import Layout, ended
-from assemblathon.assemble.strands import ranges
 from assemblathon.sequence.codes import Bases, N
+from assemblathon.sequence.intervals import ranges
 
 
 def _masked(bases: Bases, qualities: Bases, masking: Masking) -> Bases:

@@ -9,8 +9,9 @@ import numpy as np
 
 from assemblathon.assemble.guided.homology import Hit
 from assemblathon.assemble.guided.masking import MASKINGS
-from assemblathon.assemble.strands import UNKNOWN, ranges
+from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import TWO_BIT, Bases, N, letters, reverse_complement
+from assemblathon.sequence.intervals import ranges
 from assemblathon.sequence.reader import distinct
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.release import RELEASE

@@ -10,9 +10,9 @@ from assemblathon.assemble.layout import Frame
 from assemblathon.assemble.mapping import UNPLACED
 from assemblathon.assemble.reads import Batch, Reads, ReadStore
 from assemblathon.assemble.scaffolding.pairs import Placements
-from assemblathon.assemble.strands import blank_text, mirror, ranges
+from assemblathon.assemble.strands import blank_text, mirror
 from assemblathon.sequence.codes import Bases, Ints
-from assemblathon.sequence.intervals import expand
+from assemblathon.sequence.intervals import expand, ranges
 from assemblathon.sequence.sequences import MARGIN
 
 _SDS = 3.5

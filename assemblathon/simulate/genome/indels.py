@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.intervals import ranges
 from assemblathon.simulate.genome.chance import draw_lengths, lengths_adding_to, random_bases
 from assemblathon.simulate.genome.edits import (
     Edits,
@@ -14,7 +15,6 @@ from assemblathon.simulate.genome.edits import (
     make_edits,
 )
 from assemblathon.simulate.genome.genome import Genome
-from assemblathon.simulate.genome.mapping import ranges
 from assemblathon.simulate.genome.mobile import MobileLibrary
 from assemblathon.simulate.genome.selection import SHORT, indel_chance
 from assemblathon.simulate.genome.settings import Events, GenomeSettings, Lengths, Tandems

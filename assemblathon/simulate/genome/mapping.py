@@ -5,11 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assemblathon.sequence.codes import Flags, Ints
-
-
-def ranges(starts: Ints, counts: Ints) -> Ints:
-    """`arange(start, start + count)` for each pair, end to end."""
-    return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+from assemblathon.sequence.intervals import ranges
 
 
 @dataclass(frozen=True, eq=False)

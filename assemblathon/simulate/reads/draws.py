@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assemblathon.support.jit import helper, signed
+from assemblathon.support.machine import mix
 
 Stream = NDArray[np.uint64]
 """One word, which each draw replaces."""
@@ -17,10 +18,7 @@ Stream = NDArray[np.uint64]
 
 @helper
 def bits(key: np.uint64, counter: int) -> np.uint64:
-    word = key + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+    return mix(key + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15))
 
 
 @helper

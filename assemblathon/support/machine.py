@@ -1,4 +1,4 @@
-"""Two machine instructions that numba lacks, and the hash that every table here uses."""
+"""Two machine instructions that numba lacks, and a hash for tables and random streams."""
 
 from typing import Any
 
