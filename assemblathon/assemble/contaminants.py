@@ -60,7 +60,9 @@ def judge(layout: Layout, graph: Graph) -> list[Verdict]:
     profiles = [_profiles(graph.strands.record(edge)) for edge in range(count)]
     owner = np.repeat(np.arange(count), [len(profile) for profile in profiles])
     windows, sizes = np.concatenate(profiles), np.minimum(graph.strands.lengths[owner], _WINDOW)
-    full = sizes == _WINDOW if np.count_nonzero(sizes == _WINDOW) >= _MIN_WINDOWS else sizes > 0
+    full = sizes == _WINDOW
+    if full.sum() < max(_MIN_WINDOWS, 0.5 * sizes.sum() / _WINDOW):
+        full = sizes > 0  # the long edges of a broken assembly may all be the contaminant's
     distances = ((windows - np.median(windows[full], axis=0)) ** 2).sum(axis=1) * sizes
     centre = np.median(distances[full])
     odd = distances > centre + _ODD * 1.4826 * np.median(np.abs(distances[full] - centre))
@@ -77,5 +79,6 @@ def judge(layout: Layout, graph: Graph) -> list[Verdict]:
     foreign &= depth >= 0.5 * np.bincount(group, graph.floor[:count] * kmers) / np.bincount(
         group, kmers
     )
+    foreign &= bases[foreign].sum() < 0.5 * bases.sum()
     homes = [group[min(part.contig for part in scaffold)] for scaffold in layout]
     return [Verdict(bool(foreign[home]), float(depth[home])) for home in homes]

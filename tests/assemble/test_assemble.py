@@ -156,6 +156,15 @@ def test_reads_that_run_into_their_adapter_leave_no_trace_of_it(tmp_path):
     assert lies_in(contig, genome) and len(contig) > 7900
 
 
+def test_a_genome_in_small_pieces_is_not_dropped_for_its_whole_contaminant(tmp_path):
+    one, germ = dna(90_000, 9, gc=0.35), dna(42_000, 10, gc=0.6)
+    other = mutated(one, *range(100, len(one), 400))
+    reads = write_pairs(tmp_path, pe=pairs_of([one, other], 300, 30) + pairs_of([germ], 300, 40))
+    skip = ["flatten", "lengthen", "consensus"]
+    made = assemblathon.assemble_reads(reads, tmp_path / "a.fa", skip=skip, drop_contaminants=True)
+    assert made.total_length > 85_000 and all(each.gc > 0.5 for each in made.contaminants)
+
+
 def test_the_same_bytes_at_any_thread_count_and_budget(bench, tmp_path):
     options = {"libraries": ["pe300", "mp3k"]}
     one = assemblathon.assemble_reads(bench, tmp_path / "1.fa", threads=1, **options)
