@@ -1,6 +1,6 @@
 """Rank the bundled assembler against SOAPdenovo2, MEGAHIT, Velvet and SPAdes, seed by seed.
 
-    python benchmarks/assembler_peers.py FOLDER [--art] [--seed N]... [--only PLAN]... [--tsv FILE]
+python benchmarks/assembler_peers.py FOLDER [--art] [--seed N]... [--only PLAN]... [--board DIR]
 
 This is `compete` on the shipped plans, so a second run does only what is missing. With `--art`, the
 reads are made by ART (Debian's art-nextgen-simulation-tools) and not by our own simulator.
@@ -36,7 +36,7 @@ def compete(folder: Path, assemblers: str, seeds: list[int]) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         plan = Path(temporary, "plan.toml")
         plan.write_text(HEAD + assemblers)
-        assemblathon.compete(plan, folder, seeds=seeds, threads=2)
+        assemblathon.compete(plan, folder, seeds=seeds, threads=2, retry_failed=True)
 
 
 def replace_reads(bench: Path) -> None:
@@ -79,13 +79,26 @@ def ranked(folder: Path, record: CompetitionRecord, seed: int) -> list[dict[str,
     ]
 
 
+def write_board(folder: Path, rows: list[dict[str, object]], seed: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    title = f"Short-read assemblers (assemblathon1 preset, 2 Mb, seed {seed})"
+    settings = {"format_version": 1, "title": title, "table": "scores.tsv"}
+    (folder / "board.json").write_text(json.dumps(settings, indent=2) + "\n")
+    with (folder / "scores.tsv").open("w", newline="") as file:
+        table = csv.DictWriter(
+            file, ["team", *CATEGORIES], "", "ignore", delimiter="\t", lineterminator="\n"
+        )
+        table.writeheader()
+        table.writerows(rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--art", action="store_true")
     parser.add_argument("--seed", type=int, action="append", help="default: 101, 102 and 103")
     parser.add_argument("--only", choices=PLANS, action="append", help="default: all five")
-    parser.add_argument("--tsv", type=Path, help="write the first seed's scores here")
+    parser.add_argument("--board", type=Path, help="write the first seed's scores here, as a board")
     options = parser.parse_args()
     seeds = options.seed or [101, 102, 103]
     if options.art:
@@ -100,13 +113,8 @@ def main() -> None:
         print(f"\nSeed {seed}\n")
         cells = [[f"{v:.4g}" if isinstance(v, float) else v for v in row.values()] for row in rows]
         print_table(list(rows[0]), cells)
-    if options.tsv:
-        with options.tsv.open("w", newline="") as file:
-            table = csv.DictWriter(
-                file, ["team", *CATEGORIES], "", "ignore", delimiter="\t", lineterminator="\n"
-            )
-            table.writeheader()
-            table.writerows(ranked(options.folder, record, seeds[0]))
+    if options.board:
+        write_board(options.board, ranked(options.folder, record, seeds[0]), seeds[0])
 
 
 if __name__ == "__main__":
