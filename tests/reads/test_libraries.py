@@ -74,7 +74,7 @@ def test_mate_pairs_follow_their_protocol(sequence, origins, genome):
     jumps = fresh[fresh.kind == "jump"]
     join = jumps.end_1 - jumps.start_1
     piece = join + jumps.end_2 - jumps.start_2
-    assert stats.kstest(fresh.fragment, "norm", (10_000, 1000)).pvalue > 0.001
+    assert stats.kstest(fresh.fragment, stats.norm(10_000, 1000).cdf).pvalue > 0.001
     assert (piece.mean(), piece.std()) == pytest.approx((500, 50), abs=1)
     assert np.histogram(join / piece, 5, (0, 1))[0] / len(jumps) == pytest.approx(0.2, abs=0.01)
     assert fresh.reverse_1.mean() == pytest.approx(0.5, abs=0.01)
@@ -105,7 +105,7 @@ def test_sources_are_shuffled_and_weighted_by_length(sequence, origins, fasta, d
     assert shares.to_dict() == pytest.approx(expected, abs=0.007)
     assert (labels == labels.shift()).mean() == pytest.approx((shares**2).sum(), abs=0.01)
     starts = pairs.start_1[(pairs.sequence_1 == "long") & pairs.duplicate_of.isna()]
-    assert stats.kstest(starts, "uniform", (0, 29_800)).pvalue > 0.001
+    assert stats.kstest(starts, stats.uniform(0, 29_800).cdf).pvalue > 0.001
 
 
 @pytest.mark.kernels
