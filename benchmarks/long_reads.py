@@ -1,6 +1,6 @@
 """Map the `hifi` and `ont` reads back, assemble them, and check our scores against two peers.
 
-    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES] [--draft]
+    python benchmarks/long_reads.py WORK {mapped,assembled,peers} [--size BASES]
 
 Needs flye, wtdbg2, dnadiff (from MUMmer) and QUAST (`--quast PATH`).
 Steps whose results are in WORK are not redone.
@@ -33,19 +33,9 @@ def made(path, *commands):
     return path
 
 
-def flye(reads, name, folder, draft):
+def flye(reads, name, folder):
     command = ["flye", FLYE_MODES[name], reads / f"{name}.fq.gz", "-o", folder, "-t", 2]
-    if draft:
-        disjointigs = folder / "00-assembly" / "draft_assembly.fasta"
-        return made(disjointigs, [*command, "--stop-after", "assembly"])
     return made(folder / "assembly.fasta", command)
-
-
-def wtdbg2(reads, size, folder):
-    folder.mkdir(exist_ok=True)
-    layout = ["-x", "ont", "-g", size, "-t", 2, "-i", reads / "ont.fq.gz", "-fo", folder / "ont"]
-    consensus = ["-t", 2, "-i", folder / "ont.ctg.lay.gz", "-fo", folder / "assembly.fasta"]
-    return made(folder / "assembly.fasta", ["wtdbg2", *layout], ["wtpoa-cns", *consensus])
 
 
 def score(assembly, *truth):
@@ -117,20 +107,18 @@ def print_mapped(work, size):
     print_table([*header, "Sub:ins:del", "Split %"], rows)
 
 
-def print_peers(work, size, quast, draft):
+def print_peers(work, size, quast):
     genome, reads = haploid_reads(work, size)
-    tool = "Flye's draft" if draft else "Flye"
-    assemblies = {f"{tool}, `{n}`": flye(reads, n, work / n, draft) for n in FLYE_MODES}
-    assemblies["wtdbg2, `ont`"] = wtdbg2(reads, size, work / "wtdbg2")
+    assemblies = {f"Flye, `{name}`": flye(reads, name, work / name) for name in FLYE_MODES}
     rows = []
     for label, assembly in assemblies.items():
         ours = score(assembly, "--truth", genome)
         counts = [sum(ours[key] for key in keys) for keys in (JOINS, INDELS)]
         tools = [(*counts, ours["substitution_errors"]), *peer_counts(assembly, genome, quast)]
         cells = [" / ".join(f"{int(n):,}" for n in each) for each in zip(*tools, strict=True)]
-        rows.append([label, ours["contigs"], *cells])
+        rows.append([label, ours["contigs"], f"{ours['coverage']:.2%}", *cells])
     print("Ours / QUAST / dnadiff, which counts indel bases:\n")
-    print_table(["Haploid", "Contigs", "Joins", "Indels", "Substitutions"], rows)
+    print_table(["Haploid", "Contigs", "Coverage", "Joins", "Indels", "Substitutions"], rows)
 
 
 def main():
@@ -139,7 +127,6 @@ def main():
     parser.add_argument("table", choices=["mapped", "assembled", "peers"])
     parser.add_argument("--size", default="2Mb")
     parser.add_argument("--quast", default="quast.py")
-    parser.add_argument("--draft", action="store_true", help="stop Flye before its consensus")
     options = parser.parse_args()
     work = options.work.resolve()
     if options.table == "mapped":
@@ -147,7 +134,7 @@ def main():
     elif options.table == "assembled":
         print_competition(work / options.size / "diploid", options.size)
     else:
-        print_peers(work / options.size, parse_size(options.size), options.quast, options.draft)
+        print_peers(work / options.size, parse_size(options.size), options.quast)
 
 
 if __name__ == "__main__":
