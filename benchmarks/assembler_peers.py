@@ -53,7 +53,8 @@ def replace_reads(bench: Path) -> None:
             for mate, file in enumerate(library.files, 1):
                 made = bench / f"part{mate}.fq"
                 with gzip.open(file, "ab" if part else "wb", 1) as reads:
-                    reads.write(made.read_bytes())
+                    # SOAPdenovo2 can take a quality line that starts with @ for a read's name.
+                    reads.write(made.read_bytes().replace(b"\n+\n@", b"\n+\nA"))
                 made.unlink()
 
 
