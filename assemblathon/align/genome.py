@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.extend import extend
-from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.align.moved import moved_blocks
+from assemblathon.sequence.codes import SEPARATOR, Bases, Flags, Ints
 from assemblathon.sequence.intervals import sorted_distinct
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper, lean_kernel
 
 HAP1, HAP2, CONTAMINATION = range(3)
@@ -28,7 +29,9 @@ the neighbouring indel could have been put. `x` pairs with `x + shift`. Bridges 
 
 PAGE_BITS = 12
 _WIDEST = 1000  # or in a satellite every bridge would overlap every other
-_BRIDGE_PENALTY = 2  # a bridge passes a SNP that two matching bases follow
+_PASSED_SNPS, _AFTER_SNP = 2, 2
+"""A bridge passes so many SNPs, each with so many matching bases after it. In a satellite every
+diagonal fits but for SNPs, and a thread could take its alleles from the wrong unit."""
 
 
 class Target(NamedTuple):
@@ -55,6 +58,28 @@ def tile_of(target: Target, position: int) -> int:
         else:
             high = middle
     return low
+
+
+@helper
+def first_bridge(target: Target, position: int) -> int:
+    """The first bridge that may reach a plain position."""
+    page = position >> PAGE_BITS
+    low, high = target.pages[page, 1], target.pages[page + 1, 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if target.bridges[middle].reach < position:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low)
+
+
+@helper
+def strand_range(target: Target, position: int) -> tuple[int, int]:
+    """The signed start and end of the sequence that holds a position, on the position's strand."""
+    sequence = target.tiles[tile_of(target, position)].sequence
+    start, end = target.starts[sequence], target.ends[sequence]
+    return (start, end) if position > 0 else (1 - end, 1 - start)
 
 
 @lean_kernel
@@ -103,7 +128,16 @@ def _split(target: Target, starts: Ints, lengths: Ints, parts: Ints) -> int:
 def _widen(bases: Bases, first: Ints, second: Ints, room: Ints, widths: Ints) -> None:
     for block in range(len(first)):
         limit = min(room[block], _WIDEST)
-        widths[block] = extend(bases, first[block], bases, second[block], limit, _BRIDGE_PENALTY)
+        one, other = first[block], second[block]
+        width = match_run(bases, one, bases, other, limit)
+        for _ in range(_PASSED_SNPS):
+            if width == limit or base_at(bases, other + width) == SEPARATOR:
+                break
+            more = match_run(bases, one + width + 1, bases, other + width + 1, limit - width - 1)
+            if more < _AFTER_SNP:
+                break
+            width += 1 + more
+        widths[block] = width
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,10 +230,29 @@ class Genome:
         pages = np.column_stack(
             [
                 np.searchsorted(tiles["start"][1:], firsts, side="right"),
-                np.searchsorted(bridges["reach"], firsts, side="right"),
+                np.searchsorted(bridges["reach"], firsts),
             ]
         )
         return Target(every.bases, every.starts, every.ends, tiles, bridges, pages, self.circular)
+
+    @cached_property
+    def _moved_tiles(self) -> Flags:
+        moved = np.zeros(len(self.tiles), dtype=np.bool_)
+        starts = self._sides[0][np.tile(moved_blocks(self.blocks), 2)]
+        moved[np.searchsorted(self.tiles["start"], starts)] = True
+        return moved
+
+    def right_depths(self, columns: Ints, diploid: bool) -> tuple[Ints, Ints]:
+        """The fewest and the most assembly bases that each column of a haplotype should hold.
+
+        A `diploid` assembly should hold both haplotypes, and any other one mosaic of them.
+        """
+        tiles = self.tile_at(columns)
+        copies = 1 + (self.tiles["partner"][tiles] != 0)
+        if diploid:
+            return copies, copies
+        moved = self._moved_tiles[tiles]
+        return np.where(moved, 0, copies // self.ploidy), 1 + moved
 
     def tile_at(self, positions: Ints) -> Ints:
         tiles = np.empty(positions.size, dtype=np.int64)

@@ -1,7 +1,7 @@
 """How two truth positions lie to each other, on whichever haplotype holds both."""
 
 from assemblathon.align.genome import Target, tile_of
-from assemblathon.align.rules import LONG_SKIP, SHORT_STEP_BACK
+from assemblathon.align.rules import LONG_SKIP, PER_DOUBLING, SHORT_STEP_BACK
 from assemblathon.support.jit import helper
 
 INVERTED = 1 << 61
@@ -86,3 +86,12 @@ def distance(target: Target, one: int, other: int) -> int:
 def is_indel(skipped: int) -> bool:
     """Whether a skip keeps to one place in the truth, as against joining two."""
     return -SHORT_STEP_BACK < skipped < LONG_SKIP
+
+
+@helper
+def size_cost(size: int) -> int:
+    """The part of a cost that breaks ties in favour of the smaller indel, or the nearer copy."""
+    cost = 0
+    while size:
+        cost, size = cost + PER_DOUBLING, size >> 1
+    return cost

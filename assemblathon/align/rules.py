@@ -1,24 +1,41 @@
-"""The numbers that define a thread. docs/metrics.md explains each."""
+"""The numbers that define a thread. docs/metrics.md sets them out as rules."""
 
 SOLID = 10
-"""A block stops at its last run of this many matching bases."""
+"""A block stops at its last run of this many matching bases. Chance gives one in a million."""
 FREE_STRETCH = 10
 """A replaced stretch, or a tail, of at most this length stays in its block whatever its bases."""
-DIVERGED_REACH = 50
-"""A stretch with another difference this close is part of a diverged region."""
+SMALL_INDEL = 50
+"""An indel is small if it is shorter than this, as variant callers have it."""
 MIN_PLACED = 50
 """The bases that a block needs to stand away from its neighbours."""
 BESIDE = 1000
 """A block is beside its neighbour if it skips at most this many more bases than it inserts."""
 SHORT_STEP_BACK = 100
+"""A step back of fewer bases is a repeated unit or two, and so an insertion and no join."""
 LONG_SKIP = 100_000
+"""A skip of this many bases is a join and no deletion, as in the paper."""
 
-# Costs are in unaligned bases. The low bits only break ties.
+IN_PLACE_PERCENT = 80
+"""The least identity at which a stretch is read as substitutions and indels."""
+ELSEWHERE_BASES = 1000
+ELSEWHERE_PERCENT = 98
+"""A stretch leaves its place between two flanks only for a copy that fits this well, for this
+long. The youngest Alu elements are 300 bases long, and thousands of them fit at 98%."""
+
+# The costs by which threads are compared, in unaligned bases. The low bits only break ties.
 UNALIGNED = 1 << 30
-MISMATCH = 3 * UNALIGNED  # under 4, so that a stretch of 75% identity is worth aligning
-INDEL = 16 * UNALIGNED  # two cost more than FREE_STRETCH mismatches
-JOIN = 24 * UNALIGNED  # two cost less than an indel and MIN_PLACED unaligned bases
-HANGING = INDEL
-PER_INDEL_DOUBLING = 1 << 16
-SWITCH = 1
-SWITCH_OUTSIDE_BLOCK = 1 << 6
+EDIT = 3 * UNALIGNED
+"""A substitution or a small indel. They cost alike, so the cheapest thread has the fewest."""
+LARGE_INDEL = 5 * UNALIGNED
+"""Less than two edits: one indel is preferred to two substitutions."""
+FAR_DELETION = 11 * UNALIGNED
+"""Of more than BESIDE bases. In a satellite, some copy further on mends two edits by chance."""
+REPLACEMENT = 16 * UNALIGNED
+"""Bases are both inserted and skipped. An unaligned end of a record costs the same."""
+JOIN = 24 * UNALIGNED
+"""Less than an unaligned end of MIN_PLACED bases."""
+SCAFFOLD_GAP = 2 * UNALIGNED
+"""Less than an edit, so that Ns account for a wrong length beside them."""
+PER_DOUBLING = 1 << 16
+"""For each bit in the size of an indel or a join: of two readings, the smaller or nearer wins."""
+PER_SWITCH = 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.genome import Genome
-from assemblathon.align.index import STRIDE, Index, K
+from assemblathon.align.seeds.index import STRIDE, Index, K
 from assemblathon.benchmark.features import CLASSES
 from assemblathon.benchmark.manifest import Manifest
 from assemblathon.benchmark.truth import Truth, read_truth, truth_files

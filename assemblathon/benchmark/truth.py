@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.genome import Genome
-from assemblathon.align.haplotypes import align_haplotypes
-from assemblathon.align.index import Index, build_index
+from assemblathon.align.haplotypes.pairing import align_haplotypes
+from assemblathon.align.seeds.index import Index, build_index
 from assemblathon.benchmark.features import Features, match_annotations, place_annotations
 from assemblathon.sequence.annotation_reader import read_annotations
 from assemblathon.sequence.annotations import Annotations

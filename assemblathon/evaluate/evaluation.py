@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from assemblathon.align.threads import thread_records
+from assemblathon.align.threading.threads import thread_records
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.graph import AdjacencyGraph, build_graph
 from assemblathon.evaluate.junctions import Junctions, classify_junctions
@@ -45,7 +45,7 @@ def evaluate(
 ) -> Evaluation:
     if diploid and truth.genome.ploidy == 1:
         raise UsageError("--diploid needs a truth of two haplotypes, and this one has one")
-    found = thread_records(assembly, truth.genome, truth.index, threads)
+    found = thread_records(assembly, truth.genome, truth.index, threads, diploid)
     with stage("Scoring"):
         graph = build_graph(truth.genome, assembly, found, diploid)
         junctions = classify_junctions(graph)

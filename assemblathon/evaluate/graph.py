@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2, Genome
-from assemblathon.align.threads import Threads
+from assemblathon.align.threading.threads import Threads
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import contained, group_sums, lowest
 from assemblathon.sequence.runs import gaps
@@ -96,10 +96,7 @@ class AdjacencyGraph:
     @cached_property
     def right_depths(self) -> tuple[Ints, Ints]:
         """The fewest and the most segments that each haplotype block should hold."""
-        copies = 1 + (self.blocks.partner != 0)
-        if self.diploid:
-            return copies, copies
-        return copies // self.genome.ploidy, np.ones_like(copies)
+        return self.genome.right_depths(self.blocks.start, self.diploid)
 
     @property
     def haplotypes(self) -> tuple[int, ...]:

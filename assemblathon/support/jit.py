@@ -75,7 +75,8 @@ def _fingerprint(path: Path) -> str:
     for file in files:
         files += [other for other in dict.fromkeys(_source(file)[1]) if other not in files]
     digest = hashlib.sha256(b"".join(_source(file)[0] for file in files))
-    digest.update(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    # Compiled code names its module, so a file that has only moved needs another fingerprint.
+    digest.update(f"{path.parent.name} {numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     return f"{path.stem}-{digest.hexdigest()[:16]}"
 
 

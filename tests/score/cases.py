@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from assemblathon.align.genome import Genome
-from assemblathon.align.haplotypes import align_haplotypes
+from assemblathon.align.haplotypes.pairing import align_haplotypes
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.evaluation import evaluate
 from assemblathon.sequence.codes import encode

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assemblathon.align.index import STRIDE, K, build_index
+from assemblathon.align.seeds.index import STRIDE, K, build_index
 from assemblathon.sequence import intervals
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.words import equal_run

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assemblathon.align.collinear import align_in_order, longest_rising
+from assemblathon.align.haplotypes.collinear import align_in_order, longest_rising
 from tests.score.cases import dna, junction_counts, make_truth, packed, scored
 from tests.score.planted import other_base, reverse_complement
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from assemblathon.align.threads import thread_records
+from assemblathon.align.threading.threads import thread_records
 from assemblathon.evaluate.metrics.contiguity import Contiguity
 from assemblathon.sequence.intervals import group_sums
 from tests.score.cases import (

@@ -15,8 +15,9 @@ _EDGE = 5
 
 
 def _valid_blocks(graph: AdjacencyGraph) -> Flags:
-    blocks, (fewest, most) = graph.blocks, graph.right_depths
-    return blocks.in_haplotype & (fewest > 0) & (blocks.depth > 0) & (blocks.depth <= most)
+    blocks, (_, most) = graph.blocks, graph.right_depths
+    expected = (blocks.partner != 0) | (graph.diploid or graph.genome.ploidy == 1)
+    return blocks.in_haplotype & expected & (blocks.depth > 0) & (blocks.depth <= most)
 
 
 def substitution_errors(graph: AdjacencyGraph, sites: Sites) -> Flags:

@@ -5,14 +5,14 @@ from collections import deque
 import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.bubbles import align_bubbles
-from assemblathon.align.detours import without_detours
-from assemblathon.align.flanks import SHORTEST, match_flanks
 from assemblathon.align.genome import HAP1, HAP2, Genome
-from assemblathon.align.index import build_index
+from assemblathon.align.haplotypes.bubbles import align_bubbles
+from assemblathon.align.haplotypes.detours import without_detours
+from assemblathon.align.haplotypes.flanks import SHORTEST, match_flanks
+from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
 from assemblathon.align.rules import LONG_SKIP
-from assemblathon.align.runs import SLACK, Runs, joined, one_to_one
-from assemblathon.align.threads import thread_records
+from assemblathon.align.seeds.index import build_index
+from assemblathon.align.threading.threads import thread_records
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import group_sums, lowest
 from assemblathon.sequence.sequences import MARGIN, Sequences

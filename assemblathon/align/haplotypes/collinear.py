@@ -7,18 +7,19 @@ well on many diagonals, and the walk takes the one nearest its flank's.
 
 import numpy as np
 
-from assemblathon.align.extend import extend
+from assemblathon.align.haplotypes.gapless import extend
 from assemblathon.align.rules import FREE_STRETCH
 from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints, N, signed_stretch
 from assemblathon.sequence.intervals import expand
 from assemblathon.sequence.kmers import Keys, kmer_keys
-from assemblathon.sequence.words import match_run
-from assemblathon.support.jit import lean_kernel
+from assemblathon.sequence.words import match_run, word_at
+from assemblathon.support.jit import helper, lean_kernel, signed
 
 _K = 32
 _ANCHOR = 4 * _K  # two copies that share one mutation by chance share up to 2k - 1 bases
 _DEPTH = 4  # bounds the time, should each search yield only one anchor
-_SEED, _STEP, _REACH = 64, 8, 16_000
+_SEED, _STEP = 64, 8
+_REACHES = (256, 2048, 16_384)  # near at hand first; the last spans a few higher-order units
 _PENALTY = 3
 
 
@@ -89,18 +90,43 @@ def _anchors(first: Bases, second: Bases) -> Ints:
     return rows[rows[:, 2] >= _ANCHOR]
 
 
+@helper
+def _slot(bases: Bases, position: int, mask: int) -> int:
+    mixed = np.uint64(0)
+    for offset in range(0, _SEED, 8):
+        mixed = (mixed ^ word_at(bases, position + offset)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return signed(mixed >> np.uint64(32)) & mask
+
+
+@helper
+def _nearest_seed(
+    bases: Bases, q: int, q_end: int, p: int, p_end: int, table: Ints
+) -> tuple[int, int]:
+    """The least sum of the distances to a seed on both sides, and the first side's; or -1."""
+    for reach in _REACHES:
+        mask, nearest, ahead = reach - 1, reach, -1
+        table[:reach] = -1
+        for first in range(0, min(reach, q_end - q - _SEED + 1), _STEP):
+            slot = _slot(bases, q + first, mask)
+            table[slot] = first if table[slot] < 0 else table[slot]
+        second = 0
+        while second < min(nearest, p_end - p - _SEED + 1):
+            first = table[_slot(bases, p + second, mask)]
+            is_nearer = first >= 0 and first + second < nearest
+            if is_nearer and match_run(bases, q + first, bases, p + second, _SEED) == _SEED:
+                nearest, ahead = first + second, first
+            second += 1
+        if ahead >= 0:
+            break
+    return nearest, ahead
+
+
 @lean_kernel
-def _walk(bases: Bases, q: int, q_end: int, p: int, p_end: int, rows: Ints) -> int:
+def _walk(bases: Bases, q: int, q_end: int, p: int, p_end: int, table: Ints, rows: Ints) -> int:
     """Go on to the nearest seed and grow it, until there is none. Returns the count of runs."""
     for count in range(len(rows)):
-        nearest, ahead = _REACH, -1
-        for first in range(0, q_end - q - _SEED + 1, _STEP):
-            if first >= nearest:
-                break
-            for second in range(min(nearest - first, p_end - p - _SEED + 1)):
-                if match_run(bases, q + first, bases, p + second, _SEED) == _SEED:
-                    nearest, ahead = first + second, first
-                    break
+        nearest, ahead = _nearest_seed(bases, q, q_end, p, p_end, table)
         if ahead < 0:
             return count
         q, p = q + ahead, p + nearest - ahead
@@ -114,10 +140,12 @@ def _walk(bases: Bases, q: int, q_end: int, p: int, p_end: int, rows: Ints) -> i
 def _walked(bases: Bases, q: int, q_end: int, p: int, p_end: int) -> Ints:
     """The runs of a walk from the start, and of one from the end through what that left."""
     rows = np.empty((min(q_end - q, p_end - p) // _SEED, 3), dtype=np.int64)
-    count = _walk(bases, q, q_end, p, p_end, rows)
+    table = np.empty(_REACHES[-1], dtype=np.int64)
+    count = _walk(bases, q, q_end, p, p_end, table, rows)
     if count:
         q, p = rows[count - 1, :2] + rows[count - 1, 2]
-    back = rows[count : count + _walk(bases, 1 - q_end, 1 - q, 1 - p_end, 1 - p, rows[count:])]
+    more = _walk(bases, 1 - q_end, 1 - q, 1 - p_end, 1 - p, table, rows[count:])
+    back = rows[count : count + more]
     back[:, :2] = 1 - back[:, :2] - back[:, 2:]
     return np.concatenate([rows[:count], back[::-1]])
 

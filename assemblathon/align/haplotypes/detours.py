@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.align.collinear import align_in_order
+from assemblathon.align.haplotypes.collinear import align_in_order
+from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
 from assemblathon.align.rules import MIN_PLACED
-from assemblathon.align.runs import SLACK, Runs, joined, one_to_one
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import group_sums
 from assemblathon.sequence.sequences import Sequences

@@ -3,9 +3,9 @@
 import numpy as np
 
 from assemblathon.align.genome import Genome
-from assemblathon.align.index import SURE_MATCH
 from assemblathon.align.rules import SOLID
-from assemblathon.align.workspace import HIT
+from assemblathon.align.seeds.index import SURE_MATCH
+from assemblathon.align.tables import SEED
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import MARGIN, Sequences
 from assemblathon.sequence.words import match_run, word_at
@@ -60,7 +60,7 @@ def _seeds(query: Bases, begins: Ints, lengths: Ints, prefix: int, truth: Bases)
     table = heads, np.zeros_like(both), np.zeros_like(both)
     _scan(query, strands, both, prefix, truth, table, places)
     strand, copy = np.nonzero(places)
-    seeds, p = np.zeros(len(strand), dtype=HIT), places[strand, copy]
+    seeds, p = np.zeros(len(strand), dtype=SEED), places[strand, copy]
     seeds["q"], seeds["length"] = begins[strand % count], both[strand]
     seeds["p"] = np.where(strand < count, p, 1 - p - both[strand])
     return seeds
@@ -81,4 +81,4 @@ def tiny_seeds(
 
     with stage("Placing very short records"):
         found = run_all(scan, [group for group in groups if group[0].any()], threads)
-    return np.concatenate([np.zeros(0, dtype=HIT), *found])
+    return np.concatenate([np.zeros(0, dtype=SEED), *found])

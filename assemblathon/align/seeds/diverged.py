@@ -1,4 +1,4 @@
-"""Seeds from mappy, for stretches too diverged to hold an indexed k-mer."""
+"""Seeds from mappy, for contigs too short and diverged to hold an indexed k-mer."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from assemblathon.align.genome import HAP2, Genome
 from assemblathon.align.rules import SOLID
-from assemblathon.align.workspace import HIT
+from assemblathon.align.tables import SEED
 from assemblathon.sequence.codes import Bases, Ints, letters, signed_stretch
 from assemblathon.sequence.intervals import cut, lowest, uncovered
 from assemblathon.sequence.runs import gaps
@@ -25,15 +25,14 @@ _SHARE_OF_ASSEMBLY = 0.1
 
 
 def _leftovers(query: Sequences, begins: Ints, segments: np.ndarray) -> tuple[Ints, Ints]:
-    """The long stretches with no segment and no gap, as signed starts and lengths."""
-    aligned, (gap_starts, gap_ends) = lowest(segments["q"], segments["length"]), gaps(query.bases)
-    starts, ends = uncovered(
-        query.starts,
-        query.ends,
-        np.concatenate([aligned, gap_starts]),
-        np.concatenate([aligned + segments["length"], gap_ends]),
-    )
-    long = ends - starts >= _MIN_STRETCH
+    """The long contigs with no segment at all, as signed starts and lengths.
+
+    What lies beside a segment has been sought there already, with shorter seeds than mappy's.
+    """
+    starts, ends = uncovered(query.starts, query.ends, *gaps(query.bases))
+    aligned = np.sort(lowest(segments["q"], segments["length"]))
+    unplaced = np.searchsorted(aligned, starts) == np.searchsorted(aligned, ends)
+    long = unplaced & (ends - starts >= _MIN_STRETCH)
     starts, lengths = starts[long], (ends - starts)[long]
     starts = np.where(begins[query.record_at(starts)] > 0, starts, 1 - starts - lengths)
     edges = np.arange(0, lengths.max(initial=0) + 1, _CHUNK)
@@ -92,7 +91,7 @@ def diverged_seeds(
 ) -> np.ndarray:
     """Gapless runs of mappy's alignments of what the segments leave over."""
     enough = min(_SHARE_OF_TRUTH * genome.haplotype_length, _SHARE_OF_ASSEMBLY * query.total_length)
-    none = np.zeros(0, dtype=HIT)
+    none = np.zeros(0, dtype=SEED)
     if query.total_length - segments["length"].sum() < enough:
         return none
     starts, lengths = _leftovers(query, begins, segments)
@@ -105,7 +104,7 @@ def diverged_seeds(
             for part in sorted(_truth_parts(genome))
             for seed in _map_to_part(query.bases, stretches, truth.bases, part, threads)
         ],
-        dtype=HIT,
+        dtype=SEED,
     )
     first = lowest(seeds["p"], seeds["length"])
     return seeds[first + seeds["length"] <= truth.ends[truth.record_at(first)]]

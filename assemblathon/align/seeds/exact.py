@@ -2,48 +2,44 @@
 
 import numpy as np
 
-from assemblathon.align.anchors import COMMON, WHOLE_COPIES, look_up
 from assemblathon.align.genome import Target, tile_of
 from assemblathon.align.homology import column_of
-from assemblathon.align.index import STRIDE, SURE_MATCH, Index, entry_position
-from assemblathon.align.workspace import Candidates, Record
+from assemblathon.align.seeds.index import STRIDE, SURE_MATCH, Index, entry_position
+from assemblathon.align.seeds.lookup import ENDS, EQUAL_COPIES, FIRSTS, KEYS, RARE, look_up
+from assemblathon.align.tables import Record, Seeds
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
 
 @helper
-def _look_up_quietest(record: Record, index: Index, found: Candidates) -> int:
+def _look_up_rarest(record: Record, index: Index, seeds: Seeds) -> int:
     """Look up a window with few hits. Returns where it is, or 0 if each has too many."""
-    quietest, fewest = 0, 2 * WHOLE_COPIES
+    rarest, fewest = 0, 2 * EQUAL_COPIES
     for q in range(record.begin, record.end - SURE_MATCH + 1, SURE_MATCH):
-        total, _ = look_up(record, index, found, q)
-        if total <= COMMON:
+        total = look_up(record, index, seeds, q)
+        if total <= RARE:
             return q
         if total < fewest:
-            quietest, fewest = q, total
-    if quietest:
-        look_up(record, index, found, quietest)
-    return quietest
+            rarest, fewest = q, total
+    if rarest:
+        look_up(record, index, seeds, rarest)
+    return rarest
 
 
 @helper
 def place_exactly(
-    record: Record, target: Target, index: Index, found: Candidates, out: np.ndarray
+    record: Record, target: Target, index: Index, seeds: Seeds, out: np.ndarray
 ) -> int:
     """Write a segment for each exact copy, and count them; 0 leaves the record to the search.
 
     Every copy has a k-mer of every window in the index, so one window finds them all. A copy that
     crosses the edge of a block may have other threads as cheap, and so needs the search.
     """
-    q, length, words = (
-        _look_up_quietest(record, index, found),
-        record.end - record.begin,
-        found.words,
-    )
-    count = 0
+    q, length = _look_up_rarest(record, index, seeds), record.end - record.begin
+    words, count = seeds.words, 0
     for offset in range(STRIDE if q else 0):
-        for entry in range(words[STRIDE + offset], words[2 * STRIDE + offset]):
-            at = entry_position(index.entries[entry], words[offset])
+        for entry in range(words[FIRSTS + offset], words[ENDS + offset]):
+            at = entry_position(index.entries[entry], words[KEYS + offset])
             before = q + offset - record.begin
             if (
                 match_run(record.bases, q + offset, target.bases, at, length - before)

@@ -2,17 +2,16 @@
 
 import math
 
-from assemblathon.align.genome import Target, tile_of
+from assemblathon.align.genome import Target, strand_range
 from assemblathon.align.rules import BESIDE, LONG_SKIP, SHORT_STEP_BACK, SOLID
-from assemblathon.align.tracks import add_seed, close_tracks, find_track
-from assemblathon.align.workspace import OVERFLOW, Candidates, Record
-from assemblathon.sequence.codes import TWO_BIT, N
+from assemblathon.align.tables import Record
+from assemblathon.sequence.codes import TWO_BIT, Ints, N
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper, signed
 
 _WORD_MASK = (1 << 2 * SOLID) - 1
 _WINDOWS = (48, 1024)  # called bases of the record: try near at hand first
-_ENOUGH = 100
+_ENOUGH = 100  # a match this long is no chance one, and measuring more would only take time
 
 
 @helper
@@ -22,20 +21,20 @@ def _push(word: int, filled: int, code: int) -> tuple[int, int]:
 
 
 @helper
-def _probe(found: Candidates, mask: int, word: int) -> int:
+def _probe(words: Ints, mask: int, word: int) -> int:
     slot = (word * 0x9E3779B1 >> 12) & mask
-    while found.words[slot] >= 0 and found.words[slot] & _WORD_MASK != word:
+    while words[slot] >= 0 and words[slot] & _WORD_MASK != word:
         slot = (slot + 1) & mask
     return slot
 
 
 @helper
 def _list_words(
-    record: Record, found: Candidates, mask: int, q: int, limit: int, window: int
+    record: Record, words: Ints, mask: int, q: int, limit: int, window: int
 ) -> tuple[int, int]:
     """Table the first place of each word in a window. Returns its called bases and its Ns."""
     for slot in range(mask + 1):
-        found.words[slot] = -1
+        words[slot] = -1
     word = filled = called = uncalled = 0
     for at in range(q, limit):
         code = base_at(record.bases, at)
@@ -43,11 +42,9 @@ def _list_words(
         uncalled += code == N
         called += code != N
         if filled >= SOLID:
-            slot = _probe(found, mask, word)
-            if found.words[slot] < 0:
-                found.words[slot] = (
-                    (at + 1 - SOLID - q) << 11 | called - SOLID
-                ) << 2 * SOLID | word
+            slot = _probe(words, mask, word)
+            if words[slot] < 0:
+                words[slot] = ((at + 1 - SOLID - q) << 11 | called - SOLID) << 2 * SOLID | word
         if called == window:
             break
     return called, uncalled
@@ -64,19 +61,18 @@ def _needed(inserted: int, skipped: int) -> int:
 
 
 @helper
-def _best_match(
-    record: Record, target: Target, found: Candidates, start: tuple[int, int], limit: int, sign: int
+def nearby_seed(
+    record: Record, target: Target, words: Ints, q: int, p: int, limit: int
 ) -> tuple[int, int, int]:
-    """The best new match after `start` (record and truth) and before `limit`: q, p and length."""
-    q, p = start
-    sequence = target.tiles[tile_of(target, p - 1)].sequence
-    lo, hi = target.starts[sequence], target.ends[sequence]
-    if p - 1 < 0:
-        lo, hi = 1 - hi, 1 - lo
+    """The best match beyond a block that ends before `q` and `p`, and before `limit`.
+
+    Returns both its starts and its length, which is 0 if there is none.
+    """
+    lo, hi = strand_range(target, p - 1)
     best, best_score = (0, 0, 0), -(1 << 40)
     for window in _WINDOWS:
-        mask = len(found.words) - 1 if window > 64 else 127
-        called, uncalled = _list_words(record, found, mask, q, limit, window)
+        mask = len(words) - 1 if window > 64 else 127
+        called, uncalled = _list_words(record, words, mask, q, limit, window)
         if called < SOLID:
             break
         last_try = called < window or window == _WINDOWS[-1]
@@ -85,38 +81,18 @@ def _best_match(
         word = filled = 0
         for at in range(max(p - SHORT_STEP_BACK, lo), min(p + uncalled + room, hi)):
             word, filled = _push(word, filled, base_at(target.bases, at))
-            entry = found.words[_probe(found, mask, word)] if filled >= SOLID else -1
+            entry = words[_probe(words, mask, word)] if filled >= SOLID else -1
             if entry < 0:
                 continue
             hit_q, hit_p = q + (entry >> 2 * SOLID + 11), at + 1 - SOLID
             inserted, skipped = entry >> 2 * SOLID & 2047, hit_p - p
-            end = record.end if sign > 0 else 1 - record.begin
-            length = match_run(record.bases, hit_q, target.bases, hit_p, min(end - hit_q, _ENOUGH))
+            most = min(record.end - hit_q, _ENOUGH)
+            length = match_run(record.bases, hit_q, target.bases, hit_p, most)
             score = (length - inserted) * LONG_SKIP - abs(skipped - (hit_q - q))
-            if score <= best_score or length < _needed(inserted, skipped):
-                continue
-            if sign < 0:
-                hit_q, hit_p = 1 - hit_q - length, 1 - hit_p - length
-            if find_track(found, hit_p - hit_q, hit_q, hit_q + length) < 0:
+            # A match that lies wholly behind the block's end would only repeat it.
+            goes_on = skipped + length >= SOLID or length == most or uncalled > 0
+            if score > best_score and goes_on and length >= _needed(inserted, skipped):
                 best, best_score = (hit_q, hit_p, length), score
         if best[2] or last_try:
             break
     return best
-
-
-@helper
-def walk_on(
-    record: Record, target: Target, found: Candidates, q: int, p: int, limit: int, sign: int
-) -> None:
-    """From a block that ends before `q` and `p`, add match after match as far as `limit`.
-
-    With `sign` -1 the three positions are on the record's other strand.
-    """
-    while q + SOLID <= limit and not found.counts[OVERFLOW]:
-        seed_q, seed_p, length = _best_match(record, target, found, (q, p), limit, sign)
-        if length == 0:
-            break
-        track = found.tracks[add_seed(record, target, found, seed_q, seed_p, length)]
-        q = max(q + 1, track.core_hi if sign > 0 else 1 - track.core_lo)
-        p = q + sign * track.diagonal
-    close_tracks(record, target, found)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assemblathon.align.copies import choose_copies
-from assemblathon.align.diverged import diverged_seeds
 from assemblathon.align.genome import Genome, Target
-from assemblathon.align.index import Index
-from assemblathon.align.tiny import tiny_seeds
-from assemblathon.align.walk import walk_records
-from assemblathon.align.workspace import HIT, SEGMENT, allocate
+from assemblathon.align.seeds.diverged import diverged_seeds
+from assemblathon.align.seeds.index import Index
+from assemblathon.align.seeds.tiny import tiny_seeds
+from assemblathon.align.tables import SEED, SEGMENT, allocate
+from assemblathon.align.threading.ties import choose_copies, choose_frames
+from assemblathon.align.threading.record import thread_batch
 from assemblathon.sequence.codes import Bases, Flags, Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
@@ -66,16 +66,16 @@ def _walk_batch(
     target: Target,
     index: Index,
 ) -> np.ndarray:
-    capacity = 2048 + int((ends - begins).max()) // 256
+    capacity = 2048 + int((ends - begins).max()) // 64
     parts, done = [], 0
     while done < len(begins):
         out = np.empty(4 * capacity + 2 * len(begins), dtype=SEGMENT)
         spans, rest = (begins[done:], ends[done:]), (seeds[0][done:], seeds[1])
-        count, rows = walk_records(bases, spans, rest, target, index, allocate(capacity), out)
+        count, rows = thread_batch(bases, spans, rest, target, index, allocate(capacity), out)
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
-        capacity *= 1 if count else 4
+        capacity *= 1 if count else 8
     return _joined(parts)
 
 
@@ -86,7 +86,7 @@ def _walk(
     seeds: tuple[Ints, np.ndarray],
     genome: Genome,
     index: Index,
-    threads: int,
+    workers: int,
 ) -> np.ndarray:
     """Segments of the given records, in order. `seeds` holds each seed's record, and the seeds."""
     begins, lengths, target = begins[records], query.lengths[records], genome.target
@@ -104,31 +104,34 @@ def _walk(
             progress.advance(lengths[batch].sum())
             return batch.start, segments
 
-        results = sorted(run_all(work, batches, threads), key=lambda result: result[0])
+        results = sorted(run_all(work, batches, workers), key=lambda result: result[0])
     return _joined([segments for _, segments in results])
 
 
-def thread_records(query: Sequences, genome: Genome, index: Index, threads: int) -> Threads:
-    """The most parsimonious thread of each record."""
+def thread_records(
+    query: Sequences, genome: Genome, index: Index, workers: int, diploid: bool = False
+) -> Threads:
+    """The most parsimonious thread of each record. A `diploid` assembly holds both haplotypes."""
     begins = np.empty_like(query.starts)
     _choose_strands(query.bases, query.starts, query.lengths, begins)
-    no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=HIT)
-    segments = _walk(query, begins, np.arange(len(query)), no_seeds, genome, index, threads)
+    no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=SEED)
+    segments = _walk(query, begins, np.arange(len(query)), no_seeds, genome, index, workers)
 
     best = segments.compress(segments["choice"] == 0)
     seeds = np.concatenate(
         [
-            tiny_seeds(query, begins, best, genome, threads),
-            diverged_seeds(query, begins, best, genome, threads),
+            tiny_seeds(query, begins, best, genome, workers),
+            diverged_seeds(query, begins, best, genome, workers),
         ]
     )
     if len(seeds):
         owners = query.record_at(np.abs(seeds["q"]))
         order, again = np.argsort(owners, kind="stable"), np.unique(owners)
-        redone = _walk(query, begins, again, (owners[order], seeds[order]), genome, index, threads)
+        redone = _walk(query, begins, again, (owners[order], seeds[order]), genome, index, workers)
         segments = _joined([segments[~np.isin(segments["record"], again)], redone])
         segments = segments[np.argsort(segments["record"], kind="stable")]
 
-    chosen = np.flatnonzero(choose_copies(query, begins, segments, genome, threads))
-    record, q, p, length = (segments[name][chosen] for name in ("record", "q", "p", "length"))
-    return Threads(begins, record, q, p, length, segments["linked"][chosen] != 0)
+    for choose in (choose_copies, choose_frames):
+        segments = choose(query, begins, segments, genome, diploid, workers)
+    record, q, p, length = (segments[name].copy() for name in ("record", "q", "p", "length"))
+    return Threads(begins, record, q, p, length, segments["linked"] != 0)

@@ -1,0 +1,1 @@
+"""Pairing the two haplotypes of a truth, base for base."""

@@ -1,0 +1,1 @@
+"""Seeds: exact matches between a record and the truth, from which alignments grow."""

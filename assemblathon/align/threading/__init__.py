@@ -1,0 +1,1 @@
+"""Threading: from seeds to the path that each record takes through both haplotypes."""

@@ -1,0 +1,100 @@
+"""What each link between two runs costs. `align/rules.py` has the prices."""
+
+from assemblathon.align import rules
+from assemblathon.align.genome import Target
+from assemblathon.align.homology import direct_skip, distance, is_indel, size_cost, skip
+from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, SWITCH, Record, Row, Rows
+from assemblathon.sequence.codes import N
+from assemblathon.sequence.words import base_at
+from assemblathon.support.jit import helper
+
+
+@helper
+def link_cost(before: Row, run: Row) -> int:
+    """For any link but a junction."""
+    if run.link == SWITCH:
+        return rules.PER_SWITCH
+    if run.link == SUBSTITUTION:
+        return rules.EDIT
+    if run.link == INDEL:
+        return rules.EDIT + size_cost(abs(run.diagonal - before.diagonal))
+    return int(run.lo - before.hi) * rules.UNALIGNED
+
+
+@helper
+def is_scaffold_gap(record: Record, lo: int, hi: int) -> bool:
+    """Whether the unaligned bases `[lo, hi)` have Ns at an end, give or take a few bases."""
+    for step in range(min(hi - lo, rules.SOLID)):
+        if base_at(record.bases, lo + step) == N or base_at(record.bases, hi - 1 - step) == N:
+            return True
+    return False
+
+
+@helper
+def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, first: int) -> int:
+    """Of leaving `[lo, hi)` of the record unaligned, between two positions of the truth."""
+    inserted, skipped = hi - lo, skip(target, last, first, 0)
+    if inserted == 0 and skipped == 0 and direct_skip(target, last, first, 0) == 0:
+        return rules.PER_SWITCH
+    unaligned, size = inserted * rules.UNALIGNED, abs(skipped - inserted)
+    if not -rules.BESIDE < skipped < rules.LONG_SKIP:
+        return rules.JOIN + unaligned + size_cost(distance(target, last, first))
+    if is_scaffold_gap(record, lo, hi):
+        cost = rules.SCAFFOLD_GAP if is_indel(skipped) else rules.JOIN
+    elif skipped == inserted > 0:
+        return min(rules.REPLACEMENT + unaligned, inserted * rules.EDIT)
+    elif inserted and (skipped > 0 or not is_indel(skipped)):
+        cost = rules.REPLACEMENT if skipped <= inserted + rules.BESIDE else rules.JOIN
+    elif size < rules.SMALL_INDEL:
+        cost, unaligned = rules.EDIT, 0
+    else:
+        cost = rules.LARGE_INDEL if skipped <= rules.BESIDE else rules.FAR_DELETION
+    return cost + unaligned + size_cost(size)
+
+
+@helper
+def end_cost(unaligned: int) -> int:
+    """Of leaving bases unaligned at one end of a record."""
+    return min(rules.REPLACEMENT + unaligned * rules.UNALIGNED, unaligned * rules.EDIT)
+
+
+@helper
+def price(record: Record, target: Target, runs: Rows) -> int:
+    """Note in each run the cost of the thread so far, and return that of the whole."""
+    cost = end_cost(runs[0].lo - record.begin)
+    runs[0].cost = cost
+    for number in range(1, len(runs)):
+        before, run = runs[number - 1], runs[number]
+        if run.link == JUNCTION:
+            last, first = before.hi - 1 + before.diagonal, run.lo + run.diagonal
+            cost += junction_cost(record, target, before.hi, run.lo, last, first)
+        else:
+            cost += link_cost(before, run)
+        run.cost = cost
+    return cost + end_cost(record.end - runs[-1].hi)
+
+
+@helper
+def runs_before(thread: Rows, q: int) -> int:
+    """How many runs of a thread begin before `q`."""
+    low, high = 0, len(thread)
+    while low < high:
+        middle = (low + high) >> 1
+        if thread[middle].lo < q:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def cost_before(record: Record, thread: Rows, q: int) -> int:
+    """What a priced thread pays for the record's bases before `q`."""
+    count = runs_before(thread, q)
+    if count == 0:
+        return end_cost(q - record.begin)
+    run = thread[count - 1]
+    if q <= run.hi:
+        return int(run.cost)
+    unaligned = run.cost + end_cost(q - run.hi)
+    return int(min(unaligned, thread[count].cost) if count < len(thread) else unaligned)

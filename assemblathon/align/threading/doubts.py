@@ -1,0 +1,180 @@
+"""Question a thread wherever it pays for something.
+
+A cheaper thread must get past one of these *doubts* with no error, so the only seeds worth trying
+are those that span one. At a true error there are none. On the wrong copy of a repeat there are
+many, and the rarest windows lead to the right copy soonest.
+"""
+
+from assemblathon.align import rules
+from assemblathon.align.genome import Target
+from assemblathon.align.seeds.index import SURE_MATCH, Index
+from assemblathon.align.seeds.lookup import find_seeds, look_up, take_longest
+from assemblathon.align.tables import JUNCTION, SWITCH, UNCALLED, Record, Rows, Scratch
+from assemblathon.align.threading.growth import Manner, grow
+from assemblathon.align.threading.walk import ANY_BRIDGE, NO_BRIDGE
+from assemblathon.support.jit import helper
+
+_GROUP = 16  # doubts; those of a group share one budget, since one rival mends them all
+_GROUP_HITS, _RIVALS = 64, 4
+"""A group's windows are tried from the rarest until their hits pass this, each for its longest."""
+_FEW_DOUBTS, _THOROUGH_HITS, _THOROUGH_RIVALS = 48, 4096, 48
+"""A thread with few doubts may have no rare window at all, and can afford to try more."""
+_SHORT_RECORD = 1000
+_CLOSE = 45  # bases; a copy of 98% identity has such matches all along it, and junk has none
+_CONVINCING = 100  # bases; a seed this long is tried though a change of haplotype cuts it short
+_PATIENCE = 24  # runs
+_JUNCTION_PATIENCE = 4096  # in an exact satellite a junction can be undone only at the array's end
+_NEAREST_RUNS = 3  # from further back, growth would merge with the thread before the junction
+_WORK_PER_RUN, _LEAST_WORK = 64, 1 << 15
+"""The runs that all rivals may make between them, which keeps the time linear."""
+
+
+@helper
+def _doubt_at(record: Record, thread: Rows, number: int) -> int:
+    """Where the link into run `number` fails; one past the last run stands for the record's end."""
+    return int(thread[number - 1].wide_hi if number else thread[0].lo - 1)
+
+
+@helper
+def _is_doubt(record: Record, thread: Rows, number: int) -> bool:
+    if number == len(thread):
+        return bool(thread[-1].hi < record.end)
+    run = thread[number]
+    if number == 0:
+        return bool(run.lo > record.begin)
+    return not run.questioned and run.link != SWITCH and run.link != UNCALLED
+
+
+@helper
+def _window_round(record: Record, q: int) -> int:
+    return max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
+
+
+@helper
+def _challenge(
+    record: Record,
+    target: Target,
+    scratch: Scratch,
+    thread: Rows,
+    seed: tuple[int, int],
+    manner: Manner,
+    state: tuple[int, int, int],
+) -> tuple[int, int, int]:
+    """Grow a rival, and keep it if it gains anywhere.
+
+    `state` is the count of runs in the pool, the work left, and how far the record is mended.
+    """
+    count, work, mended = state
+    grown, gain, reach = grow(
+        record, target, scratch.growth, seed[0], seed[1], thread, manner, scratch.pool, count
+    )
+    if gain > 2 * rules.JOIN:
+        mended = max(mended, reach)
+    return grown if gain else count, work - (grown - count), mended
+
+
+@helper
+def _try_window(
+    record: Record,
+    target: Target,
+    index: Index,
+    scratch: Scratch,
+    thread: Rows,
+    number: int,
+    window: int,
+    rivals: int,
+    state: tuple[int, int, int],
+) -> tuple[int, int, int]:
+    """Grow the longest seeds of a window, other than those on the thread itself."""
+    before, after = thread[max(number - 1, 0)], thread[min(number, len(thread) - 1)]
+    expected = window + before.diagonal
+    found = find_seeds(record, target, index, scratch.seeds, window, expected)
+    # The right copy matches as far as the next true errors, and the thread fails at those too.
+    needed = min(max(after.wide_hi - before.wide_lo - rules.SOLID, _CLOSE), _CONVINCING)
+    manner = Manner(_PATIENCE, ANY_BRIDGE)
+    for _ in range(min(rivals, found)):
+        q, p, length = take_longest(scratch.seeds, found, window, expected)
+        if length < needed and record.end - record.begin >= _SHORT_RECORD:
+            break
+        if p - q != before.diagonal and p - q != after.diagonal and state[1] > 0:
+            state = _challenge(record, target, scratch, thread, (q, p), manner, state)
+    return state
+
+
+@helper
+def _regrow_sides(
+    record: Record,
+    target: Target,
+    scratch: Scratch,
+    thread: Rows,
+    number: int,
+    state: tuple[int, int, int],
+) -> tuple[int, int, int]:
+    """Let each side of a junction go on past where it was made to stop, if it fits closely."""
+    for step in (-1, 1):
+        row = number - (step < 0)
+        for _ in range(_NEAREST_RUNS):
+            run = thread[row]
+            if run.wide_hi - run.wide_lo >= _CLOSE and run.lo < run.hi and state[1] > 0:
+                q = (run.lo + run.hi) // 2
+                seed = q, q + run.diagonal
+                # An error can spell the other haplotype, and so lure a walk to where that leads.
+                for rank in (NO_BRIDGE, ANY_BRIDGE):
+                    if rank == ANY_BRIDGE and len(target.bridges) == 0:
+                        break
+                    manner = Manner(_JUNCTION_PATIENCE, rank)
+                    state = _challenge(record, target, scratch, thread, seed, manner, state)
+                break
+            row += step
+            if not 0 <= row < len(thread) or thread[row + (step < 0)].link == JUNCTION:
+                break
+    return state
+
+
+@helper
+def question(
+    record: Record, target: Target, index: Index, scratch: Scratch, length: int, count: int
+) -> int:
+    """Add rivals of the priced thread to the pool. Returns the new count of runs there.
+
+    The pool begins with a copy of the thread's `length` runs.
+    """
+    thread, group, doubts = scratch.thread[:length], scratch.order, 0
+    for number in range(length + 1):
+        doubts += _is_doubt(record, thread, number)
+    thorough = doubts <= _FEW_DOUBTS
+    most_hits, rivals = (_THOROUGH_HITS, _THOROUGH_RIVALS) if thorough else (_GROUP_HITS, _RIVALS)
+    state, size = (count, _LEAST_WORK + _WORK_PER_RUN * length, record.begin), 0
+    for number in range(length + 1):
+        q = _doubt_at(record, thread, number)
+        if _is_doubt(record, thread, number) and q >= state[2] - 1:
+            if number < length:
+                scratch.pool[number].questioned = True
+            hits = look_up(record, index, scratch.seeds, _window_round(record, q))
+            group[2 * size], group[2 * size + 1], size = hits, number, size + 1
+            if 0 < number < length and thread[number].link == JUNCTION:
+                state = _regrow_sides(record, target, scratch, thread, number, state)
+            if thorough and record.end - record.begin < _SHORT_RECORD:
+                # A window that changes haplotype has no hit, but one on either side may.
+                for side in (q - SURE_MATCH // 2 - 1, q + SURE_MATCH // 2 + 1):
+                    window = _window_round(record, side)
+                    state = _try_window(
+                        record, target, index, scratch, thread, number, window, rivals, state
+                    )
+        if size < _GROUP and number < length:
+            continue
+        spent = 0
+        while spent < most_hits:
+            rarest = -1
+            for slot in range(0, 2 * size, 2):
+                if group[slot] and (rarest < 0 or group[slot] < group[rarest]):
+                    rarest = slot
+            if rarest < 0:
+                break
+            doubt, spent, group[rarest] = group[rarest + 1], spent + group[rarest], 0
+            window = _window_round(record, _doubt_at(record, thread, doubt))
+            state = _try_window(
+                record, target, index, scratch, thread, doubt, window, rivals, state
+            )
+        size = 0
+    return state[0]

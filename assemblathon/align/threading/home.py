@@ -1,0 +1,184 @@
+"""Give each stretch of a record a home, and let it leave only on evidence.
+
+A young mobile element fits a thousand places, and one of them a little better than its own. So the
+thread's *pieces*, from one junction to the next, are put into collinear chains. What lies between
+two pieces of a chain is at home between them, and a piece that is placed elsewhere stands only if
+it is long and nearly exact there, or is an inversion in place.
+"""
+
+from assemblathon.align import rules
+from assemblathon.align.genome import Target
+from assemblathon.align.homology import is_indel, skip
+from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, Record, Row, Rows
+from assemblathon.align.threading.chain import heap_sort
+from assemblathon.align.threading.costs import is_scaffold_gap
+from assemblathon.align.threading.smoothing import close_up, drop
+from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.words import match_run
+from assemblathon.support.jit import helper
+
+_LOOK_BACK = 256  # pieces; an insertion of 100 kb holds about a hundred mobile elements
+_LONGEST_UNIT = 16  # of a microsatellite, which is too short to place a window of the index
+_NO_CHAIN = -1
+_PIECE_BITS = 31
+
+
+@helper
+def _start(thread: Rows, piece: Row) -> int:
+    return int(thread[piece.first].lo + thread[piece.first].diagonal)
+
+
+@helper
+def _end(thread: Rows, piece: Row) -> int:
+    """The truth position of a piece's last base."""
+    return int(thread[piece.last].hi - 1 + thread[piece.last].diagonal)
+
+
+@helper
+def _list_pieces(thread: Rows, pieces: Rows) -> int:
+    count = 0
+    for number in range(len(thread)):
+        run = thread[number]
+        if run.link == JUNCTION:
+            piece = pieces[count]
+            piece.first, piece.aligned, piece.edits = number, run.lo - run.wide_lo, 0
+            piece.chain, piece.dropped = _NO_CHAIN, False
+            count += 1
+        piece = pieces[count - 1]
+        piece.last = number
+        piece.aligned += run.hi - run.lo + (run.link == SUBSTITUTION)
+        piece.edits += run.link in (SUBSTITUTION, INDEL)
+    return count
+
+
+@helper
+def _toll(record: Record, thread: Rows, before: Row, piece: Row, skipped: int) -> int:
+    """How many bases of a piece count for nothing after another: it needs more, the further off."""
+    lo, hi = thread[before.last].hi, thread[piece.first].lo
+    repeated = max(-skipped, 0)
+    if is_scaffold_gap(record, lo, hi):
+        return rules.SOLID - 1 + (0 if is_indel(skipped) else repeated)
+    if skipped > hi - lo + rules.BESIDE:
+        return rules.MIN_PLACED - 1
+    return repeated + min(rules.SOLID - 1 + (hi - lo) // 64, rules.MIN_PLACED - 1)
+
+
+@helper
+def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, order: Ints) -> None:
+    """Put each piece in a chain, the heaviest chains first, and note the chain's aligned bases."""
+    for number in range(len(pieces)):
+        piece = pieces[number]
+        piece.score, piece.before = piece.aligned, -1
+        for earlier in range(number - 1, max(number - _LOOK_BACK, 0) - 1, -1):
+            before = pieces[earlier]
+            if before.score + piece.aligned <= piece.score:
+                continue
+            skipped = skip(target, _end(thread, before), _start(thread, piece), 0)
+            if not -min(piece.aligned, before.score) < skipped < rules.LONG_SKIP:
+                continue
+            toll = _toll(record, thread, before, piece, skipped)
+            if toll < piece.aligned and before.score + piece.aligned - toll > piece.score:
+                piece.score, piece.before = before.score + piece.aligned - toll, earlier
+        order[number] = -(piece.score << _PIECE_BITS | number)
+    heap_sort(order[: len(pieces)])
+    for key in order[: len(pieces)]:
+        head = -key & ((1 << _PIECE_BITS) - 1)
+        number, weight = head, 0
+        while number >= 0 and pieces[number].chain == _NO_CHAIN:
+            pieces[number].chain = head
+            number, weight = pieces[number].before, weight + pieces[number].aligned
+        number = head if weight else -1
+        while number >= 0 and pieces[number].chain == head:
+            pieces[number].weight, number = weight, pieces[number].before
+
+
+@helper
+def fits_closely(thread: Rows, first: int, last: int, bases: int) -> bool:
+    """Whether some stretch of so many bases, among some runs, has ELSEWHERE_PERCENT identity."""
+    oldest, edits = first, 0
+    for number in range(first, last + 1):
+        edits += number > first and thread[number].link in (SUBSTITUTION, INDEL, JUNCTION)
+        while oldest < number and thread[number].hi - thread[oldest + 1].lo >= bases:
+            oldest += 1
+            edits -= thread[oldest].link in (SUBSTITUTION, INDEL, JUNCTION)
+        length = thread[number].wide_hi - thread[oldest].wide_lo
+        if length >= bases and 100 * (length - edits) >= rules.ELSEWHERE_PERCENT * length:
+            return True
+    return False
+
+
+@helper
+def _is_microsatellite(record: Record, thread: Rows, piece: Row) -> bool:
+    """Whether most of a piece is one short unit, over and over. It then fits anywhere."""
+    lo, hi, bases = thread[piece.first].lo, thread[piece.last].hi, record.bases
+    for unit in range(1, min(_LONGEST_UNIT, (hi - lo) // 4) + 1):
+        repeated, q = 0, lo
+        while q + unit < hi and 4 * (q - lo - repeated) < hi - lo:
+            run = match_run(bases, q, bases, q + unit, hi - q - unit)
+            repeated, q = repeated + run, q + run + 1
+        if 4 * repeated >= 3 * (hi - lo):
+            return True
+    return False
+
+
+@helper
+def _lies_inverted(target: Target, thread: Rows, before: Row, piece: Row, after: Row) -> bool:
+    """Whether a piece lies between two flanks, on the other strand."""
+    slack = min(piece.aligned // 2, rules.BESIDE)  # inversions begin and end in inverted repeats
+    into = skip(target, _end(thread, before), -_end(thread, piece), 0)
+    out = skip(target, -_start(thread, piece), _start(thread, after), 0)
+    return -slack < into < rules.LONG_SKIP and -slack < out < rules.LONG_SKIP
+
+
+@helper
+def _call_home(
+    record: Record, target: Target, thread: Rows, pieces: Rows, earlier: int, later: int
+) -> None:
+    """Drop the pieces between two of one chain that have no good claim to another place."""
+    before, after, inverted = pieces[earlier], pieces[later], 0
+    for piece in pieces[earlier + 1 : later]:
+        inverted += piece.aligned * _lies_inverted(target, thread, before, piece, after)
+    is_inversion = 2 * inverted >= thread[after.first].lo - thread[before.last].hi
+    is_inversion |= is_scaffold_gap(record, thread[before.last].hi, thread[after.first].lo)
+    for number in range(earlier + 1, later):
+        piece = pieces[number]
+        if piece.weight > after.weight or piece.dropped:
+            continue
+        stands = is_inversion and _lies_inverted(target, thread, before, piece, after)
+        for other in pieces[earlier + 1 : later]:
+            if not stands and other.chain == piece.chain and other.aligned >= rules.ELSEWHERE_BASES:
+                stands = fits_closely(thread, other.first, other.last, rules.ELSEWHERE_BASES)
+        piece.dropped = not stands
+
+
+@helper
+def _is_stray(record: Record, thread: Rows, piece: Row, heaviest: int) -> bool:
+    """Whether a piece's chain is too slight to stand by itself."""
+    head, tail = thread[piece.first].wide_lo - record.begin, record.end - thread[piece.last].hi
+    weight = (
+        piece.weight + head * (head <= rules.FREE_STRETCH) + tail * (tail <= rules.FREE_STRETCH)
+    )
+    if weight < min(rules.MIN_PLACED, record.end - record.begin):
+        return True
+    if piece.chain == heaviest:
+        return False
+    is_close = 100 * (piece.aligned - piece.edits) >= rules.ELSEWHERE_PERCENT * piece.aligned
+    if piece.weight < rules.ELSEWHERE_BASES and not is_close:
+        return True
+    return piece.weight == piece.aligned and _is_microsatellite(record, thread, piece)
+
+
+@helper
+def keep_home(record: Record, target: Target, thread: Rows, room: Rows, order: Ints) -> int:
+    """Drop the pieces that have no claim to their place. Returns the count of runs that stand."""
+    pieces = room[: _list_pieces(thread, room)]
+    _make_chains(record, target, thread, pieces, order)
+    heaviest = -order[0] & ((1 << _PIECE_BITS) - 1)
+    for number in range(len(pieces)):
+        piece = pieces[number]
+        if 0 <= piece.before < number - 1 and pieces[piece.before].chain == piece.chain:
+            _call_home(record, target, thread, pieces, piece.before, number)
+    for piece in pieces:
+        if piece.dropped or _is_stray(record, thread, piece, heaviest):
+            drop(thread, piece.first, piece.last + 1)
+    return close_up(thread)

@@ -1,0 +1,131 @@
+"""Take out of a thread what is too rough to be called an alignment.
+
+The cheapest thread aligns whatever saves a little cost, chance matches too. These rules decide
+what stands: a stretch under 80% identity is one replacement, and a block ends on a solid match.
+"""
+
+from assemblathon.align import rules
+from assemblathon.align.tables import (
+    DROPPED,
+    INDEL,
+    JUNCTION,
+    SUBSTITUTION,
+    SWITCH,
+    Record,
+    Rows,
+)
+from assemblathon.support.jit import helper
+
+_FLANK = 30
+"""Identity is measured between matches this long. At 85% identity they lie about 900 bases apart,
+so a few errors that happen to fall together do not count as a replacement."""
+
+
+@helper
+def drop(thread: Rows, first: int, end: int) -> None:
+    for number in range(first, end):
+        thread[number].link = DROPPED
+
+
+@helper
+def close_up(thread: Rows) -> int:
+    """Remove the dropped runs, and let their neighbours take all their matches. Counts the rest."""
+    count, after_drop = 0, False
+    for number in range(len(thread)):
+        if thread[number].link == DROPPED:
+            if count and not after_drop:
+                thread[count - 1].hi = thread[count - 1].wide_hi
+            after_drop = True
+            continue
+        thread[count] = thread[number]
+        run = thread[count]
+        if after_drop:
+            run.link, run.lo = JUNCTION, run.wide_lo
+            if count:
+                before = thread[count - 1]
+                before.hi = min(before.hi, max(run.hi - 1, before.lo))
+                run.lo = max(run.lo, before.hi)
+        count, after_drop = count + 1, False
+    return count
+
+
+@helper
+def _match_from(thread: Rows, first: int) -> tuple[int, int]:
+    """The end of the runs that only changes of haplotype part from one, and their whole length."""
+    end = first + 1
+    while end < len(thread) and thread[end].link == SWITCH:
+        end += 1
+    return end, thread[end - 1].wide_hi - thread[first].wide_lo
+
+
+@helper
+def _is_alike(thread: Rows, first: int, last: int) -> bool:
+    """Whether the links into runs `first` to `last`, and the runs between, are alike enough.
+
+    The change in length counts as one difference, and SOLID bases of each flank count as matches.
+    """
+    matches, mismatches, inserted, deleted, edits = 2 * rules.SOLID, 0, 0, 0, 0
+    for number in range(first, last + 1):
+        run, before = thread[number], thread[number - 1]
+        matches += run.hi - run.lo if number < last else 0
+        mismatches += run.link == SUBSTITUTION
+        edits += run.link in (SUBSTITUTION, INDEL)
+        if run.link == INDEL:
+            inserted += run.lo - before.hi
+            deleted += max(run.diagonal - before.diagonal + run.lo - before.hi, 0)
+    differences = mismatches + 2 * min(inserted, deleted) + (inserted != deleted)
+    return edits < 2 or 100 * matches >= rules.IN_PLACE_PERCENT * (matches + differences)
+
+
+@helper
+def _drop_unlike(thread: Rows, first: int, last: int) -> None:
+    """Between two flanks that are too unlike, drop from the first rough patch to the last."""
+    patch, rough_from, rough_to, number = first, last, first, first
+    while number <= last:
+        end, length = _match_from(thread, number)
+        if length >= rules.SOLID or number == last:
+            if not _is_alike(thread, patch, number):
+                rough_from, rough_to = min(rough_from, patch), number
+            patch = end
+        number = end
+    drop(thread, rough_from, rough_to)
+
+
+@helper
+def _smooth_piece(record: Record, piece: Rows) -> None:
+    """Mark what to drop of the runs from one junction to the next."""
+    number, solid_from, solid_to, flank_end, last_solid = 0, -1, 0, 0, 0
+    while number < len(piece):
+        end, length = _match_from(piece, number)
+        if length >= min(rules.SOLID, record.end - record.begin):
+            if solid_from < 0:
+                solid_from, flank_end = number, end
+            elif length >= _FLANK:
+                if not _is_alike(piece, flank_end, number):
+                    _drop_unlike(piece, flank_end, number)
+                flank_end = end
+            solid_to, last_solid = end, number
+        number = end
+    if solid_from < 0:
+        drop(piece, 0, len(piece))
+        return
+    if flank_end <= last_solid and not _is_alike(piece, flank_end, last_solid):
+        _drop_unlike(piece, flank_end, last_solid)
+    # A record's own end is a flank too, however few bases match before it.
+    near_start = piece[0].lo - record.begin <= rules.FREE_STRETCH
+    if not (near_start and _is_alike(piece, 1, solid_from)):
+        drop(piece, 0, solid_from)
+    near_end = record.end - piece[-1].hi <= rules.FREE_STRETCH
+    if not (near_end and _is_alike(piece, solid_to, len(piece) - 1)):
+        drop(piece, solid_to, len(piece))
+
+
+@helper
+def smooth(record: Record, thread: Rows) -> int:
+    """Returns the count of runs that stand."""
+    first = 0
+    for end in range(1, len(thread) + 1):
+        if end == len(thread) or thread[end].link == JUNCTION:
+            _smooth_piece(record, thread[first:end])
+            first = end
+    return close_up(thread)
