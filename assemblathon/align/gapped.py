@@ -15,7 +15,7 @@ from assemblathon.support.jit import helper
 
 # A gap of one base costs less than two mismatches, and two gaps more than three. Sequence of 80%
 # identity gains score under these, and unrelated sequence loses it.
-MATCH, MISMATCH, GAP_OPEN, GAP_EXTEND = 2, 4, 9, 1
+MATCH, MISMATCH, GAP_OPEN, GAP_EXTEND = 3, 4, 8, 2
 
 MAX_ROWS = 1024
 MAX_COLUMNS = 8192

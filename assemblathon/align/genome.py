@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.moved import moved_blocks
+from assemblathon.align.moved import moved_lengths
 from assemblathon.sequence.codes import SEPARATOR, Bases, Flags, Ints
 from assemblathon.sequence.intervals import sorted_distinct
 from assemblathon.sequence.sequences import Sequences
@@ -238,7 +238,7 @@ class Genome:
     @cached_property
     def _moved_tiles(self) -> Flags:
         moved = np.zeros(len(self.tiles), dtype=np.bool_)
-        starts = self._sides[0][np.tile(moved_blocks(self.blocks), 2)]
+        starts = self._sides[0][np.tile(moved_lengths(self.blocks) > 0, 2)]
         moved[np.searchsorted(self.tiles["start"], starts)] = True
         return moved
 

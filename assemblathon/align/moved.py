@@ -6,9 +6,11 @@ A mosaic of the haplotypes may take such a segment from both places, or from nei
 import numpy as np
 
 from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import group_sums
 
+SHORTEST_ELEMENT, _LONGEST_ELEMENT = 250, 10_000
+"""The lengths of mobile elements: Alu has 280 bases, and an endogenous retrovirus 9,500."""
 _NONE = -1
 
 
@@ -32,14 +34,14 @@ def _flanks(sequence: Ints, start: Ints, weight: Ints) -> Ints:
     return np.array([_heavier_before(side, sequence.tolist(), weight.tolist()) for side in sides])
 
 
-def moved_blocks(blocks: HaplotypeBlocks) -> Flags:
-    """Which blocks lie between other flanks on one haplotype than on the other.
+def moved_lengths(blocks: HaplotypeBlocks) -> Ints:
+    """For each block that has other flanks on each haplotype, the bases that moved with it; or 0.
 
     Blocks that are neighbours on both haplotypes make up a *stretch*. Of two stretches that have
     changed places, the lighter has moved. An inversion has not, nor has the arm of a chromosome.
     """
     if len(blocks) == 0:
-        return np.zeros(0, dtype=np.bool_)
+        return np.zeros(0, dtype=np.int64)
     order = np.lexsort((blocks.hap1_start, blocks.hap1_sequence))
     rank = np.argsort(np.lexsort((blocks.hap2_start, blocks.hap2_sequence)))[order]
     reverse = blocks.reverse[order]
@@ -48,15 +50,19 @@ def moved_blocks(blocks: HaplotypeBlocks) -> Flags:
         goes_on &= np.diff(sequence[order]) == 0
     is_head = np.r_[True, ~goes_on]
     stretch, heads = np.cumsum(is_head) - 1, order[is_head]
-    # Ranks, so that no two weigh the same.
-    weight = np.argsort(np.argsort(group_sums(stretch, blocks.length[order]), kind="stable"))
+    length = group_sums(stretch, blocks.length[order])
+    weight = np.argsort(np.argsort(length, kind="stable"))  # ranks, so that no two weigh the same
     first = _flanks(blocks.hap1_sequence[heads], blocks.hap1_start[heads], weight)
     second = _flanks(blocks.hap2_sequence[heads], blocks.hap2_start[heads], weight)
     reverse = blocks.reverse[heads]
     second = np.where(reverse, second[::-1], second)
     keeps_a_flank = ((first == second) & (first != _NONE) & (reverse[first] == reverse)).any(axis=0)
-    is_inverted = (first == second[::-1]).all(axis=0)
+    keeps_both = (np.sort(first, axis=0) == np.sort(second, axis=0)).all(axis=0)
     is_enclosed = (first != _NONE).all(axis=0) | (second != _NONE).all(axis=0)
-    moved = np.empty(len(blocks), dtype=np.bool_)
-    moved[order] = (is_enclosed & ~keeps_a_flank & ~is_inverted)[stretch]
+    has_moved = is_enclosed & ~keeps_a_flank & ~keeps_both
+    # What hopped over just one stretch has swapped with it, and that may be the element.
+    passed = first[has_moved & (first == second[::-1]) & (first != _NONE)]
+    has_moved[passed[(length[passed] >= SHORTEST_ELEMENT) & (length[passed] <= _LONGEST_ELEMENT)]] = True
+    moved = np.empty(len(blocks), dtype=np.int64)
+    moved[order] = (length * has_moved)[stretch]
     return moved

@@ -38,4 +38,7 @@ SCAFFOLD_GAP = 2 * UNALIGNED
 """Less than an edit, so that Ns account for a wrong length beside them."""
 PER_DOUBLING = 1 << 16
 """For each bit in the size of an indel or a join: of two readings, the smaller or nearer wins."""
-PER_SWITCH = 1
+PER_SWITCH = 3 * PER_DOUBLING // 4
+"""An indel of one base is likelier than a wrong base in the other haplotype's inserted allele."""
+TIE = UNALIGNED // 2
+"""Costs that differ by less differ only in their tie-breaks."""

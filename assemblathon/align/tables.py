@@ -44,12 +44,15 @@ JUNCTION = 4
 DROPPED = 5
 """Marks a run that is about to be taken out of the thread."""
 
-RUN = _fields("lo hi diagonal link wide_lo wide_hi cost source source_hi entry way_in questioned")
+RUN = _fields(
+    "lo hi diagonal link wide_lo wide_hi cost source source_hi entry way_in slides questioned"
+)
 """Record positions `[lo, hi)`, which may be none, match the truth exactly on a diagonal.
 
 An alignment is a list of runs. `[wide_lo, wide_hi)` is the whole exact match, of which the run may
 use only a part. `cost` is that of the thread as far as this run. Chaining notes that the cheapest
 way to the run leaves run `source` at `source_hi` and enters at `entry`, by the link `way_in`.
+`slides` marks a change of haplotype outside its block.
 `questioned` says that a better reading of the link has been sought.
 """
 
@@ -65,7 +68,7 @@ SEGMENT = _fields("record choice q p length linked")
 """A gapless alignment. `linked` means that its adjacency with the one before is consistent.
 `choice` numbers a record's equally good threads."""
 
-MAX_SEEDS = 4096
+MAX_SEEDS = 2048
 """The most copies that one look-up measures, which bounds its time in a satellite."""
 MAX_FRONTS = 4096
 """The most runs that a walk holds before it settles on some, which bounds its memory."""
@@ -73,6 +76,8 @@ BEAM = 32
 """The most readings that are followed at once. In real tandem repeats a dozen suffice."""
 RESERVE = 2 * MAX_FRONTS
 """Rows kept free at the end of the pool, so that one more step of growth always fits."""
+NO_ROOM = -1
+"""In place of a count: the record must be threaded again in a larger scratch."""
 
 
 class Seeds(NamedTuple):

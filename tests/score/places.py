@@ -3,22 +3,15 @@
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from assemblathon.evaluate.places import error_table, segment_table, substitution_table
 from assemblathon.sequence.codes import letters
+from tests.score.awkward import Error
 from tests.score.planted import reverse_complement
 
 SLACK = 3
 """Bases by which a reported place may miss: an edit beside a variant can be spelt in two ways."""
 _FLANK = 6
-
-
-class Error(NamedTuple):
-    record: str
-    position: int
-    kind: str
-    size: int
 
 
 @dataclass

@@ -10,6 +10,7 @@ from assemblathon.align.haplotypes.bubbles import align_bubbles
 from assemblathon.align.haplotypes.detours import without_detours
 from assemblathon.align.haplotypes.flanks import SHORTEST, match_flanks
 from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
+from assemblathon.align.moved import SHORTEST_ELEMENT, moved_lengths
 from assemblathon.align.rules import LONG_SKIP
 from assemblathon.align.seeds.index import build_index
 from assemblathon.align.threading.threads import thread_records
@@ -96,7 +97,26 @@ def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
     return np.r_[q, more_q], np.r_[p, more_p], np.r_[length, np.ones_like(more_q)]
 
 
-def align_haplotypes(genome: Genome, threads: int) -> HaplotypeBlocks:
+def _blocks(genome: Genome, runs: Runs) -> HaplotypeBlocks:
+    (q, p, length), first, second = runs, genome.source(HAP1), genome.source(HAP2)
+    starts = lowest(q, length)
+    ones, twos = first.record_at(p), second.record_at(starts)
+    return HaplotypeBlocks(
+        ones, p - first.starts[ones], twos, starts - second.starts[twos], length, q < 0
+    )
+
+
+def _in_order(genome: Genome, runs: Runs) -> Runs:
+    """Leave out short runs that have changed places, which are other units of a tandem repeat.
+
+    They would make loops, in which a thread could give the repeat any length.
+    """
+    moved = moved_lengths(_blocks(genome, runs))
+    q, p, length = (each[(moved == 0) | (moved >= SHORTEST_ELEMENT)] for each in runs)
+    return q, p, length
+
+
+def align_haplotypes(genome: Genome, workers: int) -> HaplotypeBlocks:
     """The blocks of a diploid genome. A duplicate is left to its own haplotype."""
     first, second = genome.source(HAP1), genome.source(HAP2)
     alone = Sequences(
@@ -104,15 +124,11 @@ def align_haplotypes(genome: Genome, threads: int) -> HaplotypeBlocks:
     )
     reference = Genome(alone, np.zeros_like(first.starts), HaplotypeBlocks.empty(), genome.circular)
     with stage("Aligning the haplotypes"):
-        found = thread_records(second, reference, build_index(alone.bases, threads), threads)
+        found = thread_records(second, reference, build_index(alone.bases, workers), workers)
         if not len(found):
             return HaplotypeBlocks.empty()
         runs = found.q, found.p, found.length
         runs = joined(one_to_one(runs, _chain_lengths(found.record, runs)))
-        runs = without_detours(genome.sequences, runs, threads)
-        q, p, length = joined(_with_bubbles(genome, _with_flanks(genome, runs)))
-    starts = lowest(q, length)
-    ones, twos = first.record_at(p), second.record_at(starts)
-    return HaplotypeBlocks(
-        ones, p - first.starts[ones], twos, starts - second.starts[twos], length, q < 0
-    )
+        runs = without_detours(genome.sequences, runs, workers)
+        runs = _in_order(genome, _with_flanks(genome, _in_order(genome, runs)))
+        return _blocks(genome, joined(_with_bubbles(genome, runs)))

@@ -61,23 +61,25 @@ def _is_microsatellite(seeds: Seeds) -> bool:
 
 
 @helper
-def next_windows(record: Record, index: Index, seeds: Seeds, lo: int, hi: int) -> tuple[int, int]:
+def next_windows(
+    record: Record, index: Index, seeds: Seeds, lo: int, hi: int
+) -> tuple[int, int, int]:
     """Look for a rare window in `[lo, hi)`, but not far beyond the first common one.
 
-    Returns where the search ended, which is that window if there is one, and the common window
-    with the fewest hits before it, or NOWHERE.
+    Returns that window, and the common one with the fewest hits before it, either of which may be
+    NOWHERE; and where the search would go on.
     """
     q, rarest, fewest, limit = lo, NOWHERE, 0, hi - K + 1
     while q < limit:
         hits = look_up(record, index, seeds, q)
         if 0 < hits <= RARE and not _is_microsatellite(seeds):
-            break
+            return q, rarest, q + STRIDE
         if hits and rarest == NOWHERE:
             limit = min(limit, q + _LOOK_AHEAD)
         if hits and (rarest == NOWHERE or hits < fewest):
             rarest, fewest = q, hits
         q += STRIDE
-    return q, rarest
+    return NOWHERE, rarest, q
 
 
 @helper

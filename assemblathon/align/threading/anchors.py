@@ -3,7 +3,7 @@
 from assemblathon.align import rules
 from assemblathon.align.genome import Target
 from assemblathon.align.homology import is_indel, skip
-from assemblathon.align.seeds.index import STRIDE, Index, K
+from assemblathon.align.seeds.index import Index, K
 from assemblathon.align.seeds.lookup import NOWHERE, find_seeds, next_windows, take_longest
 from assemblathon.align.tables import Record, Scratch, Seeds
 from assemblathon.align.threading.growth import freely, grow, is_full
@@ -46,12 +46,12 @@ def cover(
     pool, seeds, (q, hi), (last, first) = scratch.pool, scratch.seeds, span, flanks
     diagonal, has_diagonal = last + 1 - q, last != NOWHERE
     while q + K <= hi and not is_full(pool, count):
-        ahead, common = next_windows(record, index, seeds, q, hi)
         begin = max(record.begin, q - _OVERLAP)
+        rare, common, q = next_windows(record, index, seeds, q, hi)
         part = Record(record.bases, begin, min(record.end, hi + _OVERLAP))
-        q, covered_from = ahead + STRIDE, hi
-        for window in (ahead, common):
-            if window == NOWHERE or window >= covered_from or window + K > hi:
+        covered_from = hi
+        for window in (rare, common):
+            if window == NOWHERE or window >= covered_from:
                 continue
             expected = window + diagonal if has_diagonal else NOWHERE
             found = find_seeds(part, target, index, seeds, window, expected)
@@ -63,7 +63,7 @@ def cover(
             start, nothing = count, scratch.thread[:0]
             count, _, _ = grow(part, target, scratch.growth, at, p, nothing, freely(), pool, count)
             covered_from, end = pool[start].lo - rules.SOLID, pool[count - 1]
-            if end.hi > ahead or not has_diagonal:
+            if end.hi > q or not has_diagonal:
                 diagonal, has_diagonal = end.diagonal, True
             q = max(q, end.hi)
     return count

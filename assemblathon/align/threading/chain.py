@@ -41,6 +41,12 @@ def heap_sort(keys: Ints) -> None:
 
 
 @helper
+def _slides(target: Target, before: Row, run: Row) -> bool:
+    """Whether a change of haplotype lies outside its block, where an indel could have slid."""
+    return direct_skip(target, run.lo - 1 + before.diagonal, run.lo + run.diagonal, 0) != 0
+
+
+@helper
 def _widen_and_order(record: Record, target: Target, pool: Rows, order: Ints) -> None:
     """Find each run's whole exact match, and order the runs by where those begin."""
     query, truth, begins, in_order = record.bases, target.bases, 0, True
@@ -49,6 +55,7 @@ def _widen_and_order(record: Record, target: Target, pool: Rows, order: Ints) ->
         lo, hi, diagonal = run.lo, run.hi, run.diagonal
         run.wide_lo = lo - match_run(query, 1 - lo, truth, 1 - lo - diagonal, lo - record.begin)
         run.wide_hi = hi + match_run(query, hi, truth, hi + diagonal, record.end - hi)
+        run.slides = run.link == SWITCH and _slides(target, pool[row - 1], run)
         begins = max(run.wide_lo - record.begin, 0 if run.link == JUNCTION else begins)
         order[row] = begins << _ROW_BITS | row
         in_order &= row == 0 or order[row - 1] < order[row]
@@ -85,6 +92,8 @@ def _try_junction(record: Record, target: Target, source: Row, number: int, run:
         # Where both runs match, the haplotypes may be paired at only one end of the overlap.
         if direct_skip(target, early - 1 + source.diagonal, early + run.diagonal, 0) == 0:
             link, cost, leave, entry = SWITCH, rules.PER_SWITCH, early, early
+    if link == SWITCH and source.way_in == SWITCH and source.slides:
+        return
     if source.cost + cost < run.cost:
         run.cost, run.source, run.source_hi = source.cost + cost, number, leave
         run.entry, run.way_in = entry, link
@@ -108,7 +117,9 @@ def _fill(record: Record, target: Target, pool: Rows, order: Ints, sources: Ints
         if run.link != JUNCTION:
             before = pool[row - 1]
             cost = before.cost + link_cost(before, run)
-            if cost < run.cost:
+            # Only a walk keeps bridges in order, so its switches do not mix with those made here.
+            crossed_here = before.way_in == SWITCH and before.source != row - 2
+            if cost < run.cost and not (crossed_here and run.slides):
                 run.cost, run.source, run.source_hi, run.entry = cost, row - 1, before.hi, run.lo
                 run.way_in = run.link
         if run.wide_hi - run.wide_lo >= _SHORTEST or run.link == SWITCH:

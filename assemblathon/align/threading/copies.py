@@ -12,7 +12,7 @@ import numpy as np
 
 from assemblathon.align.genome import Genome
 from assemblathon.sequence.codes import Flags, Ints
-from assemblathon.sequence.intervals import lowest
+from assemblathon.sequence.intervals import contained, lowest, sorted_distinct
 from assemblathon.support.jit import helper, lean_kernel
 from assemblathon.support.threads import run_all
 
@@ -61,6 +61,8 @@ def _harm(options: _Options, cells: _Cells, option: int) -> tuple[int, int, int]
             excess += min(max(held + width - cells.most[cell], 0), width)
             mended += min(max(cells.fewest[cell] - held, 0), width)
             crowd += held
+            cells.held[cell] += width  # an option may pass a column twice
+    _add(options, cells, option, -1)
     return excess - mended, excess, crowd
 
 
@@ -160,11 +162,12 @@ def choose_options(
     place = 2 * np.minimum.reduceat(starts, firsts[:-1]) + (parts.column[firsts[:-1]] < 0)
 
     # Only the columns that some option holds are cut into cells.
-    edges, cell = np.unique(np.concatenate([starts, starts + parts.length]), return_inverse=True)
-    low = lowest(placed.column, placed.length)
+    own, low = np.concatenate([starts, starts + parts.length]), lowest(placed.column, placed.length)
+    cuts = np.concatenate([low, low + placed.length])
+    edges = sorted_distinct(np.append(own, cuts[contained(cuts, cuts + 1, *np.split(own, 2))]))
     sides = run_all(lambda side: _bases_before(side, edges), (low, low + placed.length), workers)
     width, (fewest, most) = np.diff(edges), genome.right_depths(edges[:-1], diploid)
-    lo, hi = np.split(cell, 2)
+    lo, hi = np.split(np.searchsorted(edges, own), 2)
     cells = _Cells(lo, hi, width, np.diff(sides[0] - sides[1]), fewest * width, most * width)
 
     ends = _ends(option, parts.column, parts.length)

@@ -8,6 +8,8 @@ from assemblathon.sequence.codes import N
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import helper
 
+_FAR = 10_000  # a few units of a satellite; beyond that, a skip is as unlikely as a join
+
 
 @helper
 def link_cost(before: Row, run: Row) -> int:
@@ -17,7 +19,10 @@ def link_cost(before: Row, run: Row) -> int:
     if run.link == SUBSTITUTION:
         return rules.EDIT
     if run.link == INDEL:
-        return rules.EDIT + size_cost(abs(run.diagonal - before.diagonal))
+        # Between two chance matches an indel only skips unlike bases, and pays for them.
+        size = abs(run.diagonal - before.diagonal)
+        is_rough = max(before.hi - before.lo, run.hi - run.lo) < rules.SOLID // 2
+        return rules.EDIT + size_cost(size) + is_rough * (size - 1) * rules.UNALIGNED
     return int(run.lo - before.hi) * rules.UNALIGNED
 
 
@@ -47,8 +52,10 @@ def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, f
         cost = rules.REPLACEMENT if skipped <= inserted + rules.BESIDE else rules.JOIN
     elif size < rules.SMALL_INDEL:
         cost, unaligned = rules.EDIT, 0
+    elif skipped <= rules.BESIDE:
+        cost = rules.LARGE_INDEL
     else:
-        cost = rules.LARGE_INDEL if skipped <= rules.BESIDE else rules.FAR_DELETION
+        cost = rules.FAR_DELETION if skipped <= _FAR else rules.JOIN
     return cost + unaligned + size_cost(size)
 
 

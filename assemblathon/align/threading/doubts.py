@@ -8,8 +8,9 @@ many, and the rarest windows lead to the right copy soonest.
 from assemblathon.align import rules
 from assemblathon.align.genome import Target
 from assemblathon.align.seeds.index import SURE_MATCH, Index
-from assemblathon.align.seeds.lookup import find_seeds, look_up, take_longest
+from assemblathon.align.seeds.lookup import EQUAL_COPIES, find_seeds, look_up, take_longest
 from assemblathon.align.tables import JUNCTION, SWITCH, UNCALLED, Record, Rows, Scratch
+from assemblathon.align.threading.costs import cost_before
 from assemblathon.align.threading.growth import Manner, grow
 from assemblathon.align.threading.walk import ANY_BRIDGE, NO_BRIDGE
 from assemblathon.support.jit import helper
@@ -22,11 +23,13 @@ _FEW_DOUBTS, _THOROUGH_HITS, _THOROUGH_RIVALS = 48, 4096, 48
 _SHORT_RECORD = 1000
 _CLOSE = 45  # bases; a copy of 98% identity has such matches all along it, and junk has none
 _CONVINCING = 100  # bases; a seed this long is tried though a change of haplotype cuts it short
+_BESIDE = SURE_MATCH  # a window this far off is clear of the doubt, and of most inserted bases
 _PATIENCE = 24  # runs
 _JUNCTION_PATIENCE = 4096  # in an exact satellite a junction can be undone only at the array's end
 _NEAREST_RUNS = 3  # from further back, growth would merge with the thread before the junction
 _WORK_PER_RUN, _LEAST_WORK = 64, 1 << 15
 """The runs that all rivals may make between them, which keeps the time linear."""
+_BASES_PER_RUN = 256  # to compare so many bases takes as long as to make a run
 
 
 @helper
@@ -43,6 +46,11 @@ def _is_doubt(record: Record, thread: Rows, number: int) -> bool:
     if number == 0:
         return bool(run.lo > record.begin)
     return not run.questioned and run.link != SWITCH and run.link != UNCALLED
+
+
+@helper
+def _whole_cost(record: Record, thread: Rows) -> int:
+    return cost_before(record, thread, record.end)
 
 
 @helper
@@ -70,7 +78,8 @@ def _challenge(
     )
     if gain > 2 * rules.JOIN:
         mended = max(mended, reach)
-    return grown if gain else count, work - (grown - count), mended
+    bases = scratch.pool[grown - 1].hi - scratch.pool[count].lo if grown > count else 0
+    return grown if gain else count, work - (grown - count) - bases // _BASES_PER_RUN, mended
 
 
 @helper
@@ -91,7 +100,7 @@ def _try_window(
     found = find_seeds(record, target, index, scratch.seeds, window, expected)
     # The right copy matches as far as the next true errors, and the thread fails at those too.
     needed = min(max(after.wide_hi - before.wide_lo - rules.SOLID, _CLOSE), _CONVINCING)
-    manner = Manner(_PATIENCE, ANY_BRIDGE)
+    manner = Manner(_PATIENCE, ANY_BRIDGE, _whole_cost(record, thread) // rules.EDIT)
     for _ in range(min(rivals, found)):
         q, p, length = take_longest(scratch.seeds, found, window, expected)
         if length < needed and record.end - record.begin >= _SHORT_RECORD:
@@ -122,7 +131,7 @@ def _regrow_sides(
                 for rank in (NO_BRIDGE, ANY_BRIDGE):
                     if rank == ANY_BRIDGE and len(target.bridges) == 0:
                         break
-                    manner = Manner(_JUNCTION_PATIENCE, rank)
+                    manner = Manner(_JUNCTION_PATIENCE, rank, _whole_cost(record, thread) // rules.EDIT)
                     state = _challenge(record, target, scratch, thread, seed, manner, state)
                 break
             row += step
@@ -142,9 +151,10 @@ def question(
     thread, group, doubts = scratch.thread[:length], scratch.order, 0
     for number in range(length + 1):
         doubts += _is_doubt(record, thread, number)
+    size_in_runs = length + (record.end - record.begin) // _BASES_PER_RUN // 4
     thorough = doubts <= _FEW_DOUBTS
     most_hits, rivals = (_THOROUGH_HITS, _THOROUGH_RIVALS) if thorough else (_GROUP_HITS, _RIVALS)
-    state, size = (count, _LEAST_WORK + _WORK_PER_RUN * length, record.begin), 0
+    state, size = (count, _LEAST_WORK + _WORK_PER_RUN * size_in_runs, record.begin), 0
     for number in range(length + 1):
         q = _doubt_at(record, thread, number)
         if _is_doubt(record, thread, number) and q >= state[2] - 1:
@@ -152,14 +162,17 @@ def question(
                 scratch.pool[number].questioned = True
             hits = look_up(record, index, scratch.seeds, _window_round(record, q))
             group[2 * size], group[2 * size + 1], size = hits, number, size + 1
-            if 0 < number < length and thread[number].link == JUNCTION:
+            is_junction = 0 < number < length and thread[number].link == JUNCTION
+            if is_junction:
                 state = _regrow_sides(record, target, scratch, thread, number, state)
-            if thorough and record.end - record.begin < _SHORT_RECORD:
-                # A window that changes haplotype has no hit, but one on either side may.
-                for side in (q - SURE_MATCH // 2 - 1, q + SURE_MATCH // 2 + 1):
+            if thorough and (is_junction or record.end - record.begin < _SHORT_RECORD):
+                # A window with an error or a change of haplotype has no hit, but one beside it may.
+                # Each side of a junction may fit hundreds of copies, and only one of them both.
+                tries = EQUAL_COPIES if is_junction else rivals
+                for side in (q - _BESIDE, q + _BESIDE):
                     window = _window_round(record, side)
                     state = _try_window(
-                        record, target, index, scratch, thread, number, window, rivals, state
+                        record, target, index, scratch, thread, number, window, tries, state
                     )
         if size < _GROUP and number < length:
             continue
@@ -172,6 +185,8 @@ def question(
             if rarest < 0:
                 break
             doubt, spent, group[rarest] = group[rarest + 1], spent + group[rarest], 0
+            if _doubt_at(record, thread, doubt) < state[2] - 1 and not thorough:
+                continue
             window = _window_round(record, _doubt_at(record, thread, doubt))
             state = _try_window(
                 record, target, index, scratch, thread, doubt, window, rivals, state

@@ -22,21 +22,23 @@ class Manner(NamedTuple):
     """How many runs growth goes on with no gain on the thread."""
     rank: int
     """The bridge from which on it may change haplotype: ANY_BRIDGE or NO_BRIDGE."""
+    most_edits: int
+    """How many it may make on each side of its seed: no more than the whole thread costs."""
 
 
 ENDLESS = 1 << 40
 _BEHIND = 4 * rules.EDIT  # the right diagonal loses only where the wrong one has an error's base
 _FIRST_ALLOWANCE, _MOST_ALLOWANCE = 4, 64  # edits in one walk; most rivals fail within the first
-_CLOSE, _ROUGHEST = 30, 20
-"""Bases to an edit, for a rival to take the slow path, and to go on at all. One that is much
-rougher than 98% identity could not stand away from home."""
+_PROMISING = 2 * rules.EDIT  # a rival with a smaller lead is not worth the slow path
+_CLOSE = 40  # bases to an edit: a little rougher than ELSEWHERE_PERCENT
+_SHORT_RECORD = 20_000  # may lie wholly in a duplication, so that its best copy is its home
 _MERGED = 3  # runs in a row that are the thread's own; from there on the two are one
 _PATIENCE_PER_EDIT = 8  # runs; an alignment that has gained may wait longer for its next gain
 
 
 @helper
 def freely() -> Manner:
-    return Manner(ENDLESS, ANY_BRIDGE)
+    return Manner(ENDLESS, ANY_BRIDGE, ENDLESS)
 
 
 @helper
@@ -45,9 +47,9 @@ def is_full(pool: Rows, count: int) -> bool:
 
 
 @helper
-def _is_promising(lead: int, cost: int, length: int) -> bool:
-    """Whether a rival is worth the slow path."""
-    return lead >= 2 * rules.EDIT and cost // rules.EDIT * _CLOSE <= length
+def _is_close(record: Record, cost: int, length: int) -> bool:
+    """Whether a rival fits well enough to stand: away from home, or as all of a short record."""
+    return cost // rules.EDIT * _CLOSE <= length or record.end - record.begin < _SHORT_RECORD
 
 
 @helper
@@ -80,11 +82,12 @@ def _grow_one_way(
     root, best_row, best_q = count - 1, count - 1, start
     while pool[count - 1].hi < strand.end and not is_full(pool, count):
         if paused:
+            edits = allowance, max(manner.most_edits - own // rules.EDIT, 0)
             count, rank, paused = walk(
-                strand, target, growth.fronts, growth.waves, pool, count, rank, allowance
+                strand, target, growth.fronts, growth.waves, pool, count, rank, edits
             )
             allowance = min(2 * allowance, _MOST_ALLOWANCE)
-        elif len(thread) and not _is_promising(lead, own, pool[count - 1].hi - start):
+        elif len(thread) and (lead < _PROMISING or own // rules.EDIT >= manner.most_edits):
             break
         else:
             before, count = count, cross_rough(strand, target, growth.table, pool, count)
@@ -107,12 +110,10 @@ def _grow_one_way(
                 best_lead, best_row, best_q = lead, row, run.hi
         judged = count
         waited = count - best_row - _PATIENCE_PER_EDIT * (best_lead // rules.EDIT)
-        if (
-            own // rules.EDIT * _ROUGHEST
-            > pool[count - 1].hi - start + _ROUGHEST * _FIRST_ALLOWANCE
-        ):
+        if not _is_close(record, own - _FIRST_ALLOWANCE * rules.EDIT, pool[count - 1].hi - start):
             break
-        if lead < best_lead - _BEHIND or waited > manner.patience or shared >= _MERGED:
+        has_merged = shared >= _MERGED and manner.patience != ENDLESS
+        if lead < best_lead - _BEHIND or waited > manner.patience or has_merged:
             break
     return count, best_lead, best_q
 

@@ -3,13 +3,28 @@
 from assemblathon.align import gapped
 from assemblathon.align.genome import Target
 from assemblathon.align.homology import locate
-from assemblathon.align.tables import INDEL, SUBSTITUTION, SWITCH, Record, Rows
+from assemblathon.align.rules import FREE_STRETCH
+from assemblathon.align.tables import (
+    INDEL,
+    JUNCTION,
+    RESERVE,
+    SUBSTITUTION,
+    SWITCH,
+    Record,
+    Row,
+    Rows,
+)
+from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
-_X_DROP = 48  # lets an indel of 39 bases through, and not a gap of 25 Ns
+_X_DROP = 64  # lets an indel of 28 bases through, and not a gap of 25 Ns
 _CLEAN = 16  # after this many matching bases in a row, the walk takes over again
-_LEAST_SCORE = 8  # unrelated sequence often begins with a few matches
+_LONGEST_BETWEEN = 600  # bases; a longer stretch that is worth aligning has a seed
+_NOISY_RUNS = 30
+"""Where so many runs average under _CLEAN bases, the record is an uncorrected read's, and a stretch
+of the right length is a burst of its errors however unlike it is."""
+_LEAST_SCORE = 15  # unrelated sequence often begins with a few matches
 
 
 @helper
@@ -60,4 +75,63 @@ def cross_rough(
                 count = append_run(pool, count, SWITCH, p - q, q, q)
             stretches = table.stretches[: gapped.trace_back(table, row, column)]
             count = _append_stretches(record, target, stretches, q, p, pool, count)
+    return count
+
+
+@helper
+def _cross_between(
+    record: Record, target: Target, table: gapped.GappedTable, after: Row, pool: Rows, count: int
+) -> int:
+    """Align from the pool's last run to the first base of another, if what lies between is akin."""
+    q, diagonal = pool[count - 1].hi, pool[count - 1].diagonal
+    rows = after.lo - q + 1
+    is_noisy = count > _NOISY_RUNS and q - pool[count - _NOISY_RUNS].lo < _NOISY_RUNS * _CLEAN
+    for last, sequence in locate(target, q - 1 + diagonal):
+        for first, other_sequence in locate(target, after.lo + after.diagonal):
+            columns = first - last
+            if last == 0 or first == 0 or sequence != other_sequence:
+                continue
+            if min(rows, columns) <= FREE_STRETCH + 1 or max(rows, columns) > _LONGEST_BETWEEN:
+                continue
+            p, x_drop, stop = last + 1, gapped.NO_DROP, gapped.NO_STOP
+            gapped.fill(
+                record.bases, q, rows - 1, target.bases, p, columns - 1, x_drop, stop, table
+            )
+            is_burst = is_noisy and 2 * max(rows, columns) <= 3 * min(rows, columns)
+            if table.scores[columns - 1] < 0 and not is_burst:
+                continue
+            start = count = append_run(pool, count, SWITCH, p - q, q, q)
+            stretches = table.stretches[: gapped.trace_back(table, rows - 1, columns - 1)]
+            count = _append_stretches(record, target, stretches, q, p, pool, count)
+            if pool[count - 1].hi < after.lo or pool[count - 1].diagonal != first - after.lo:
+                count = append_run(pool, count, INDEL, first - after.lo, after.lo, after.lo)
+            for run in pool[start - 1 : count]:
+                run.wide_lo, run.wide_hi = run.lo, run.hi
+            return count
+    return count
+
+
+@helper
+def fill_between(
+    record: Record, target: Target, table: gapped.GappedTable, thread: Rows, pool: Rows
+) -> int:
+    """Copy a thread into the pool, with each short replacement aligned from flank to flank.
+
+    A burst of errors ends an extension, and costs more aligned than not. Whether it stands is left
+    to the identity of the whole stretch round it. Returns the count of runs, or 0 for lack of room.
+    """
+    count = 0
+    for number in range(len(thread)):
+        if count > len(pool) - RESERVE:
+            return 0
+        run, before = thread[number], count
+        if (
+            number
+            and run.link == JUNCTION
+            and not is_scaffold_gap(record, pool[count - 1].hi, run.lo)
+        ):
+            count = _cross_between(record, target, table, run, pool, count)
+        pool[count] = run
+        pool[count].link = SWITCH if count > before else run.link
+        count += 1
     return count

@@ -145,7 +145,7 @@ def write_segments(record: Record, target: Target, thread: Rows, out: Rows, row:
         row, linked = _put(out, row, record.begin, 1 - p - head, head, False), True
     for number in range(len(thread)):
         run = thread[number]
-        lo = done if run.link in (SUBSTITUTION, UNCALLED) and linked else run.lo
+        lo = thread[number - 1].hi if run.link in (SUBSTITUTION, UNCALLED) else run.lo
         if number and run.link in (INDEL, JUNCTION):
             linked = False
             if run.link == JUNCTION and row > start:

@@ -16,9 +16,10 @@ from assemblathon.align.tables import (
 )
 from assemblathon.support.jit import helper
 
-_FLANK = 30
-"""Identity is measured between matches this long. At 85% identity they lie about 900 bases apart,
-so a few errors that happen to fall together do not count as a replacement."""
+_FLANK = 64
+"""Identity is measured between matches this long. Uncorrected long reads have almost none, so their
+bursts of errors are averaged out, and do not count as replacements."""
+_LONG_INDEL = 8  # bases; nearly all indels of long reads are shorter
 
 
 @helper
@@ -62,24 +63,27 @@ def _match_from(thread: Rows, first: int) -> tuple[int, int]:
 def _is_alike(thread: Rows, first: int, last: int) -> bool:
     """Whether the links into runs `first` to `last`, and the runs between, are alike enough.
 
-    The change in length counts as one difference, and SOLID bases of each flank count as matches.
+    An indel is one difference, as in gap-compressed identity. But a long insertion and a long
+    deletion together only hide unlike bases, and count in full. SOLID bases of each flank count too.
     """
-    matches, mismatches, inserted, deleted, edits = 2 * rules.SOLID, 0, 0, 0, 0
+    matches, inserted, deleted, edits = 2 * rules.SOLID, 0, 0, 0
     for number in range(first, last + 1):
         run, before = thread[number], thread[number - 1]
         matches += run.hi - run.lo if number < last else 0
-        mismatches += run.link == SUBSTITUTION
         edits += run.link in (SUBSTITUTION, INDEL)
-        if run.link == INDEL:
-            inserted += run.lo - before.hi
-            deleted += max(run.diagonal - before.diagonal + run.lo - before.hi, 0)
-    differences = mismatches + 2 * min(inserted, deleted) + (inserted != deleted)
+        shift = run.diagonal - before.diagonal
+        if run.link == INDEL and abs(shift) >= _LONG_INDEL:
+            inserted, deleted = inserted + max(-shift, 0), deleted + max(shift, 0)
+    differences = edits + 2 * min(inserted, deleted)
     return edits < 2 or 100 * matches >= rules.IN_PLACE_PERCENT * (matches + differences)
 
 
 @helper
-def _drop_unlike(thread: Rows, first: int, last: int) -> None:
-    """Between two flanks that are too unlike, drop from the first rough patch to the last."""
+def _drop_rough_patches(thread: Rows, first: int, last: int) -> None:
+    """Between two flanks, drop from the first rough patch to the last.
+
+    A patch lies between two solid matches. The runs from `first` to before `last` may go.
+    """
     patch, rough_from, rough_to, number = first, last, first, first
     while number <= last:
         end, length = _match_from(thread, number)
@@ -92,40 +96,46 @@ def _drop_unlike(thread: Rows, first: int, last: int) -> None:
 
 
 @helper
-def _smooth_piece(record: Record, piece: Rows) -> None:
-    """Mark what to drop of the runs from one junction to the next."""
-    number, solid_from, solid_to, flank_end, last_solid = 0, -1, 0, 0, 0
+def drop_unlike(thread: Rows) -> int:
+    """Make each stretch that is too unlike the truth one replacement. Counts the runs left."""
+    number = flank_end = _match_from(thread, 0)[0]
+    while number < len(thread):
+        end, length = _match_from(thread, number)
+        if length >= _FLANK or end == len(thread):
+            if not _is_alike(thread, flank_end, number):
+                _drop_rough_patches(thread, flank_end, number)
+            flank_end = end
+        number = end
+    return close_up(thread)
+
+
+@helper
+def _trim_piece(record: Record, piece: Rows) -> None:
+    """Mark what lies outside the solid matches of the runs from one junction to the next."""
+    number, solid_from, solid_to = 0, -1, 0
     while number < len(piece):
         end, length = _match_from(piece, number)
         if length >= min(rules.SOLID, record.end - record.begin):
-            if solid_from < 0:
-                solid_from, flank_end = number, end
-            elif length >= _FLANK:
-                if not _is_alike(piece, flank_end, number):
-                    _drop_unlike(piece, flank_end, number)
-                flank_end = end
-            solid_to, last_solid = end, number
+            solid_from, solid_to = number if solid_from < 0 else solid_from, end
         number = end
     if solid_from < 0:
         drop(piece, 0, len(piece))
         return
-    if flank_end <= last_solid and not _is_alike(piece, flank_end, last_solid):
-        _drop_unlike(piece, flank_end, last_solid)
     # A record's own end is a flank too, however few bases match before it.
-    near_start = piece[0].lo - record.begin <= rules.FREE_STRETCH
-    if not (near_start and _is_alike(piece, 1, solid_from)):
-        drop(piece, 0, solid_from)
     near_end = record.end - piece[-1].hi <= rules.FREE_STRETCH
     if not (near_end and _is_alike(piece, solid_to, len(piece) - 1)):
         drop(piece, solid_to, len(piece))
+    near_start = piece[0].lo - record.begin <= rules.FREE_STRETCH
+    if not (near_start and _is_alike(piece, 1, solid_from)):
+        drop(piece, 0, solid_from)
 
 
 @helper
-def smooth(record: Record, thread: Rows) -> int:
-    """Returns the count of runs that stand."""
+def trim(record: Record, thread: Rows) -> int:
+    """End each block on a solid match. Counts the runs left."""
     first = 0
     for end in range(1, len(thread) + 1):
         if end == len(thread) or thread[end].link == JUNCTION:
-            _smooth_piece(record, thread[first:end])
+            _trim_piece(record, thread[first:end])
             first = end
     return close_up(thread)

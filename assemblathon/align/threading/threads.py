@@ -9,8 +9,8 @@ from assemblathon.align.seeds.diverged import diverged_seeds
 from assemblathon.align.seeds.index import Index
 from assemblathon.align.seeds.tiny import tiny_seeds
 from assemblathon.align.tables import SEED, SEGMENT, allocate
-from assemblathon.align.threading.ties import choose_copies, choose_frames
 from assemblathon.align.threading.record import thread_batch
+from assemblathon.align.threading.ties import choose_copies, choose_frames
 from assemblathon.sequence.codes import Bases, Flags, Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
@@ -66,7 +66,7 @@ def _walk_batch(
     target: Target,
     index: Index,
 ) -> np.ndarray:
-    capacity = 2048 + int((ends - begins).max()) // 64
+    capacity = 2048 + int((ends - begins).max()) // 32
     parts, done = [], 0
     while done < len(begins):
         out = np.empty(4 * capacity + 2 * len(begins), dtype=SEGMENT)
@@ -75,7 +75,7 @@ def _walk_batch(
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
-        capacity *= 1 if count else 8
+        capacity *= 1 if count else 16
     return _joined(parts)
 
 

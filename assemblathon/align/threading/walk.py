@@ -36,6 +36,7 @@ _EDIT_PENALTY = 4  # in matching bases; a walk then gains score down to 80% iden
 _LAG = 48  # a front this far behind the best, with as many edits, has not been seen to catch up
 _LOOK_AHEAD = 3  # edits; the last few of a walk may still be undone by what follows
 _INDEL_PROOF = 12  # matching bases; among the hundred indels tried, chance gives that once in 10⁵
+_INDEL_FRONTS = 6  # the best of a wave; in a microsatellite the rest would only repeat their tries
 _FULL = MAX_FRONTS - 1
 
 
@@ -204,7 +205,14 @@ def _run_on_either(query: Bases, q: int, truth: Bases, p: int, shift: int, limit
 
 @helper
 def _edit(
-    record: Record, target: Target, fronts: Rows, wave: Ints, size: int, used: int, parent: int
+    record: Record,
+    target: Target,
+    fronts: Rows,
+    wave: Ints,
+    size: int,
+    used: int,
+    parent: int,
+    with_indels: bool,
 ) -> tuple[int, int]:
     """Offer what one more edit reaches from the end of a front."""
     query, truth, front = record.bases, target.bases, fronts[parent]
@@ -219,6 +227,8 @@ def _edit(
         new.edits, new.score = front.edits + 1, new.score - _EDIT_PENALTY
         new.last_edit, new.weak = q + 1, not solid
         size, used = _offer(fronts, wave, size, used)
+    if not with_indels:
+        return size, used
     if front.link == SWITCH and front.lo == front.hi:
         return size, used  # an indel here would have no base of its haplotype before it
     shift = other_room = 0
@@ -241,7 +251,8 @@ def _edit(
         if ahead < limit:
             continue
         # At the record's end fewer matches must do, the more the larger the indel is.
-        if behind + ahead < _INDEL_PROOF and length > 1 << 2 * (behind + ahead) >> 2:
+        matches = behind + ahead
+        if matches < _INDEL_PROOF and length > min(4**matches // 4, 3 * matches):
             continue
         cost = front.cost + size_cost(length)
         if _is_known(fronts, wave, size, there - at, at, cost):
@@ -281,13 +292,14 @@ def walk(
     pool: Rows,
     count: int,
     rank: int,
-    allowance: int,
+    limits: tuple[int, int],
 ) -> tuple[int, int, bool]:
-    """Walk on from the pool's last run, appending runs with about `allowance` edits at most.
+    """Walk on from the pool's last run, and append its runs.
 
+    `limits` are the edits after which it pauses, and those after which it gives up.
     Returns the new count of runs, the rank to go on with, and whether the walk could go further.
     """
-    root, run = fronts[0], pool[count - 1]
+    root, run, (allowance, most_edits) = fronts[0], pool[count - 1], limits
     root.lo, root.diagonal, root.rank, root.last_edit = run.lo, run.diagonal, rank, _LONG_AGO
     root.link = run.link
     root.edits = root.score = root.cost = root.weak = root.closed = 0
@@ -307,7 +319,7 @@ def walk(
                 best = wave[slot]
         if finished >= 0:
             return _commit(fronts, finished, pool, count), rank, False
-        if leading < fronts[best].score - _LAG:
+        if leading < fronts[best].score - _LAG or edits == most_edits:
             break
         if used >= _FULL or edits == allowance + _LOOK_AHEAD:
             settled = best
@@ -320,6 +332,11 @@ def walk(
             return _commit(fronts, settled, pool, count), fronts[settled].rank, paused
         previous, size, edits = size, 0, edits + 1
         for slot in range(previous):
-            size, used = _edit(record, target, fronts, following, size, used, wave[slot])
+            ahead = 0
+            for other in range(previous if previous > _INDEL_FRONTS else 0):
+                one, rival = fronts[wave[slot]], fronts[wave[other]]
+                ahead += _is_better(rival, one) or (other < slot and not _is_better(one, rival))
+            parent, with_indels = wave[slot], ahead < _INDEL_FRONTS
+            size, used = _edit(record, target, fronts, following, size, used, parent, with_indels)
         wave, following = following, wave
     return _commit(fronts, best, pool, count), fronts[best].rank, False
