@@ -62,7 +62,9 @@ def moved_lengths(blocks: HaplotypeBlocks) -> Ints:
     has_moved = is_enclosed & ~keeps_a_flank & ~keeps_both
     # What hopped over just one stretch has swapped with it, and that may be the element.
     passed = first[has_moved & (first == second[::-1]) & (first != _NONE)]
-    has_moved[passed[(length[passed] >= SHORTEST_ELEMENT) & (length[passed] <= _LONGEST_ELEMENT)]] = True
+    has_moved[
+        passed[(length[passed] >= SHORTEST_ELEMENT) & (length[passed] <= _LONGEST_ELEMENT)]
+    ] = True
     moved = np.empty(len(blocks), dtype=np.int64)
     moved[order] = (length * has_moved)[stretch]
     return moved

@@ -53,8 +53,11 @@ def _widen_and_order(record: Record, target: Target, pool: Rows, order: Ints) ->
     for row in range(len(pool)):
         run = pool[row]
         lo, hi, diagonal = run.lo, run.hi, run.diagonal
-        run.wide_lo = lo - match_run(query, 1 - lo, truth, 1 - lo - diagonal, lo - record.begin)
-        run.wide_hi = hi + match_run(query, hi, truth, hi + diagonal, record.end - hi)
+        run.wide_lo, run.wide_hi = lo, hi
+        if run.link != SUBSTITUTION:
+            run.wide_lo -= match_run(query, 1 - lo, truth, 1 - lo - diagonal, lo - record.begin)
+        if row + 1 == len(pool) or pool[row + 1].link != SUBSTITUTION:
+            run.wide_hi += match_run(query, hi, truth, hi + diagonal, record.end - hi)
         run.slides = run.link == SWITCH and _slides(target, pool[row - 1], run)
         begins = max(run.wide_lo - record.begin, 0 if run.link == JUNCTION else begins)
         order[row] = begins << _ROW_BITS | row
@@ -123,7 +126,7 @@ def _fill(record: Record, target: Target, pool: Rows, order: Ints, sources: Ints
                 run.cost, run.source, run.source_hi, run.entry = cost, row - 1, before.hi, run.lo
                 run.way_in = run.link
         if run.wide_hi - run.wide_lo >= _SHORTEST or run.link == SWITCH:
-            least = run.cost
+            least, linked_from = run.cost, row - 1 if run.link == SUBSTITUTION else -1
             for slot in range(count):
                 source = pool[sources[slot]]
                 least = min(least, source.cost + max(begins - source.wide_hi, 0) * rules.UNALIGNED)
@@ -135,7 +138,7 @@ def _fill(record: Record, target: Target, pool: Rows, order: Ints, sources: Ints
                 if lower_bound > least + _MARGIN and source.wide_hi < begins:
                     count -= 1
                     sources[slot] = sources[count]
-                elif lower_bound + rules.PER_SWITCH < run.cost:
+                elif lower_bound + rules.PER_SWITCH < run.cost and sources[slot] != linked_from:
                     _try_junction(record, target, source, sources[slot], run)
             slot = count
             if count == _SOURCES:

@@ -17,7 +17,6 @@ from assemblathon.support.jit import helper, lean_kernel
 from assemblathon.support.threads import run_all
 
 _UNPLACED = -1
-_SECOND_THOUGHTS = 2  # passes; more have not been seen to move anything
 
 
 class Runs(NamedTuple):
@@ -118,8 +117,11 @@ def _place(options: _Options, cells: _Cells, units: Ints, taken: Ints) -> None:
         best, least, least_crowd = taken[unit], 0, 0
         if best != _UNPLACED:
             _add(options, cells, best, -1)
-            least, _, least_crowd = _harm(options, cells, best)
+            least, excess, _ = _harm(options, cells, best)
             least_crowd = -1  # a unit moves only for a gain
+            if excess == 0 and least < 0:
+                _add(options, cells, best, 1)
+                continue
         for option in range(options.firsts[unit], options.firsts[unit + 1]):
             harm, _, crowd = _harm(options, cells, option)
             is_first = best == _UNPLACED
@@ -191,8 +193,7 @@ def choose_options(
     taken = np.full(len(order), _UNPLACED)
     _tile(options, cells, by_end, loose, np.empty(2 * len(order) + 1, dtype=np.int64), taken)
     _place(options, cells, order[taken[order] == _UNPLACED], taken)
-    for _ in range(_SECOND_THOUGHTS):
-        _place(options, cells, order, taken)
+    _place(options, cells, order, taken)
     chosen = np.zeros(len(unit), dtype=np.bool_)
     chosen[taken] = True
     return chosen

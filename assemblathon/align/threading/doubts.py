@@ -20,6 +20,9 @@ _GROUP_HITS, _RIVALS = 64, 4
 """A group's windows are tried from the rarest until their hits pass this, each for its longest."""
 _FEW_DOUBTS, _THOROUGH_HITS, _THOROUGH_RIVALS = 48, 4096, 48
 """A thread with few doubts may have no rare window at all, and can afford to try more."""
+_MANY_RUNS, _ISOLATED, _SAMPLED = 10_000, 80, 4
+"""In a thread of so many runs, of the edits with so many matches on both sides, one in so many is
+questioned. A rival must mend more than that to pay for the way to it and back."""
 _SHORT_RECORD = 1000
 _CLOSE = 45  # bases; a copy of 98% identity has such matches all along it, and junk has none
 _CONVINCING = 100  # bases; a seed this long is tried though a change of haplotype cuts it short
@@ -45,6 +48,10 @@ def _is_doubt(record: Record, thread: Rows, number: int) -> bool:
     run = thread[number]
     if number == 0:
         return bool(run.lo > record.begin)
+    if len(thread) > _MANY_RUNS and number % _SAMPLED and run.link != JUNCTION:
+        before = thread[number - 1]
+        if min(before.wide_hi - before.wide_lo, run.wide_hi - run.wide_lo) >= _ISOLATED:
+            return False
     return not run.questioned and run.link != SWITCH and run.link != UNCALLED
 
 
@@ -131,7 +138,9 @@ def _regrow_sides(
                 for rank in (NO_BRIDGE, ANY_BRIDGE):
                     if rank == ANY_BRIDGE and len(target.bridges) == 0:
                         break
-                    manner = Manner(_JUNCTION_PATIENCE, rank, _whole_cost(record, thread) // rules.EDIT)
+                    manner = Manner(
+                        _JUNCTION_PATIENCE, rank, _whole_cost(record, thread) // rules.EDIT
+                    )
                     state = _challenge(record, target, scratch, thread, seed, manner, state)
                 break
             row += step

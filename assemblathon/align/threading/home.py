@@ -13,12 +13,13 @@ from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, Record, Row
 from assemblathon.align.threading.chain import heap_sort
 from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.align.threading.smoothing import close_up, drop
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
 _LOOK_BACK = 256  # pieces; an insertion of 100 kb holds about a hundred mobile elements
 _LONGEST_UNIT = 16  # of a microsatellite, which is too short to place a window of the index
+_MOST_BREAKS = 100  # a repeat with so many flaws can be told from its other copies
 _NO_CHAIN = -1
 _PIECE_BITS = 31
 
@@ -108,12 +109,11 @@ def fits_closely(thread: Rows, first: int, last: int, bases: int) -> bool:
 
 
 @helper
-def _is_microsatellite(record: Record, thread: Rows, piece: Row) -> bool:
-    """Whether most of a piece is one short unit, over and over. It then fits anywhere."""
-    lo, hi, bases = thread[piece.first].lo, thread[piece.last].hi, record.bases
+def _is_microsatellite(bases: Bases, lo: int, hi: int) -> bool:
+    """Whether most of a stretch is one short unit, over and over. It then fits anywhere."""
     for unit in range(1, min(_LONGEST_UNIT, (hi - lo) // 4) + 1):
         repeated, q = 0, lo
-        while q + unit < hi and 4 * (q - lo - repeated) < hi - lo:
+        while q + unit < hi and q - lo - repeated < min((hi - lo) // 4, _MOST_BREAKS):
             run = match_run(bases, q, bases, q + unit, hi - q - unit)
             repeated, q = repeated + run, q + run + 1
         if 4 * repeated >= 3 * (hi - lo):
@@ -165,7 +165,8 @@ def _is_stray(record: Record, thread: Rows, piece: Row, heaviest: int) -> bool:
     is_close = 100 * (piece.aligned - piece.edits) >= rules.ELSEWHERE_PERCENT * piece.aligned
     if piece.weight < rules.ELSEWHERE_BASES and not is_close:
         return True
-    return piece.weight == piece.aligned and _is_microsatellite(record, thread, piece)
+    lo, hi = thread[piece.first].lo, thread[piece.last].hi
+    return piece.weight == piece.aligned and _is_microsatellite(record.bases, lo, hi)
 
 
 @helper

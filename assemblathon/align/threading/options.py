@@ -19,6 +19,7 @@ from assemblathon.align.threading.walk import ANY_BRIDGE
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
+_LONG = 500  # bases; the ends of a shorter record lie within the bridges that `ties.py` tries
 _LIKELY = 64  # bases; a seed that is shorter than this, and than the thread's own, is not tried
 _WORK_PER_BASE, _LEAST_WORK, _WORK_PER_RUN = 16, 1 << 22, 1024
 """Other copies are followed for so many times a record's bases in all, and at least so many. A run
@@ -83,7 +84,7 @@ def write_options(
     work = _LEAST_WORK + _WORK_PER_BASE * (record.end - record.begin)
     # A copy elsewhere has the longest exact match too. Where one haplotype has a tandem
     # duplication, an option may also share the thread's columns in all but an end.
-    for place in range(3 if len(target.bridges) else 1):
+    for place in range(3 if len(target.bridges) and record.end - record.begin >= _LONG else 1):
         run = longest if place == 0 else thread[0] if place == 1 else thread[-1]
         window = run.wide_lo if place == 1 else max(run.wide_hi - SURE_MATCH, run.wide_lo)
         if place == 0:

@@ -28,6 +28,7 @@ from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel
 
 _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
+_WORTH_A_ROUND = 20_000  # a round that saves less than one part in so many is the last
 _READINGS_IN_PLACE = 2
 _SHORT = 1000  # most records shorter than this are exact, and are first tried as such
 
@@ -81,14 +82,20 @@ def _thread(record: Record, target: Target, index: Index, scratch: Scratch, coun
             return NO_ROOM
         previous, rounds = cost, rounds + 1
         length, cost = _chained(record, target, scratch, count)
+        if cost < rules.TIE:
+            return length  # nothing is in doubt
         if stage == 0:
-            improved = rounds == 1 or cost < previous - rules.TIE
-            if improved and cost > rules.TIE and rounds <= _QUESTIONINGS:
+            improved = rounds == 1 or cost < previous - max(rules.TIE, cost // _WORTH_A_ROUND)
+            if improved and rounds <= _QUESTIONINGS:
                 count = question(record, target, index, scratch, length, _restock(scratch, length))
                 if count > length:
                     continue
         length, stage = _at_home(record, target, scratch, length), stage + 1
-        if length == 0 or stage > _READINGS_IN_PLACE or (stage > 1 and cost >= previous - rules.TIE):
+        if (
+            length == 0
+            or stage > _READINGS_IN_PLACE
+            or (stage > 1 and cost >= previous - rules.TIE)
+        ):
             break
         cost = price(record, target, scratch.thread[:length])
         count = read_in_place(record, target, index, scratch, length, _restock(scratch, length))

@@ -86,6 +86,10 @@ def _cross_between(
     q, diagonal = pool[count - 1].hi, pool[count - 1].diagonal
     rows = after.lo - q + 1
     is_noisy = count > _NOISY_RUNS and q - pool[count - _NOISY_RUNS].lo < _NOISY_RUNS * _CLEAN
+    before = pool[count - 1]
+    is_clean = min(before.wide_hi - before.wide_lo, after.wide_hi - after.wide_lo) >= 4 * _CLEAN
+    if is_clean and rows > 4 * _CLEAN:
+        return count  # growth from both flanks would have crossed a stretch that is akin
     for last, sequence in locate(target, q - 1 + diagonal):
         for first, other_sequence in locate(target, after.lo + after.diagonal):
             columns = first - last

@@ -26,7 +26,7 @@ from assemblathon.align.tables import (
     Rows,
 )
 from assemblathon.sequence.codes import GAP_NS, SEPARATOR, Bases, Ints, N
-from assemblathon.sequence.words import base_at, match_run
+from assemblathon.sequence.words import base_at, match_run, word_at
 from assemblathon.support.jit import helper
 
 ANY_BRIDGE, NO_BRIDGE = -(1 << 62), 1 << 62
@@ -37,6 +37,7 @@ _LAG = 48  # a front this far behind the best, with as many edits, has not been 
 _LOOK_AHEAD = 3  # edits; the last few of a walk may still be undone by what follows
 _INDEL_PROOF = 12  # matching bases; among the hundred indels tried, chance gives that once in 10⁵
 _INDEL_FRONTS = 6  # the best of a wave; in a microsatellite the rest would only repeat their tries
+_PLAIN_SUBSTITUTION = 64  # matches after it; an indel can then rival it only with 8 at once
 _FULL = MAX_FRONTS - 1
 
 
@@ -221,6 +222,7 @@ def _edit(
     if front.weak and not solid:
         return size, used  # edits this dense are left to the gapped aligner
     start, end = strand_range(target, p - 1 if base_at(truth, p) == SEPARATOR else p)
+    reach = q
     if p < end and base_at(truth, p) != N and base_at(query, q) != N:
         reach = q + 1 + match_run(query, q + 1, truth, p + 1, record.end - q - 1)
         new = _follow(fronts, used, parent, SUBSTITUTION, front.diagonal, q + 1, reach)
@@ -231,6 +233,7 @@ def _edit(
         return size, used
     if front.link == SWITCH and front.lo == front.hi:
         return size, used  # an indel here would have no base of its haplotype before it
+    is_plain = reach - q > _PLAIN_SUBSTITUTION
     shift = other_room = 0
     other = locate(target, min(p, end - 1))[1][0]
     if other:
@@ -240,7 +243,11 @@ def _edit(
     ):  # smallest first, deletions and insertions in turn
         length = indel >> 1
         at, there = (q + length, p) if indel & 1 else (q, p + length)
-        if at >= record.end or there >= end or not base_at(query, at) & base_at(truth, there):
+        if at >= record.end or there >= end:
+            continue
+        if is_plain and word_at(query, at) != word_at(truth, there):
+            continue
+        if not base_at(query, at) & base_at(truth, there):
             continue
         # In a tandem repeat the indel could lie further back, and the matches there count too.
         room = min(_INDEL_PROOF, at - record.begin, there - start)
