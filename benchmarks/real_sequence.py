@@ -45,7 +45,9 @@ def plant(
 ) -> list[Error]:
     """Write flawed pieces of the haplotypes, and list their errors."""
     options = ["--every", str(every), "--piece", str(piece), "--seed", str(seed)]
-    subprocess.run([sys.executable, data / "plant_errors.py", out, *haplotypes, *options], check=True)
+    subprocess.run(
+        [sys.executable, data / "plant_errors.py", out, *haplotypes, *options], check=True
+    )
     with open(f"{out}.tsv") as table:
         return [
             Error(row["record"], int(row["position"]), row["kind"], int(row["size"]))

@@ -4,9 +4,11 @@ python benchmarks/score_repeats.py [--size 2e5]
 """
 
 import argparse
+import logging
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +21,8 @@ sys.path.append(str(Path(__file__).parent.parent))
 from tests.score.planted import random_bases, write_fasta
 
 Generator = np.random.Generator
+Case = list[list[bytes]]
+"""The records of an assembly, and of each haplotype."""
 
 
 def mutated(rng: Generator, bases: bytes, rate: float) -> bytes:
@@ -55,35 +59,64 @@ def with_indels(rng: Generator, bases: bytes, spacing: int) -> bytes:
     return b"".join(bases[cuts[n] + lost[n] : cuts[n + 1]] for n in range(len(cuts) - 1))
 
 
-def seconds(folder: Path, repeat: Callable[[Generator, int], bytes], size: int) -> float:
-    """The CPU time to align two haplotypes, and score flawed contigs of all lengths."""
-    rng = np.random.default_rng(1)
-    first = random_bases(rng, 5000) + repeat(rng, size) + random_bases(rng, 5000)
-    second = with_indels(rng, mutated(rng, first, 0.001), 20_000)
-    flawed = with_indels(rng, mutated(rng, second, 0.0001), 50_000)
-    records = [flawed[at : at + 2000] for at in range(0, len(flawed) // 2, 2000)]
-    records.append(flawed[len(flawed) // 2 :])
-    paths = [
-        write_fasta(folder / f"{number}.fa", each)
-        for number, each in enumerate([records, [first], [second]])
-    ]
-    started = time.process_time()
+def in_repeat(repeat: Callable[[Generator, int], bytes]) -> Callable[[Generator, int], Case]:
+    """Two haplotypes that are all one repeat, and flawed contigs of them of all lengths."""
+
+    def make(rng: Generator, size: int) -> Case:
+        first = random_bases(rng, 5000) + repeat(rng, size) + random_bases(rng, 5000)
+        second = with_indels(rng, mutated(rng, first, 0.001), 20_000)
+        flawed = with_indels(rng, mutated(rng, second, 0.0001), 50_000)
+        records = [flawed[at : at + 2000] for at in range(0, len(flawed) // 2, 2000)]
+        return [[*records, flawed[len(flawed) // 2 :]], [first], [second]]
+
+    return make
+
+
+def against_ordinary(unit: bytes) -> Callable[[Generator, int], Case]:
+    """One record that is all microsatellite, and a truth that has it now and then."""
+
+    def make(rng: Generator, size: int) -> Case:
+        first = b"".join(random_bases(rng, 10_000) + unit * rng.integers(8, 40) for _ in range(100))
+        return [[unit * (size // len(unit))], [first], [mutated(rng, first, 0.001)]]
+
+    return make
+
+
+CASES = {label: in_repeat(repeat) for label, repeat in REPEATS.items()} | {
+    f"({unit})n, against an ordinary truth": against_ordinary(unit.encode())
+    for unit in ("CA", "AT")
+}
+
+
+def cost(folder: Path, case: Case) -> tuple[float, float]:
+    """The least CPU seconds of three scores, and the peak of the megabytes that one allocates."""
+    paths = [write_fasta(folder / f"{number}.fa", each) for number, each in enumerate(case)]
+    seconds = []
+    for _ in range(3):
+        started = time.process_time()
+        assemblathon.score(paths[0], truth=paths[1:], threads=1)
+        seconds.append(time.process_time() - started)
+    tracemalloc.start()
     assemblathon.score(paths[0], truth=paths[1:], threads=1)
-    return time.process_time() - started
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return min(seconds), peak / 1e6
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=float, default=2e5)
     size, rows = int(parser.parse_args().size), []
+    logging.disable()  # of a microsatellite, next to nothing aligns
     with tempfile.TemporaryDirectory() as name:
-        seconds(Path(name), family, 5000)  # loads the kernels
-        for label, repeat in REPEATS.items():
-            small, large = (seconds(Path(name), repeat, size * times) for times in (1, 10))
-            rows.append([label, f"{small:.2f} s", f"{large:.2f} s", f"{large / small:.1f}"])
+        for label, make in CASES.items():
+            cases = (make(np.random.default_rng(1), size * times) for times in (1, 10))
+            (time_1, memory_1), (time_10, memory_10) = (cost(Path(name), each) for each in cases)
+            growth = f"{time_10 / time_1:.1f}", f"{memory_10 / memory_1:.1f}"
+            rows.append([label, f"{time_10:.2f} s", growth[0], f"{memory_10:.0f} MB", growth[1]])
             print(*rows[-1], file=sys.stderr)
     print(hardware(), end="\n\n")
-    print_table(["repeat", f"{size:,} bases", f"{10 * size:,} bases", "growth"], rows)
+    print_table(["repeat", f"time at {10 * size:,}", "growth", "memory", "growth"], rows)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from assemblathon.sequence.fastq import read_batches
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.presets import benchmark_settings
 from assemblathon.simulate.reads.profile_files import read_profiles
+from tests.align.repetitive import check_memory
 from tests.assemble.toys import dna, fastq
 from tests.awkward import same_sequences, zstd
 
@@ -101,6 +102,13 @@ def score_against(benchmark):
     assemblathon.score([assembly], benchmark=benchmark, threads=1)
 
 
+def thread_repeats(folder, rng):
+    """Not a parser: a repetitive record is a fault if it takes more than its share of memory."""
+    seed, length = rng.randrange(1 << 30), int(10 ** rng.uniform(2, 5.5))
+    (folder / "input").write_text(f"check_memory({seed}, {length})\n")
+    check_memory(seed, length)
+
+
 PARSERS = {
     "sequences": files([*same_sequences([t.encode() for t in TEXTS]).values()], read_sequences),
     "reads": files(
@@ -120,6 +128,7 @@ PARSERS = {
     "plans": files(contents("assemblathon/**/*.toml"), lambda path: read_plan(path, {})),
     "boards": stored(["board_v1", "competition_v1"], assemblathon.rank),
     "benchmarks": stored(["benchmark-v1"], score_against),
+    "repeats": thread_repeats,
 }
 
 

@@ -78,7 +78,9 @@ class Features:
         runs = [(units[n], rng.integers(2, 12)) for n in rng.integers(len(units), size=24)]
         own = b"".join(unit * copies for unit, copies in runs)
         changes = rng.choice([-2, -1, 0, 0, 1, 2, 5], len(runs))
-        other = b"".join(u * (copies + more) for (u, copies), more in zip(runs, changes, strict=True))
+        other = b"".join(
+            u * (copies + more) for (u, copies), more in zip(runs, changes, strict=True)
+        )
         return self._differing(own, other, "repeat")
 
     def young_elements(self):
@@ -172,6 +174,9 @@ def with_small_edits(rng, records, spacing):
     for number, bases in enumerate(records, 1):
         new, done = bytearray(), 0
         while (at := done + 50 + int(rng.integers(2 * spacing - 100))) < len(bases) - 60:
+            if b"N" in bases[max(at - 50, 0) : at + 70]:
+                new, done = new + bases[done:at], at
+                continue
             kind = ("substitution", "insertion", "deletion")[rng.integers(3)]
             size = 1 if kind == "substitution" else int(rng.choice([1, 1, 2, 4, 9, 20]))
             new += bases[done:at]

@@ -11,7 +11,7 @@ from assemblathon.support.jit import helper, signed
 
 _WORD_MASK = (1 << 2 * SOLID) - 1
 _WINDOWS = (48, 1024)  # called bases of the record: try near at hand first
-_ENOUGH = 100  # a match this long is no chance one, and measuring more would only take time
+_ENOUGH = 128  # a match this long is no chance one, and measuring more would only take time
 
 
 @helper
@@ -90,7 +90,7 @@ def nearby_seed(
             length = match_run(record.bases, hit_q, target.bases, hit_p, most)
             score = (length - inserted) * LONG_SKIP - abs(skipped - (hit_q - q))
             # A match that lies wholly behind the block's end would only repeat it.
-            goes_on = skipped + length >= SOLID or length == most or uncalled > 0
+            goes_on = skipped + length >= SOLID or uncalled > 0
             if score > best_score and goes_on and length >= _needed(inserted, skipped):
                 best, best_score = (hit_q, hit_p, length), score
         if best[2] or last_try:

@@ -32,6 +32,7 @@ _JUNCTION_PATIENCE = 4096  # in an exact satellite a junction can be undone only
 _NEAREST_RUNS = 3  # from further back, growth would merge with the thread before the junction
 _WORK_PER_RUN, _LEAST_WORK = 64, 1 << 15
 """The runs that all rivals may make between them, which keeps the time linear."""
+_WORK_PER_KEPT_RUN = 8  # so the pool is at most nine times the thread, which bounds the memory
 _BASES_PER_RUN = 256  # to compare so many bases takes as long as to make a run
 
 
@@ -86,7 +87,8 @@ def _challenge(
     if gain > 2 * rules.JOIN:
         mended = max(mended, reach)
     bases = scratch.pool[grown - 1].hi - scratch.pool[count].lo if grown > count else 0
-    return grown if gain else count, work - (grown - count) - bases // _BASES_PER_RUN, mended
+    work -= (grown - count) * (_WORK_PER_KEPT_RUN if gain else 1) + bases // _BASES_PER_RUN
+    return grown if gain else count, work, mended
 
 
 @helper

@@ -66,7 +66,10 @@ def _toll(record: Record, thread: Rows, before: Row, piece: Row, skipped: int) -
 
 @helper
 def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, order: Ints) -> None:
-    """Put each piece in a chain, the heaviest chains first, and note the chain's aligned bases."""
+    """Put each piece in a chain, the heaviest chains first, and note the chain's weight.
+
+    That is its aligned bases, but for pieces of microsatellite, which would fit anywhere.
+    """
     for number in range(len(pieces)):
         piece = pieces[number]
         piece.score, piece.before = piece.aligned, -1
@@ -87,8 +90,11 @@ def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, ord
         number, weight = head, 0
         while number >= 0 and pieces[number].chain == _NO_CHAIN:
             pieces[number].chain = head
-            number, weight = pieces[number].before, weight + pieces[number].aligned
-        number = head if weight else -1
+            piece = pieces[number]
+            if not _is_microsatellite(record.bases, thread[piece.first].lo, thread[piece.last].hi):
+                weight += piece.aligned
+            number = piece.before
+        number = head
         while number >= 0 and pieces[number].chain == head:
             pieces[number].weight, number = weight, pieces[number].before
 
@@ -110,7 +116,7 @@ def fits_closely(thread: Rows, first: int, last: int, bases: int) -> bool:
 
 @helper
 def _is_microsatellite(bases: Bases, lo: int, hi: int) -> bool:
-    """Whether most of a stretch is one short unit, over and over. It then fits anywhere."""
+    """Whether most of a stretch is one short unit, over and over."""
     for unit in range(1, min(_LONGEST_UNIT, (hi - lo) // 4) + 1):
         repeated, q = 0, lo
         while q + unit < hi and q - lo - repeated < min((hi - lo) // 4, _MOST_BREAKS):
@@ -163,10 +169,7 @@ def _is_stray(record: Record, thread: Rows, piece: Row, heaviest: int) -> bool:
     if piece.chain == heaviest:
         return False
     is_close = 100 * (piece.aligned - piece.edits) >= rules.ELSEWHERE_PERCENT * piece.aligned
-    if piece.weight < rules.ELSEWHERE_BASES and not is_close:
-        return True
-    lo, hi = thread[piece.first].lo, thread[piece.last].hi
-    return piece.weight == piece.aligned and _is_microsatellite(record.bases, lo, hi)
+    return piece.weight < rules.ELSEWHERE_BASES and not is_close
 
 
 @helper
@@ -174,12 +177,17 @@ def keep_home(record: Record, target: Target, thread: Rows, room: Rows, order: I
     """Drop the pieces that have no claim to their place. Returns the count of runs that stand."""
     pieces = room[: _list_pieces(thread, room)]
     _make_chains(record, target, thread, pieces, order)
-    heaviest = -order[0] & ((1 << _PIECE_BITS) - 1)
+    heaviest = 0
+    for number in range(len(pieces)):
+        one, best = pieces[number], pieces[heaviest]
+        heaviest = number if (one.weight, one.aligned) > (best.weight, best.aligned) else heaviest
+    if pieces[heaviest].weight == 0:  # nothing but microsatellite, of which one piece may stand
+        pieces[heaviest].weight = pieces[heaviest].aligned
     for number in range(len(pieces)):
         piece = pieces[number]
         if 0 <= piece.before < number - 1 and pieces[piece.before].chain == piece.chain:
             _call_home(record, target, thread, pieces, piece.before, number)
     for piece in pieces:
-        if piece.dropped or _is_stray(record, thread, piece, heaviest):
+        if piece.dropped or _is_stray(record, thread, piece, pieces[heaviest].chain):
             drop(thread, piece.first, piece.last + 1)
     return close_up(thread)

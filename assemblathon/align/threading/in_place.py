@@ -80,7 +80,9 @@ def read_in_place(
         # Either side of a join may only be the wrong copy of a repeat.
         right = _other_side(thread, number, 1) if is_join else min(hi + rules.SOLID - 1, record.end)
         left = (
-            _other_side(thread, number - 1, -1) if is_join else max(lo - rules.SOLID + 1, record.begin)
+            _other_side(thread, number - 1, -1)
+            if is_join
+            else max(lo - rules.SOLID + 1, record.begin)
         )
         for sign in (1, -1):
             run = before if sign > 0 else after

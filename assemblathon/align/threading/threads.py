@@ -19,6 +19,8 @@ from assemblathon.support.progress import stage
 from assemblathon.support.threads import run_all
 
 _BATCH_BASES = 1 << 20
+_BASES_PER_RUN = 32  # room for 3% of edits at first; only the rows that are used take memory
+_DIVERGED_RUNS = 1 << 22  # a record that needs more is diverged, and each new try costs its time
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([part.view(np.int64) for part in parts]).view(SEGMENT)
 
 
-def _walk_batch(
+def _thread_batch(
     bases: Bases,
     begins: Ints,
     ends: Ints,
@@ -66,7 +68,8 @@ def _walk_batch(
     target: Target,
     index: Index,
 ) -> np.ndarray:
-    capacity = 2048 + int((ends - begins).max()) // 32
+    longest = int((ends - begins).max())
+    capacity = 2048 + longest // _BASES_PER_RUN
     parts, done = [], 0
     while done < len(begins):
         out = np.empty(4 * capacity + 2 * len(begins), dtype=SEGMENT)
@@ -75,11 +78,12 @@ def _walk_batch(
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
-        capacity *= 1 if count else 16
+        if count == 0:
+            capacity = max(2 * capacity, min(longest // 2, _DIVERGED_RUNS))
     return _joined(parts)
 
 
-def _walk(
+def _thread_all(
     query: Sequences,
     begins: Ints,
     records: Ints,
@@ -99,7 +103,7 @@ def _walk(
         def work(batch: slice) -> tuple[int, np.ndarray]:
             own = firsts[batch.start : batch.stop + 1], seeds[1]
             ends = begins[batch] + lengths[batch]
-            segments = _walk_batch(query.bases, begins[batch], ends, own, target, index)
+            segments = _thread_batch(query.bases, begins[batch], ends, own, target, index)
             segments["record"] = records[batch][segments["record"]]
             progress.advance(lengths[batch].sum())
             return batch.start, segments
@@ -115,7 +119,7 @@ def thread_records(
     begins = np.empty_like(query.starts)
     _choose_strands(query.bases, query.starts, query.lengths, begins)
     no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=SEED)
-    segments = _walk(query, begins, np.arange(len(query)), no_seeds, genome, index, workers)
+    segments = _thread_all(query, begins, np.arange(len(query)), no_seeds, genome, index, workers)
 
     best = segments.compress(segments["choice"] == 0)
     seeds = np.concatenate(
@@ -127,7 +131,9 @@ def thread_records(
     if len(seeds):
         owners = query.record_at(np.abs(seeds["q"]))
         order, again = np.argsort(owners, kind="stable"), np.unique(owners)
-        redone = _walk(query, begins, again, (owners[order], seeds[order]), genome, index, workers)
+        redone = _thread_all(
+            query, begins, again, (owners[order], seeds[order]), genome, index, workers
+        )
         segments = _joined([segments[~np.isin(segments["record"], again)], redone])
         segments = segments[np.argsort(segments["record"], kind="stable")]
 
