@@ -48,7 +48,7 @@ def plant(
     subprocess.run(
         [sys.executable, data / "plant_errors.py", out, *haplotypes, *options], check=True
     )
-    with open(f"{out}.tsv") as table:
+    with Path(f"{out}.tsv").open() as table:
         return [
             Error(row["record"], int(row["position"]), row["kind"], int(row["size"]))
             for row in csv.DictReader(table, delimiter="\t")

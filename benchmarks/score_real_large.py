@@ -3,8 +3,8 @@
 python benchmarks/score_real_large.py DATA
 
 Each of eight chromosomes joins a pair of MHCs, the LPA and C4 pairs, the centromere and a short
-arm. The last two get a second haplotype by an edit in 1,000 bases. Each chromosome has its letters
-swapped in its own way, which keeps every repeat and makes it unrelated to the others.
+arm or two. The last get a second haplotype by an edit in 1,000 bases. Each chromosome has its
+letters swapped in its own way, which keeps every repeat and makes it unrelated to the others.
 """
 
 import tempfile
@@ -38,7 +38,8 @@ def write_truth(data: Path, folder: Path) -> list[Path]:
     for number, relabelling in enumerate(RELABELLINGS):
         named = real.MHCS[2 * (number % 3) :][:2], real.LPA, real.C4
         pairs = [[bases_of(real.human(data, name)) for name in pair] for pair in named]
-        for name in (real.CENTROMERE, real.SHORT_ARMS[number % 2]):
+        arms = real.SHORT_ARMS[number % 2 :][:1] if number else real.SHORT_ARMS
+        for name in (real.CENTROMERE, *arms):
             pairs.append(with_a_second(data, name, folder, number))
         swap = bytes.maketrans(b"ACGT", bytes(b"ACGT"[at] for at in relabelling))
         for haplotype, parts in zip(haplotypes, zip(*pairs, strict=True), strict=True):

@@ -8,12 +8,11 @@ import logging
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from measure import hardware, print_table
+from measure import ASSEMBLATHON, hardware, measure, print_table
 
 import assemblathon
 
@@ -89,18 +88,16 @@ CASES = {label: in_repeat(repeat) for label, repeat in REPEATS.items()} | {
 
 
 def cost(folder: Path, case: Case) -> tuple[float, float]:
-    """The least CPU seconds of three scores, and the peak of the megabytes that one allocates."""
+    """The least CPU seconds of two scores, and the peak megabytes of a process that makes one."""
     paths = [write_fasta(folder / f"{number}.fa", each) for number, each in enumerate(case)]
     seconds = []
-    for _ in range(3):
+    for _ in range(2):
         started = time.process_time()
         assemblathon.score(paths[0], truth=paths[1:], threads=1)
         seconds.append(time.process_time() - started)
-    tracemalloc.start()
-    assemblathon.score(paths[0], truth=paths[1:], threads=1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(seconds), peak / 1e6
+    truth = [word for path in paths[1:] for word in ("--truth", path)]
+    process = measure([*ASSEMBLATHON, "score", paths[0], *truth, "-t", 1])
+    return min(seconds), 1000 * process.gigabytes
 
 
 def main() -> None:

@@ -33,7 +33,7 @@ _SOURCE, _LONGER_INSERTION, _LONGER_DELETION = 3, 4, 8
 class GappedTable(NamedTuple):
     scores: NDArray[np.int32]
     inserting: NDArray[np.int32]
-    """For each column of the current row: the best score, and the best that ends in an insertion."""
+    """For each column of the current row: the best score, and the best that ends inserting."""
     codes: Bases
     """Each column's base, or 0 for an N, which matches nothing."""
     moves: NDArray[np.uint8]

@@ -29,11 +29,10 @@ def _awkwardness(skipped: int) -> int:
 
 
 @helper
-def direct_skip(target: Target, last: int, first: int, overlap: int) -> int:
+def direct_skip(target: Target, last: int, first: int) -> int:
     """The truth bases between two columns, negative for a step back; or INVERTED or UNRELATED.
 
-    `overlap` is added for assembly bases that both sides claim. The haplotype that gives the least
-    skip is taken, and a circle is followed the shorter way round.
+    The haplotype that gives the least skip is taken, and a circle is followed the shorter way.
     """
     best = UNRELATED
     others = locate(target, first)
@@ -41,7 +40,7 @@ def direct_skip(target: Target, last: int, first: int, overlap: int) -> int:
         for after, other_sequence in others:
             if before == 0 or after == 0 or sequence != other_sequence:
                 continue
-            skipped = after - before - 1 + overlap
+            skipped = after - before - 1
             if (before > 0) != (after > 0):
                 skipped = INVERTED
             elif target.circular:
@@ -53,12 +52,12 @@ def direct_skip(target: Target, last: int, first: int, overlap: int) -> int:
 
 
 @helper
-def skip(target: Target, last: int, first: int, overlap: int) -> int:
+def skip(target: Target, last: int, first: int) -> int:
     """`direct_skip`, also for two alleles that each lie on a different haplotype alone.
 
     No sequence holds both of those, so the skip counts from the last shared column before them.
     """
-    skipped = direct_skip(target, last, first, overlap)
+    skipped = direct_skip(target, last, first)
     if skipped != UNRELATED:
         return skipped
     index = tile_of(target, last)
@@ -68,7 +67,7 @@ def skip(target: Target, last: int, first: int, overlap: int) -> int:
     if target.tiles[before].sequence != tile.sequence:
         return UNRELATED
     shared = tile.start - 1 if last > 0 else -target.tiles[before].start
-    return direct_skip(target, shared, first, overlap)
+    return direct_skip(target, shared, first)
 
 
 @helper

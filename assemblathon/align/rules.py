@@ -27,7 +27,7 @@ UNALIGNED = 1 << 30
 EDIT = 3 * UNALIGNED
 """A substitution or a small indel. They cost alike, so the cheapest thread has the fewest."""
 LARGE_INDEL = 5 * UNALIGNED
-"""Less than two edits: one indel is preferred to two substitutions."""
+"""Less than two edits, which could make up its length. One that needs three costs an edit more."""
 FAR_DELETION = 11 * UNALIGNED
 """Of more than BESIDE bases. In a satellite, some copy further on mends two edits by chance."""
 REPLACEMENT = 16 * UNALIGNED

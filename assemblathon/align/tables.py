@@ -60,7 +60,7 @@ FRONT = _fields("lo hi diagonal link cut parent edits score cost rank last_edit 
 """A run at the front of a walk; `threading/walk.py` explains the fields."""
 
 PIECE = _fields("first last aligned edits score before chain weight dropped")
-"""The runs `first` to `last` of a thread, from one junction to the next; see `threading/home.py`."""
+"""The runs `first` to `last` of a thread, between two junctions; see `threading/home.py`."""
 
 SEED = _fields("q p length")
 

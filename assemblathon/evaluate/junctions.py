@@ -52,7 +52,7 @@ class Junctions:
 @lean_kernel
 def _measure(target: Target, lasts: Ints, firsts: Ints, skipped: Ints) -> None:
     for junction in range(len(lasts)):
-        skipped[junction] = skip(target, lasts[junction], firsts[junction], 0)
+        skipped[junction] = skip(target, lasts[junction], firsts[junction])
 
 
 def _sides(graph: AdjacencyGraph) -> tuple[Ints, Ints, Ints, Ints, Ints]:

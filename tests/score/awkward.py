@@ -129,7 +129,7 @@ SHARES = {
 
 
 class AwkwardDiploid(Source):
-    """Two chromosomes in which unique sequence and the features alternate, each kind at least once."""
+    """Two chromosomes of unique sequence and features in turn, with each kind at least once."""
 
     def __init__(self, seed, size, kinds=tuple(SHARES)):
         rng = np.random.default_rng(seed)
@@ -146,11 +146,11 @@ class AwkwardDiploid(Source):
                     bases += part
             chromosomes.append(Chromosome(bytes(bases), variants))
         super().__init__(rng, chromosomes, None)
-        self._on_second = False
+        self._on_second, self._last = False, 0
 
     def either_allele(self, variant, own):
-        """A mosaic that changes haplotype at one variant in five, but seldom where they are dense."""
-        is_dense = 0 <= variant.start - getattr(self, "_last", -100) < 30
+        """A mosaic that changes haplotype at one variant in five, but not where they are dense."""
+        is_dense = 0 <= variant.start - self._last < 30
         self._last = variant.end
         self._on_second ^= self.rng.random() < (0 if is_dense else 0.2)
         return variant.allele if self._on_second else own

@@ -113,7 +113,7 @@ def _realigned(sequences: Sequences, window: _Window, paired: int) -> Ints:
     return found[found[:, 3] >= SLACK]
 
 
-def without_detours(sequences: Sequences, runs: Runs, threads: int) -> Runs:
+def without_detours(sequences: Sequences, runs: Runs, workers: int) -> Runs:
     """Mend joined, one-to-one runs. Where old and new compete, the longer stretch wins."""
     gaps = _gaps(runs)
     goes_on = (gaps.min(axis=0) >= 0) & (gaps.max(axis=0) <= SLACK)
@@ -134,6 +134,6 @@ def without_detours(sequences: Sequences, runs: Runs, threads: int) -> Runs:
             progress.advance()
             return found
 
-        parts = run_all(work, jobs, threads)
+        parts = run_all(work, jobs, workers)
     q, p, length, priority = np.concatenate([np.column_stack([*runs, sizes[stretch]]), *parts]).T
     return joined(one_to_one((q, p, length), priority))

@@ -65,7 +65,7 @@ def _map_to_part(
     stretches: list[tuple[int, int]],
     truth: Bases,
     part: tuple[int, int],
-    threads: int,
+    workers: int,
 ) -> list[tuple[int, int, int]]:
     import mappy
 
@@ -82,12 +82,12 @@ def _map_to_part(
                 progress.advance()
             return seeds
 
-        batches = run_all(work, spans(len(stretches), 16 * threads), threads)
+        batches = run_all(work, spans(len(stretches), 16 * workers), workers)
     return [seed for batch in batches for seed in batch]
 
 
 def diverged_seeds(
-    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, threads: int
+    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, workers: int
 ) -> np.ndarray:
     """Gapless runs of mappy's alignments of what the segments leave over."""
     enough = min(_SHARE_OF_TRUTH * genome.haplotype_length, _SHARE_OF_ASSEMBLY * query.total_length)
@@ -102,7 +102,7 @@ def diverged_seeds(
         [
             seed
             for part in sorted(_truth_parts(genome))
-            for seed in _map_to_part(query.bases, stretches, truth.bases, part, threads)
+            for seed in _map_to_part(query.bases, stretches, truth.bases, part, workers)
         ],
         dtype=SEED,
     )

@@ -97,10 +97,10 @@ def _fill_buckets(entries: np.ndarray, shift: int, buckets: np.ndarray) -> None:
         buckets[bucket, 0] += buckets[bucket - 1, 0]
 
 
-def build_index(bases: Bases, threads: int) -> Index:
+def build_index(bases: Bases, workers: int) -> Index:
     with stage("Indexing the truth"):
         entries = np.empty((len(bases) - K) // STRIDE + 1, dtype=np.int64)
-        run_all(lambda span: _sample(bases, *span, entries), spans(len(entries), threads), threads)
+        run_all(lambda span: _sample(bases, *span, entries), spans(len(entries), workers), workers)
         entries.sort()
         entries = entries[: np.searchsorted(entries, _UNUSED)]
         bits = min(max(1, (len(entries) // 4).bit_length()), _MOST_BUCKET_BITS)

@@ -67,7 +67,7 @@ def _seeds(query: Bases, begins: Ints, lengths: Ints, prefix: int, truth: Bases)
 
 
 def tiny_seeds(
-    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, threads: int
+    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, workers: int
 ) -> np.ndarray:
     """The exact places of the short records that have no segment yet."""
     wanted = (query.lengths >= SOLID) & (query.lengths < SURE_MATCH)
@@ -80,5 +80,5 @@ def tiny_seeds(
         return _seeds(query.bases, begins[rows], query.lengths[rows], prefix, genome.target.bases)
 
     with stage("Placing very short records"):
-        found = run_all(scan, [group for group in groups if group[0].any()], threads)
+        found = run_all(scan, [group for group in groups if group[0].any()], workers)
     return np.concatenate([np.zeros(0, dtype=SEED), *found])

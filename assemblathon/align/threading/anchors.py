@@ -1,4 +1,4 @@
-"""Cover a record with alignments: anchor at a rare window, grow, and anchor again where that ends."""
+"""Cover a record with alignments: anchor at a rare window, grow, and anchor again at the end."""
 
 from assemblathon.align import rules
 from assemblathon.align.genome import Target
@@ -21,9 +21,7 @@ def _keep_between(target: Target, seeds: Seeds, count: int, last: int, first: in
         seed = seeds.found[number]
         middle = seed.p + seed.length // 2
         for position in (middle, -middle):
-            if is_indel(skip(target, last, position, 0)) and is_indel(
-                skip(target, position, first, 0)
-            ):
+            if is_indel(skip(target, last, position)) and is_indel(skip(target, position, first)):
                 break
         else:
             seed.length = 0

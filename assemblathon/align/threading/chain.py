@@ -43,7 +43,7 @@ def heap_sort(keys: Ints) -> None:
 @helper
 def _slides(target: Target, before: Row, run: Row) -> bool:
     """Whether a change of haplotype lies outside its block, where an indel could have slid."""
-    return direct_skip(target, run.lo - 1 + before.diagonal, run.lo + run.diagonal, 0) != 0
+    return direct_skip(target, run.lo - 1 + before.diagonal, run.lo + run.diagonal) != 0
 
 
 @helper
@@ -90,11 +90,11 @@ def _try_junction(record: Record, target: Target, source: Row, number: int, run:
         last, first = leave - 1 + source.diagonal, entry + run.diagonal
         cost = junction_cost(record, target, leave, entry, last, first)
         link = SWITCH if cost == rules.PER_SWITCH else JUNCTION
+    # Where both runs match, the haplotypes may be paired at only one end of the overlap.
     early = run.wide_lo
-    if link == JUNCTION and source.entry < early < leave:
-        # Where both runs match, the haplotypes may be paired at only one end of the overlap.
-        if direct_skip(target, early - 1 + source.diagonal, early + run.diagonal, 0) == 0:
-            link, cost, leave, entry = SWITCH, rules.PER_SWITCH, early, early
+    overlaps = link == JUNCTION and source.entry < early < leave
+    if overlaps and direct_skip(target, early - 1 + source.diagonal, early + run.diagonal) == 0:
+        link, cost, leave, entry = SWITCH, rules.PER_SWITCH, early, early
     if link == SWITCH and source.way_in == SWITCH and source.slides:
         return
     if source.cost + cost < run.cost:

@@ -1,4 +1,4 @@
-"""Place what fits several places equally well, so as to leave the fewest excess and deficient columns.
+"""Place what fits several places equally, so as to leave the fewest excess and missing columns.
 
 A *unit*, which is a record or one end of a record, has several *options*. The exact problem is bin
 packing, but an assembly is nearly a tiling of its truth. So units that abut something placed go
@@ -83,7 +83,7 @@ def _tile(
 ) -> None:
     """Place the units that abut a loose end and add no excess.
 
-    `loose` counts the placed ends that nothing abuts. `by_end` lists the options that have each end.
+    `loose` counts the placed ends that nothing abuts. `by_end` lists each end's options.
     """
     firsts, listed = by_end
     for first_end in range(len(loose)):
@@ -112,7 +112,7 @@ def _tile(
 
 @lean_kernel
 def _place(options: _Options, cells: _Cells, units: Ints, taken: Ints) -> None:
-    """Put units in turn where they do least harm: of equals the least covered, and then the first."""
+    """Put units in turn where they do least harm: of equals the least covered, then the first."""
     for unit in units:
         best, least, least_crowd = taken[unit], 0, 0
         if best != _UNPLACED:
@@ -143,7 +143,7 @@ def _bases_before(starts: Ints, edges: Ints) -> Ints:
 
 
 def _ends(group: Ints, columns: Ints, length: Ints) -> Ints:
-    """The two ends of each group, as twice the boundary between columns, plus 1 if it lies after."""
+    """Each group's two ends: twice the boundary between columns, plus 1 if the group lies after."""
     heads = np.flatnonzero(np.diff(group, prepend=-1))
     tails = np.append(heads[1:], len(group))[: len(heads)] - 1
     outward = np.column_stack([-columns[heads], (columns + length - 1)[tails]])

@@ -38,8 +38,8 @@ def is_scaffold_gap(record: Record, lo: int, hi: int) -> bool:
 @helper
 def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, first: int) -> int:
     """Of leaving `[lo, hi)` of the record unaligned, between two positions of the truth."""
-    inserted, skipped = hi - lo, skip(target, last, first, 0)
-    if inserted == 0 and skipped == 0 and direct_skip(target, last, first, 0) == 0:
+    inserted, skipped = hi - lo, skip(target, last, first)
+    if inserted == 0 and skipped == 0 and direct_skip(target, last, first) == 0:
         return rules.PER_SWITCH
     unaligned, size = inserted * rules.UNALIGNED, abs(skipped - inserted)
     if not -rules.BESIDE < skipped < rules.LONG_SKIP:
@@ -53,7 +53,7 @@ def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, f
     elif size < rules.SMALL_INDEL:
         cost, unaligned = rules.EDIT, 0
     elif skipped <= rules.BESIDE:
-        cost = rules.LARGE_INDEL
+        cost = rules.LARGE_INDEL + rules.EDIT * (size >= 2 * rules.SMALL_INDEL - 1)
     else:
         cost = rules.FAR_DELETION if skipped <= _FAR else rules.JOIN
     return cost + unaligned + size_cost(size)

@@ -13,7 +13,7 @@ from assemblathon.align.homology import column_of
 from assemblathon.align.tables import JUNCTION, RESERVE, Growth, Record, Rows
 from assemblathon.align.threading.costs import cost_before, link_cost, runs_before
 from assemblathon.align.threading.rough import append_run, cross_rough
-from assemblathon.align.threading.walk import ANY_BRIDGE, walk
+from assemblathon.align.threading.walk import ANY_BRIDGE, NO_BRIDGE, walk
 from assemblathon.support.jit import helper
 
 
@@ -53,6 +53,13 @@ def _is_close(record: Record, cost: int, length: int) -> bool:
 
 
 @helper
+def _deserves_slow_path(manner: Manner, lead: int, cost: int) -> bool:
+    """A rival must lead; or be a junction's side, kept to its haplotype, at its first obstacle."""
+    is_fresh_side = cost == 0 and manner.rank == NO_BRIDGE
+    return (lead >= _PROMISING or is_fresh_side) and cost // rules.EDIT < manner.most_edits
+
+
+@helper
 def _is_on(target: Target, thread: Rows, q: int, p: int) -> bool:
     """Whether a thread has a base of the record in the column of `p`."""
     run = thread[max(runs_before(thread, q + 1) - 1, 0)]
@@ -87,7 +94,7 @@ def _grow_one_way(
                 strand, target, growth.fronts, growth.waves, pool, count, rank, edits
             )
             allowance = min(2 * allowance, _MOST_ALLOWANCE)
-        elif len(thread) and (lead < _PROMISING or own // rules.EDIT >= manner.most_edits):
+        elif len(thread) and not _deserves_slow_path(manner, lead, own):
             break
         else:
             before, count = count, cross_rough(strand, target, growth.table, pool, count)

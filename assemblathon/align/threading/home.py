@@ -77,7 +77,7 @@ def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, ord
             before = pieces[earlier]
             if before.score + piece.aligned <= piece.score:
                 continue
-            skipped = skip(target, _end(thread, before), _start(thread, piece), 0)
+            skipped = skip(target, _end(thread, before), _start(thread, piece))
             if not -min(piece.aligned, before.score) < skipped < rules.LONG_SKIP:
                 continue
             toll = _toll(record, thread, before, piece, skipped)
@@ -131,8 +131,8 @@ def _is_microsatellite(bases: Bases, lo: int, hi: int) -> bool:
 def _lies_inverted(target: Target, thread: Rows, before: Row, piece: Row, after: Row) -> bool:
     """Whether a piece lies between two flanks, on the other strand."""
     slack = min(piece.aligned // 2, rules.BESIDE)  # inversions begin and end in inverted repeats
-    into = skip(target, _end(thread, before), -_end(thread, piece), 0)
-    out = skip(target, -_start(thread, piece), _start(thread, after), 0)
+    into = skip(target, _end(thread, before), -_end(thread, piece))
+    out = skip(target, -_start(thread, piece), _start(thread, after))
     return -slack < into < rules.LONG_SKIP and -slack < out < rules.LONG_SKIP
 
 

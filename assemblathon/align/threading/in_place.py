@@ -73,7 +73,7 @@ def read_in_place(
         hi = after.lo if number < length else record.end
         last, first = lo - 1 + before.diagonal, hi + after.diagonal
         inner = 0 < number < length
-        at_home = inner and is_indel(skip(target, last, first, 0))
+        at_home = inner and is_indel(skip(target, last, first))
         is_join = inner and not at_home
         if hi - lo < rules.SOLID and not is_join:
             continue

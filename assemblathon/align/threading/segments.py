@@ -90,6 +90,14 @@ def _is_tandem_repeat(bases: Bases, lo: int, hi: int) -> bool:
 
 
 @helper
+def _ahead(target: Target, last: int, position: int) -> int:
+    """Like `skip`, but a short step back on one haplotype is not hidden by a leap on the other."""
+    skipped = skip(target, last, position)
+    is_behind = -rules.BESIDE < position - last <= 0
+    return position - last - 1 if is_behind and not is_indel(skipped) else skipped
+
+
+@helper
 def _first_new_base(target: Target, thread: Rows, number: int, last: int) -> tuple[int, int]:
     """Where the piece that begins with run `number` gets past `last` in the truth, and the run.
 
@@ -100,7 +108,7 @@ def _first_new_base(target: Target, thread: Rows, number: int, last: int) -> tup
         run = thread[number]
         q = max(q, run.lo)
         if q < run.hi:
-            skipped = skip(target, last, q + run.diagonal, 0)
+            skipped = _ahead(target, last, q + run.diagonal)
             if skipped >= 0:
                 return q if is_indel(skipped) else 0, number
             q = min(q - skipped, run.hi)
@@ -120,7 +128,7 @@ def _insertion_end(
     place, for a join, only as a close copy: a tandem duplication, and no repeat of another length.
     """
     start = thread[number].lo
-    back = -skip(target, last, start + thread[number].diagonal, 0)
+    back = -_ahead(target, last, start + thread[number].diagonal)
     if not 0 < back < rules.LONG_SKIP or is_scaffold_gap(record, lo, start):
         return int(start)
     end, last_run = _first_new_base(target, thread, number, last)
@@ -156,8 +164,8 @@ def write_segments(record: Record, target: Target, thread: Rows, out: Rows, row:
         if row > start and not linked:
             first = lo + run.diagonal
             if lo == done:
-                linked = direct_skip(target, last, first, 0) == 0
-            elif is_indel(skip(target, last, first, 0)):
+                linked = direct_skip(target, last, first) == 0
+            elif is_indel(skip(target, last, first)):
                 p, linked = _filling(record, target, done, lo - done, last, first)
                 row = _put(out, row, done, p, lo - done, linked) if p else row
         row = _put(out, row, lo, lo + run.diagonal, run.hi - lo, linked)

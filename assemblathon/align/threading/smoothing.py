@@ -63,17 +63,21 @@ def _match_from(thread: Rows, first: int) -> tuple[int, int]:
 def _is_alike(thread: Rows, first: int, last: int) -> bool:
     """Whether the links into runs `first` to `last`, and the runs between, are alike enough.
 
-    An indel is one difference, as in gap-compressed identity. But a long insertion and a long
-    deletion together only hide unlike bases, and count in full. SOLID bases of each flank count too.
+    An indel is one difference, as in gap-compressed identity. But an insertion and a deletion that
+    are long, or close together, only hide unlike bases, and count in full. SOLID bases of each
+    flank count as matches.
     """
+    span = thread[last].lo - thread[first - 1].hi
     matches, inserted, deleted, edits = 2 * rules.SOLID, 0, 0, 0
     for number in range(first, last + 1):
         run, before = thread[number], thread[number - 1]
         matches += run.hi - run.lo if number < last else 0
         edits += run.link in (SUBSTITUTION, INDEL)
         shift = run.diagonal - before.diagonal
-        if run.link == INDEL and abs(shift) >= _LONG_INDEL:
+        if run.link == INDEL and (abs(shift) >= _LONG_INDEL or span < _FLANK):
             inserted, deleted = inserted + max(-shift, 0), deleted + max(shift, 0)
+    if inserted == deleted > 0 and span <= rules.FREE_STRETCH:
+        return False  # it will stay in its block, as substitutions
     differences = edits + 2 * min(inserted, deleted)
     return edits < 2 or 100 * matches >= rules.IN_PLACE_PERCENT * (matches + differences)
 

@@ -20,7 +20,6 @@ from assemblathon.support.threads import run_all
 
 _BATCH_BASES = 1 << 20
 _BASES_PER_RUN = 32  # room for 3% of edits at first; only the rows that are used take memory
-_DIVERGED_RUNS = 1 << 22  # a record that needs more is diverged, and each new try costs its time
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +71,13 @@ def _thread_batch(
     capacity = 2048 + longest // _BASES_PER_RUN
     parts, done = [], 0
     while done < len(begins):
-        out = np.empty(4 * capacity + 2 * len(begins), dtype=SEGMENT)
+        out = np.empty(2 * capacity + 2 * len(begins), dtype=SEGMENT)
         spans, rest = (begins[done:], ends[done:]), (seeds[0][done:], seeds[1])
         count, rows = thread_batch(bases, spans, rest, target, index, allocate(capacity), out)
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
-        if count == 0:
-            capacity = max(2 * capacity, min(longest // 2, _DIVERGED_RUNS))
+        capacity *= 1 if count else 4
     return _joined(parts)
 
 
