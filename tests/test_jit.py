@@ -4,10 +4,11 @@ import errno
 import tempfile
 from pathlib import Path
 
+import numba
 import pytest
 from numba.core.codegen import JITCPUCodegen
 
-from assemblathon.support import jit
+from assemblathon.support import jit, kernel_cache
 
 
 def double(value):
@@ -29,7 +30,7 @@ def fail(*_arguments, **_options):
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("ASSEMBLATHON_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(jit, "_cache_roots", jit._cache_roots.__wrapped__)
+    monkeypatch.setattr(kernel_cache, "_cache_roots", kernel_cache._cache_roots.__wrapped__)
     return tmp_path / "cache"
 
 
@@ -88,3 +89,20 @@ def test_kernels_run_with_nowhere_to_write(cache, monkeypatch):
     cache.touch()
     monkeypatch.setattr(tempfile, "gettempdir", fail)
     assert compiles()
+
+
+def test_numbas_own_cache_serves_if_ours_cannot_be_had(cache, monkeypatch):
+    monkeypatch.setattr(jit, "_HAS_OWN_CACHE", False)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(cache / "numba"))
+    assert [compiles(), compiles()] == [True, False]
+    assert not (cache / "kernels").exists()
+
+
+def test_a_kernels_imports_are_found_however_they_are_written(tmp_path):
+    (tmp_path / "kernel.py").write_text(
+        "import assemblathon.sequence.codes\n"
+        "from assemblathon.align import (\n    rules as prices,  # (cheap)\n)\n"
+        "from assemblathon.sequence.words import base_at\n"
+    )
+    _, imported = kernel_cache._source(tmp_path / "kernel.py")
+    assert [path.stem for path in imported] == ["codes", "rules", "words"]

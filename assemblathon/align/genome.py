@@ -44,7 +44,7 @@ class Target(NamedTuple):
     bridges: np.ndarray
     pages: Ints
     """For each page of positions, its first tile and first bridge, where a search can start."""
-    circular: bool
+    circular: Flags
 
 
 @helper
@@ -148,19 +148,24 @@ class Genome:
     sources: Ints
     """HAP1, HAP2 or CONTAMINATION, for each sequence."""
     blocks: HaplotypeBlocks
-    circular: bool
 
     @classmethod
     def pack(
         cls, haplotypes: Sequence[Sequences], contamination: Sequences | None, circular: bool
     ) -> "Genome":
-        """A genome whose haplotypes are not yet aligned."""
+        """A genome whose haplotypes are not yet aligned. With `circular`, all are circles."""
         parts = dict(enumerate(haplotypes))
         if contamination is not None:
             parts[CONTAMINATION] = contamination
         sources = np.repeat(list(parts), [len(part) for part in parts.values()])
         sequences = Sequences.concatenate(list(parts.values()))
-        return cls(sequences, sources, HaplotypeBlocks.empty(), circular)
+        sequences = sequences.all_circular() if circular else sequences
+        return cls(sequences, sources, HaplotypeBlocks.empty())
+
+    @cached_property
+    def circular(self) -> Flags:
+        """Whether each sequence is a circle."""
+        return np.isin(np.arange(len(self.sequences)), list(self.sequences.circles))
 
     @cached_property
     def ploidy(self) -> int:
@@ -168,13 +173,14 @@ class Genome:
 
     def source(self, source: int) -> Sequences:
         """The sequences of one source, as a view: positions stay those of the whole genome."""
-        first, last = np.searchsorted(self.sources, [source, source + 1])
+        first, last = np.searchsorted(self.sources, [source, source + 1]).tolist()
         every = self.sequences
         return Sequences(
             every.names[first:last],
             every.bases,
             every.starts[first:last],
             every.lengths[first:last],
+            frozenset(record - first for record in every.circles if first <= record < last),
         )
 
     @property

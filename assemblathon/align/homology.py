@@ -43,7 +43,7 @@ def direct_skip(target: Target, last: int, first: int) -> int:
             skipped = after - before - 1
             if (before > 0) != (after > 0):
                 skipped = INVERTED
-            elif target.circular:
+            elif target.circular[sequence]:
                 length = target.ends[sequence] - target.starts[sequence]
                 skipped = (skipped + length // 2) % length - length // 2
             if _awkwardness(skipped) < _awkwardness(best):

@@ -20,12 +20,7 @@ def write_agp(
                 source = (contig_names[part.contig], part.start + 1, part.end, "+-"[part.reverse])
                 rows.append((at, part.length, ("W", *source)))
                 if part.ns:
-                    rows.append(
-                        (
-                            at + part.length,
-                            part.ns,
-                            ("N", part.ns, "scaffold", "yes", part.evidence),
-                        )
-                    )
+                    gap = ("U" if part.has_unknown_gap else "N", part.ns, "scaffold", "yes")
+                    rows.append((at + part.length, part.ns, (*gap, part.evidence)))
             for number, (at, length, rest) in enumerate(rows, 1):
                 print(name, at + 1, at + length, number, *rest, sep="\t", file=file)

@@ -9,9 +9,11 @@ import numpy as np
 
 from assemblathon.assemble.mapping import UNPLACED
 from assemblathon.assemble.strands import Strands, owner_of
-from assemblathon.sequence.codes import GAP_NS, Bases, Ints, N, reverse_complement
+from assemblathon.sequence.codes import GAP_NS, LOWER_CASE, Bases, Ints, N, reverse_complement
 from assemblathon.support.jit import lean_kernel
 
+UNKNOWN_GAP = 100
+"""The Ns that AGP prescribes for a gap of unknown or negative length."""
 _PAIRS = "paired-ends"
 
 
@@ -36,7 +38,14 @@ class Part(NamedTuple):
     @property
     def ns(self) -> int:
         """How many Ns follow. Fewer than `GAP_NS` would not read as a gap."""
+        if self.has_unknown_gap:
+            return UNKNOWN_GAP
         return max(self.gap, GAP_NS) if self.sd else 0
+
+    @property
+    def has_unknown_gap(self) -> bool:
+        """Whether a gap follows whose length is not known, or was estimated at none or less."""
+        return bool(self.sd) and self.gap <= 0
 
     def trimmed(self, head: int = 0, tail: int = 0) -> "Part":
         """Without so many of its first and last bases, as the scaffold reads."""
@@ -45,7 +54,9 @@ class Part(NamedTuple):
 
     def bases(self, contigs: Sequence[Bases]) -> Bases:
         bases = contigs[self.contig][self.start : self.end]
-        return reverse_complement(bases) if self.reverse else bases
+        if not self.reverse:
+            return bases
+        return reverse_complement(bases & np.uint8(N)) | bases[::-1] & np.uint8(LOWER_CASE)
 
 
 Scaffold = list[Part]

@@ -10,11 +10,12 @@ import numpy as np
 from assemblathon.assemble.strands import blank_text, mirror
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
 from assemblathon.benchmark.libraries import Library
+from assemblathon.sequence.adapters import trim_adapters
 from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints
 from assemblathon.sequence.fastq import ReadBatch, read_batches
 from assemblathon.sequence.kmers import Keys, kmer_keys
 from assemblathon.sequence.sequences import MARGIN
-from assemblathon.support.errors import DataError
+from assemblathon.support.errors import DataError, note
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import ordered_map, run_all
@@ -157,6 +158,7 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
     def store(index: int) -> tuple[bool, int, Ints]:
         paired, count, length_counts = False, 0, np.zeros(MAX_READ_LENGTH + 1, dtype=np.int64)
         molecules: list[Keys] = []
+        adapters: set[str] = set()
         try:
             for batch in read_batches(libraries[index].files, _BATCH_BASES):
                 if failed:
@@ -167,7 +169,9 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
                         f"{libraries[index].files[0]} has a read of {lengths.max():,} bases; this "
                         f"assembler takes short reads, of at most {MAX_READ_LENGTH:,}"
                     )
-                graded = _graded(batch)
+                batch, found = trim_adapters(batch)
+                graded, lengths = _graded(batch), np.diff(batch.offsets)
+                adapters.update(found)
                 if batch.paired:
                     molecules.append(_molecules(graded, batch.offsets))
                 arrays = _pack(graded), lengths.astype(np.uint16)
@@ -177,6 +181,12 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
         except BaseException as error:
             failed.append(error)  # the other libraries then stop too
             raise
+        reads, library = int(length_counts.sum()), libraries[index]
+        note(
+            f"{', '.join(library.files)}: {library.kind} library of "
+            + (f"{reads // 2:,} pairs" if paired else f"{reads:,} single reads")
+            + "".join(f"; trimmed the {name} adapter" for name in sorted(adapters))
+        )
         if molecules:
             bounds = np.cumsum([len(keys) for keys in molecules[:-1]], dtype=np.int64)
             for number, flags in enumerate(np.split(_repeated(np.concatenate(molecules)), bounds)):

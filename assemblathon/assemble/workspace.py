@@ -1,8 +1,10 @@
 """The folder of a run's batches and checkpoints, from which a killed run resumes."""
 
 import fcntl
+import io
 import json
 import shutil
+import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from assemblathon.support.errors import AssemblathonError, DataError, UsageError, warn
 from assemblathon.support.files import atomic_file
@@ -20,9 +23,37 @@ _MARKER = "assemblathon-run.json"
 
 
 def save_arrays(path: Path, arrays: Sequence[np.ndarray]) -> None:
+    """The arrays one after another, and then the CRC of them all."""
+    data = io.BytesIO()
+    for array in arrays:
+        np.save(data, array)
     with path.open("wb") as file:
-        for array in arrays:
-            np.save(file, array)
+        file.write(data.getbuffer())
+        file.write(zlib_ng.crc32(data.getbuffer()).to_bytes(4))
+
+
+def _is_whole(path: Path) -> bool:
+    """Whether a checkpoint, or a file of `save_arrays`, holds what was written."""
+    if path.suffix != ".npz":
+        data = path.read_bytes()
+        return len(data) > 4 and zlib_ng.crc32(memoryview(data)[:-4]).to_bytes(4) == data[-4:]
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.testzip() is None
+    except (zipfile.BadZipFile, EOFError, ValueError, NotImplementedError, RuntimeError, OSError):
+        return False
+
+
+def _can_resume(folder: Path) -> bool:
+    """Whether the checkpoints, and the batches that were written before them, are all whole."""
+    if not (checkpoints := sorted(folder.glob("*.npz"))):
+        return False
+    # A batch that is newer belongs to the stage that was cut short, which starts again.
+    last = max(path.stat().st_mtime_ns for path in checkpoints)
+    batches = [path for path in folder.glob("*/[0-9]*") if path.parent.stat().st_mtime_ns <= last]
+    if damaged := next((path for path in checkpoints + batches if not _is_whole(path)), None):
+        warn(f"{damaged} is damaged, so the run starts afresh")
+    return damaged is None
 
 
 def load_arrays(path: Path, count: int) -> list[np.ndarray]:
@@ -81,13 +112,13 @@ def open_workspace(output: Path, files: Sequence[str], settings: object) -> Iter
             except BlockingIOError:
                 raise UsageError(f"another run is writing {output}; name another output") from None
             identity = _identity(files, settings)
-            if marker.read_text(encoding="utf-8") != identity:
+            if marker.read_bytes() == str(identity).encode() and identity and _can_resume(folder):
+                warn(f"resuming the unfinished run in {folder}")
+            else:
                 for checkpoint in folder.glob("*.npz"):
                     checkpoint.unlink()
                 lock.truncate(0)
                 print(identity, end="", file=lock, flush=True)
-            elif any(folder.glob("*.npz")):
-                warn(f"resuming the unfinished run in {folder}")
             try:
                 yield Workspace(folder)
             except AssemblathonError as error:

@@ -6,8 +6,11 @@ import zipfile
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
+from tokenize import TokenError
+from typing import Any
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.genome import Genome
@@ -16,11 +19,14 @@ from assemblathon.benchmark.features import CLASSES
 from assemblathon.benchmark.manifest import Manifest
 from assemblathon.benchmark.truth import Truth, read_truth, truth_files
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.support.errors import DataError
+from assemblathon.support.errors import DataError, warn
 from assemblathon.support.files import atomic_folder, user_cache
 from assemblathon.support.progress import stage
+from assemblathon.support.threads import run_all
 
-_LAYOUT = 2
+_LAYOUT = 3
+_CHECKED = 1 << 25  # bytes to a CRC, so that threads can share the work
+_BAD_HEADER = (SyntaxError, TokenError, NotImplementedError)  # from numpy, and from zipfile
 _BLOCK_FIELDS = [field.name for field in fields(HaplotypeBlocks)]
 
 
@@ -37,7 +43,18 @@ def _places(folder: Path) -> list[Path]:
     return [folder / "cache", user_cache() / "benchmarks" / key]
 
 
-def _write(place: Path, truth: Truth, stamp: str) -> None:
+def _check(truth: Truth, threads: int) -> list[int]:
+    """CRCs of all that the cache holds outside its archive of tables, which has its own."""
+    sequences, index = truth.genome.sequences, truth.index
+    facts = json.dumps([sequences.names, sorted(sequences.circles), index.shift]).encode()
+    parts: list[Any] = [facts]
+    for array in (sequences.bases, index.entries, index.buckets):
+        raw = array.reshape(-1).view(np.uint8)
+        parts += [raw[start : start + _CHECKED] for start in range(0, len(raw), _CHECKED)]
+    return run_all(zlib_ng.crc32, parts, threads)
+
+
+def _write(place: Path, truth: Truth, stamp: str, threads: int = 1) -> None:
     genome, sequences = truth.genome, truth.genome.sequences
     with atomic_folder(place) as draft:
         np.save(draft / "bases.npy", sequences.bases)
@@ -47,29 +64,44 @@ def _write(place: Path, truth: Truth, stamp: str) -> None:
         tables |= {"starts": sequences.starts, "lengths": sequences.lengths}
         tables |= truth.features or {}
         np.savez(draft / "tables.npz", sources=genome.sources, **tables)
-        about = {"stamp": stamp, "shift": truth.index.shift, "names": sequences.names}
+        about: dict[str, Any] = {
+            "stamp": stamp,
+            "shift": truth.index.shift,
+            "names": sequences.names,
+        }
+        about["circles"] = sorted(sequences.circles)
+        about["check"] = _check(truth, threads)
         (draft / "cache.json").write_text(json.dumps(about), encoding="utf-8")
 
 
-def _read(place: Path, stamp: str, circular: bool) -> Truth | None:
+def _read(place: Path, stamp: str, threads: int) -> Truth | None:
     def mapped(name: str) -> np.ndarray:
         # Copy-on-write, since numba would compile every kernel again for read-only arrays.
         return np.asarray(np.load(place / f"{name}.npy", mmap_mode="c"))
 
-    with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+    with suppress(
+        OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, *_BAD_HEADER
+    ):
         about = json.loads((place / "cache.json").read_bytes())
         if about["stamp"] == stamp:
             with np.load(place / "tables.npz") as archive:
                 tables = dict(archive)
             sequences = Sequences(
-                about["names"], mapped("bases"), tables["starts"], tables["lengths"]
+                about["names"],
+                mapped("bases"),
+                tables["starts"],
+                tables["lengths"],
+                frozenset(about["circles"]),
             )
             blocks = HaplotypeBlocks(*(tables[name] for name in _BLOCK_FIELDS))
-            return Truth(
-                Genome(sequences, tables["sources"], blocks, circular),
+            truth = Truth(
+                Genome(sequences, tables["sources"], blocks),
                 Index(mapped("entries"), mapped("buckets"), about["shift"]),
                 {kind: tables[kind] for kind in CLASSES} if CLASSES[0] in tables else None,
             )
+            if about["check"] == _check(truth, threads):
+                return truth
+            warn(f"{place} is damaged, and is built again")
     return None
 
 
@@ -89,12 +121,12 @@ def load_truth(folder: Path, manifest: Manifest, threads: int) -> Truth:
             "truth/ folder, whole"
         ) from None
     for place in _places(folder):
-        if truth := _read(place, stamp, manifest.circular):
+        if truth := _read(place, stamp, threads):
             return truth
     truth = read_truth(folder, manifest, threads)
     with stage("Writing the index"):
         for place in _places(folder):
             with suppress(DataError, OSError):  # with no room anywhere, the next run is only slower
-                _write(place, truth, stamp)
+                _write(place, truth, stamp, threads)
                 break
     return truth

@@ -1,14 +1,17 @@
 """Annotations placed on the truth, as arrays of its positions."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from assemblathon.align.genome import CONTAMINATION, Genome
+from assemblathon.align.genome import CONTAMINATION, HAP1, Genome
 from assemblathon.sequence.annotations import Annotations, Interval
 from assemblathon.sequence.codes import Ints
-from assemblathon.support.errors import quoted, warn
+from assemblathon.sequence.haplotype_names import haplotype_of, without_haplotype
+from assemblathon.support.errors import note, quoted, warn
 
 CLASSES = ("transcript", "cds", "utr", "conserved", "repeat", "cpg_island")
 
@@ -27,24 +30,76 @@ def _some(names: Iterable[str]) -> str:
     return ", ".join(map(quoted, names[:3])) + (", …" if len(names) > 3 else "")
 
 
-def match_annotations(annotations: Annotations, genome: Genome, file: str) -> Annotations:
-    """Keep what lies on the truth, under the truth's names, and warn of the rest."""
+def _spellings(name: str) -> set[str]:
+    """What a name comes to without the parts that databases add to it or leave off."""
+    name = without_haplotype(name).lower()
+    parts = [part for part in name.split("|") if len(part) > 3] if "|" in name else [name]
+    plain = {
+        re.sub(r"^chr(omosome)?_?(?=.)|(?<=\D\d{4})(\d*)\.\d+$", r"\2", part) for part in parts
+    }
+    return {"m" if each == "mt" else each for each in plain}
+
+
+def _matched_names(given: Iterable[str], genome: Genome, file: str) -> dict[str, str]:
+    """The truth's name for each of the annotations' names that fits just one."""
+    numbers, matched, guessed = _sequence_numbers(genome), {}, {}
+    by_spelling = defaultdict(set)
+    for name in numbers:
+        for spelling in _spellings(name):
+            by_spelling[spelling].add(name)
+    for sequence in given:
+        name = sequence if sequence in numbers else [*sequence.split(), ""][0].lstrip(">")
+        if name in numbers:
+            matched[sequence] = name
+            continue
+        fits = set[str]().union(*(by_spelling[each] for each in _spellings(name)))
+        wanted = haplotype_of(name) - 1 if haplotype_of(name) else HAP1
+        if len(fits) > 1:
+            fits = {each for each in fits if genome.sources[numbers[each]] == wanted}
+        if len(fits) == 1:
+            guessed[sequence] = fits.pop()
+    # Two names that come to one sequence are two sequences, of which the truth may lack one.
+    claims = Counter([*set(matched.values()), *guessed.values()])
+    guessed = {sequence: name for sequence, name in guessed.items() if claims[name] == 1}
+    if guessed:
+        sequence, name = next(iter(guessed.items()))
+        note(
+            f"{file}: took {quoted(sequence)} for {quoted(name)}, "
+            f"and likewise {len(guessed) - 1} more"
+        )
+    return matched | guessed
+
+
+def match_annotations(
+    annotations: Annotations, genome: Genome, file: str
+) -> tuple[Annotations, Genome]:
+    """Keep what lies on the truth, under the truth's names, and warn of the rest.
+
+    Also gives the genome, in which the sequences that the annotations call circles now are.
+    """
     numbers, lengths = _sequence_numbers(genome), genome.sequences.lengths.tolist()
+    given = [each.sequence for each in annotations.transcripts]
+    given += [each.sequence for each in annotations.regions]
+    names = _matched_names(dict.fromkeys([*given, *sorted(annotations.circles)]), genome, file)
+    if circles := {names[each] for each in annotations.circles if each in names}:
+        sequences = genome.sequences
+        more = {number for number, name in enumerate(sequences.names) if name in circles}
+        genome = replace(genome, sequences=replace(sequences, circles=sequences.circles | more))
     unknown: dict[str, None] = {}
     outside = 0
 
     def name_for(sequence: str, span: Interval) -> str | None:
         nonlocal outside
-        name = sequence if sequence in numbers else [*sequence.split(), ""][0].lstrip(">")
-        if name not in numbers:
+        if sequence not in names:
             unknown[sequence] = None
             return None
-        length = lengths[numbers[name]]
+        number = numbers[names[sequence]]
         # GFF3 writes a feature across the origin of a circle as running past the end.
-        if span[1] > (span[0] + length if genome.circular and span[0] < length else length):
+        wraps = genome.circular[number] and span[0] < lengths[number]
+        if span[1] > lengths[number] + span[0] * wraps:
             outside += 1
             return None
-        return name
+        return names[sequence]
 
     transcripts = [
         replace(transcript, sequence=name)
@@ -65,11 +120,11 @@ def match_annotations(annotations: Annotations, genome: Genome, file: str) -> An
         warn(
             f"{file}: left out {outside:,} feature(s) past the end of their sequence; check that "
             "the annotations are for this truth"
-            + ("" if genome.circular else ", or add --circular")
+            + ("" if genome.circular.all() else ", or add --circular")
         )
     if not annotations.transcripts and not annotations.regions:
         warn(f"{file} holds no genes, repeats or conserved elements")
-    return Annotations(transcripts, regions)
+    return Annotations(transcripts, regions), genome
 
 
 def place_annotations(annotations: Annotations, genome: Genome) -> Features:
@@ -87,7 +142,7 @@ def place_annotations(annotations: Annotations, genome: Genome) -> Features:
         start, end, feature, sequence = np.array(table, dtype=np.int64).reshape(-1, 4).T
         origin, length = sequences.starts[sequence], sequences.lengths[sequence]
         before = [origin + start, origin + np.minimum(end, length), feature]
-        # The part after the origin is its own feature, since it comes first on the sequence.
+        # The part after the origin comes first on the sequence, which its negative number marks.
         after = [origin + np.maximum(start - length, 0), origin + end - length, -1 - feature]
         placed = np.concatenate([np.column_stack(before), np.column_stack(after)])
         features[kind] = placed[placed[:, 0] < placed[:, 1]]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from assemblathon.support.files import PathLike
 from assemblathon.support.settings import Settings, read_toml, validate
@@ -22,6 +22,11 @@ class Library(Settings):
     insert: int | None = Field(default=None, gt=0)
     insert_sd: int | None = Field(default=None, ge=0)
     files: tuple[str, ...] = Field(min_length=1, max_length=2)
+
+    @field_validator("orientation", mode="before")
+    @classmethod
+    def _in_capitals(cls, value: object) -> object:
+        return value.upper() if isinstance(value, str) else value
 
 
 class _LibraryFile(Settings):

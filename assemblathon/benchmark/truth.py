@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.align.genome import Genome
 from assemblathon.align.haplotypes.pairing import align_haplotypes
@@ -13,10 +15,11 @@ from assemblathon.benchmark.features import Features, match_annotations, place_a
 from assemblathon.sequence.annotation_reader import read_annotations
 from assemblathon.sequence.annotations import Annotations
 from assemblathon.sequence.fasta import write_fasta
-from assemblathon.sequence.reader import read_sequences
+from assemblathon.sequence.haplotype_names import sequences_pair_up, split_haplotypes
+from assemblathon.sequence.reader import distinct, read_sequences
 from assemblathon.sequence.runs import composition
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.support.errors import DataError, UsageError, warn
+from assemblathon.support.errors import DataError, UsageError, note, warn
 from assemblathon.support.files import PathLike, checksum
 from assemblathon.support.limits import MAX_TRUTH_BASES
 from assemblathon.support.progress import stage
@@ -50,8 +53,8 @@ class TruthFiles:
     """A user's own truth."""
 
     haplotypes: Sequence[PathLike]
-    contamination: PathLike | None = None
-    annotations: PathLike | None = None
+    contamination: Sequence[PathLike] = ()
+    annotations: Sequence[PathLike] = ()
     circular: bool = False
 
     def __post_init__(self) -> None:
@@ -64,12 +67,13 @@ class TruthFiles:
 
     @property
     def paths(self) -> list[PathLike]:
-        return [*self.haplotypes, *filter(None, [self.contamination, self.annotations])]
+        return [*self.haplotypes, *self.contamination, *self.annotations]
 
 
-def _read_genome(files: TruthFiles, max_bases: int, threads: int) -> Genome:
-    paths = [*files.haplotypes, *filter(None, [files.contamination])]
-    parts = run_all(lambda path: read_sequences(path, max_bases), paths, threads)
+def _read_genome(files: TruthFiles, max_bases: int, threads: int, is_users: bool = False) -> Genome:
+    """A user's file may hold both haplotypes. A benchmark's holds what it was prepared as."""
+    paths = [*files.haplotypes, *files.contamination]
+    parts = run_all(lambda path: read_sequences(path, max_bases, tell=is_users), paths, threads)
     if sum(len(part.bases) for part in parts) > MAX_TRUTH_BASES:
         raise DataError(
             f"{display_name(paths[0])}: the truth is past the limit of {MAX_TRUTH_BASES:,} bases "
@@ -78,27 +82,51 @@ def _read_genome(files: TruthFiles, max_bases: int, threads: int) -> Genome:
     for path, part in zip(files.haplotypes, parts, strict=False):
         if not composition(part.bases, threads)[1:-1].any():
             raise DataError(f"{display_name(path)} holds only Ns; give the true sequence")
-    contamination = parts.pop() if files.contamination else None
-    return Genome.pack(parts, contamination, files.circular)
+    haplotypes, foreign = parts[: len(files.haplotypes)], parts[len(files.haplotypes) :]
+    del parts
+    if is_users:
+        haplotypes = _as_haplotypes(haplotypes, display_name(paths[0]))
+    if len(foreign) > 1:
+        whole = Sequences.concatenate(foreign)
+        foreign = [replace(whole, names=distinct(whole.names))]
+    return Genome.pack(haplotypes, foreign[0] if foreign else None, files.circular)
+
+
+def _as_haplotypes(parts: list[Sequences], file: str) -> list[Sequences]:
+    if len(parts) == 2:
+        if np.array_equal(parts[0].bases, parts[1].bases):
+            warn(f"{file} and the other haplotype are the same; was one file given twice?")
+        return parts
+    parts = split_haplotypes(parts[0])
+    if len(parts) == 2:
+        note(
+            f"{file}: by their names, 2 haplotypes of "
+            f"{len(parts[0]):,} and {len(parts[1]):,} sequence(s)"
+        )
+    elif sequences_pair_up(parts[0]):
+        warn(
+            f"most of {file} is in it twice, but it is taken as one haplotype; if it is two, give "
+            "each its own file, or end their names in _hap1 and _hap2"
+        )
+    return parts
 
 
 def align_truth(
     files: TruthFiles, max_bases: int, threads: int
 ) -> tuple[Genome, Annotations | None]:
     """Read a user's truth, and align its haplotypes."""
-    annotations = read_annotations(files.annotations) if files.annotations else None
-    genome = _read_genome(files, max_bases, threads)
-    if annotations and files.annotations:
-        annotations = match_annotations(annotations, genome, display_name(files.annotations))
+    given = [read_annotations(path, tell=True) for path in files.annotations]
+    genome, matched = _read_genome(files, max_bases, threads, is_users=True), []
+    for path, part in zip(files.annotations, given, strict=True):
+        part, genome = match_annotations(part, genome, display_name(path))
+        matched.append(part)
+    annotations = Annotations.together(matched) if matched else None
     if genome.ploidy == 2:
         genome = replace(genome, blocks=align_haplotypes(genome, threads))
         share = genome.blocks.length.sum() / genome.haplotype_length
         if share < 0.5:
-            first, second = map(display_name, files.haplotypes)
-            warn(
-                f"only {share:.0%} of {first} and {second} align; "
-                "are they haplotypes of one genome?"
-            )
+            both = " and ".join(map(display_name, files.haplotypes))
+            warn(f"only {share:.0%} of {both} align; are they haplotypes of one genome?")
     return genome, annotations
 
 
@@ -115,9 +143,9 @@ def write_truth(
     (folder / "truth").mkdir(exist_ok=True)
     with stage("Writing the truth"):
         for name, haplotype in zip(_HAPLOTYPES, haplotypes, strict=False):
-            write_fasta(folder / name, haplotype.records())
+            write_fasta(folder / name, haplotype.headed_records())
         if contamination is not None:
-            write_fasta(folder / _CONTAMINATION, contamination.records())
+            write_fasta(folder / _CONTAMINATION, contamination.headed_records())
         table = pa.table({field.name: getattr(blocks, field.name) for field in fields(blocks)})
         pq.write_table(table, folder / _BLOCKS)
 
@@ -145,7 +173,7 @@ def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
             )
     files = TruthFiles(
         [folder / name for name in _HAPLOTYPES if name in names],
-        folder / _CONTAMINATION if _CONTAMINATION in names else None,
+        [folder / _CONTAMINATION] * (_CONTAMINATION in names),
         circular=manifest.circular,
     )
     with (folder / _BLOCKS).open("rb") as file:
@@ -155,5 +183,5 @@ def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
     annotations = None
     if ANNOTATIONS in names:
         annotations = read_annotations(folder / ANNOTATIONS)
-        annotations = match_annotations(annotations, genome, str(folder / ANNOTATIONS))
+        annotations, _ = match_annotations(annotations, genome, str(folder / ANNOTATIONS))
     return Truth.of(genome, annotations, threads)

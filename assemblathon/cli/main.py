@@ -14,6 +14,7 @@ from assemblathon.cli.assemble import assemble, scaffold
 from assemblathon.cli.compete import compete
 from assemblathon.cli.demo import demo
 from assemblathon.cli.leaderboard import leaderboard, plot
+from assemblathon.cli.options import Command
 from assemblathon.cli.prepare import prepare
 from assemblathon.cli.reads import reads
 from assemblathon.cli.score import score
@@ -30,22 +31,22 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(demo)
-app.command()(score)
-app.command()(prepare)
-app.command()(stats)
-app.command()(simulate)
-app.command()(reads)
-app.command()(submit)
-app.command()(entries)
-app.command()(withdraw)
-app.command()(rescore)
-app.command()(leaderboard)
-app.command()(plot)
-app.command()(compete)
-app.command()(assemble)
-app.command()(scaffold)
-app.command()(train_profile)
+app.command(cls=Command)(demo)
+app.command(cls=Command)(score)
+app.command(cls=Command)(prepare)
+app.command(cls=Command)(stats)
+app.command(cls=Command)(simulate)
+app.command(cls=Command)(reads)
+app.command(cls=Command)(submit)
+app.command(cls=Command)(entries)
+app.command(cls=Command)(withdraw)
+app.command(cls=Command)(rescore)
+app.command(cls=Command)(leaderboard)
+app.command(cls=Command)(plot)
+app.command(cls=Command)(compete)
+app.command(cls=Command)(assemble)
+app.command(cls=Command)(scaffold)
+app.command(cls=Command)(train_profile)
 
 
 def _print_version(asked: bool) -> None:

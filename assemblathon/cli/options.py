@@ -1,8 +1,22 @@
 """Options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
+
+
+class Command(TyperCommand):
+    """Refuses a second value for an option that takes one, where click would keep only the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            takes_one = not (getattr(option, "is_flag", True) or option.multiple)
+            if takes_one and given.count(option) > 1:
+                ctx.fail(f"{max(option.opts, key=len)} is given more than once; give it one value")
+        return super().parse_args(ctx, args)
+
 
 Threads = Annotated[
     int | None,
@@ -27,15 +41,19 @@ Labels = Annotated[
     typer.Option("--label", metavar="TEXT", help="A name for each assembly, in order."),
 ]
 Contamination = Annotated[
-    str | None,
-    typer.Option("--contamination", metavar="FASTA", help="Foreign sequence that the reads hold."),
+    list[str] | None,
+    typer.Option("--contamination", metavar="FASTA", help="Foreign sequence; may be repeated."),
 ]
 Annotations = Annotated[
-    str | None,
-    typer.Option("--annotations", metavar="FILE", help="GFF3, GTF or BED on the truth."),
+    list[str] | None,
+    typer.Option("--annotations", metavar="FILE", help="Genes or repeats; may be repeated."),
 ]
-Circular = Annotated[bool, typer.Option("--circular", help="The truth's sequences are circles.")]
+Circular = Annotated[
+    bool, typer.Option("--circular", help="All of the truth's sequences are circles.")
+]
 Diploid = Annotated[
     bool, typer.Option("--diploid", help="The files are one assembly of both haplotypes.")
 ]
-TRUTH = typer.Option("--truth", metavar="FASTA", help="A true haplotype; give it once or twice.")
+TRUTH = typer.Option(
+    "--truth", metavar="FASTA", help="A true haplotype, or both; give it once or twice."
+)

@@ -44,6 +44,9 @@ def reads(
             show_default="hiseq",
         ),
     ] = None,
+    circular: Annotated[
+        bool, typer.Option("--circular", help="All of the genome's sequences are circles.")
+    ] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same files.")] = 1,
     no_compress: Annotated[
         bool, typer.Option("--no-compress", help="Write .fq, not .fq.gz.")
@@ -68,6 +71,7 @@ def reads(
             libraries=library or (),
             contamination=contamination,
             profile=profile or (),
+            circular=circular,
             seed=seed,
             compress=not no_compress,
             origins=origins,

@@ -20,9 +20,9 @@ def _say(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
-class _Warnings(logging.Handler):
+class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _say(f"warning: {record.getMessage()}")
+        _say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
 def _slow_stages() -> list[Stage]:
@@ -83,7 +83,8 @@ def _progress() -> Iterator[None]:
 @contextmanager
 def running(quiet: bool) -> Iterator[None]:
     """Run a command's job: show its progress and warnings, and exit cleanly if it refuses."""
-    handler = _Warnings()
+    handler, level = _Messages(), log.level
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
     log.addHandler(handler)
     try:
         if quiet:
@@ -102,3 +103,4 @@ def running(quiet: bool) -> Iterator[None]:
         raise typer.Exit(130) from None
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)

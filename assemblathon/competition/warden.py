@@ -30,6 +30,15 @@ def _prctl(option: int, value: int) -> None:
         ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
 
 
+def _own_share(process: psutil.Process) -> int:
+    """A process's resident bytes, with shared pages divided where the system will tell of them."""
+    try:
+        full = process.memory_full_info()
+    except psutil.AccessDenied:  # as on macOS, to all but root
+        return int(process.memory_info().rss)
+    return int(getattr(full, "pss", full.rss))
+
+
 def _memory(limit: int) -> int:
     """The resident bytes of all descendants."""
     processes, total = psutil.Process().children(recursive=True), 0
@@ -40,8 +49,7 @@ def _memory(limit: int) -> int:
         total = 0
         for process in processes:
             with suppress(psutil.Error):
-                full = process.memory_full_info()
-                total += getattr(full, "pss", full.rss)
+                total += _own_share(process)
     return total
 
 

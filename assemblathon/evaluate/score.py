@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from assemblathon.evaluate.results import Result, metric
+from assemblathon.support.release import SCORER_REVISION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,6 +12,8 @@ class Score(Result):
 
     diploid: bool = False
     """Whether the assembly was scored as one of both haplotypes."""
+    scorer_revision: int = SCORER_REVISION
+    """The rules by which it was scored. Scores of different revisions may not compare."""
 
     scaffolds: int = metric("Size", "Scaffolds", "count", "Records in the assembly.")
     contigs: int = metric(

@@ -28,6 +28,7 @@ from assemblathon.assemble.stages import STAGES, check_stages
 from assemblathon.assemble.strands import as_codes
 from assemblathon.assemble.workspace import open_workspace
 from assemblathon.jobs.contacts import contact_files, contact_writers
+from assemblathon.jobs.folders import check_spares_benchmarks
 from assemblathon.jobs.guided import Guide, check_guide
 from assemblathon.sequence.codes import Bases, C, G, N
 from assemblathon.support.errors import UsageError
@@ -119,6 +120,8 @@ def assemble_reads(
         raise UsageError("proximity reads can only scaffold; give a paired-end library as well")
     more = [outputs.gfa, *contact_files(outputs, chosen)]
     more += [outputs.fastq, outputs.vcf] * len(guides) + [outputs.contaminants] * drop_contaminants
+    for path in (outputs.scaffolds, outputs.contigs):
+        check_spares_benchmarks(path)
     outputs.check(force, files + guides, more)
     related = None if guide is None else Guide.read(guide, mask)
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:

@@ -82,14 +82,16 @@ def _open_folder(folder: Path, record: CompetitionRecord, force: bool) -> None:
     if used and not (folder / COMPETITION).is_file():
         raise UsageError(f"{folder} exists and is not a competition; name a new folder")
     with locked(folder / ".lock"):
-        if used and not force:
-            before = CompetitionRecord.read(folder / COMPETITION).benchmark
-            if changed := [k for k, value in record.benchmark.items() if before.get(k) != value]:
-                raise UsageError(
-                    f"{folder} holds results for another {changed[0]} setting; name another "
-                    "output, or discard them with --force"
-                )
-        for part in ("trials", "benchmarks", "work", SITE) if force else ():
+        before = (
+            CompetitionRecord.read(folder / COMPETITION).benchmark if used else record.benchmark
+        )
+        changed = [key for key, value in record.benchmark.items() if before.get(key) != value]
+        if changed and not force:
+            raise UsageError(
+                f"{folder} holds results for another {changed[0]} setting; name another "
+                "output, or discard them with --force"
+            )
+        for part in ("trials", "benchmarks", "work") if force else ():
             shutil.rmtree(folder / part, ignore_errors=True)
         record.write(folder / COMPETITION)
 

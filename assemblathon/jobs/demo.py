@@ -1,9 +1,12 @@
 """The whole loop on a small genome: simulate, assemble in several ways, score, rank and report."""
 
 import shlex
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from assemblathon.jobs.assemble import assemble_reads
+from assemblathon.jobs.folders import BENCHMARK, SITE, check_spares_benchmarks
 from assemblathon.jobs.rank import rank
 from assemblathon.jobs.simulate import simulate_benchmark
 from assemblathon.jobs.submit import submit
@@ -11,11 +14,14 @@ from assemblathon.leaderboard.board import BOARD, Board
 from assemblathon.leaderboard.standings import Leaderboard
 from assemblathon.report.text import file_names
 from assemblathon.report.values import bases
-from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.files import PathLike
+from assemblathon.support.folders import FolderKind, check_folder, output_folder, own_files
 from assemblathon.support.progress import stage
 from assemblathon.support.sizes import parse_size
 
 _SCRIPT = "commands.sh"
+_SCRIPT_HEAD = "# These do what the demo did"
+_ASSEMBLY_SUFFIXES = (".fa", ".contigs.fa", ".agp", ".gfa", ".contaminants.fa")
 _CONFIG = "settings.toml"
 _HARDER = """\
 # More young repeats and fewer reads than the preset has: at this size, every setting of the
@@ -45,6 +51,22 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 }
 
 
+def _demo_files(folder: Path) -> Iterator[str]:
+    if not (folder / _SCRIPT).read_bytes().startswith(_SCRIPT_HEAD.encode()):
+        raise ValueError("not the demo's script")
+    yield _CONFIG
+    for name, kind in (("benchmark", BENCHMARK), ("site", SITE)):
+        yield from (f"{name}/{file}" for file in own_files(folder / name, kind) or ())
+    for stem in file_names(list(_SETTINGS)):
+        yield from (f"assemblies/{stem.lower()}{suffix}" for suffix in _ASSEMBLY_SUFFIXES)
+    # The board goes with its benchmark, so all of its entries are replaced.
+    yield from (f"board/{BOARD}", "board/.lock")
+    yield from (file.relative_to(folder).as_posix() for file in folder.glob("board/entries/**/*"))
+
+
+_DEMO = FolderKind(_SCRIPT, _demo_files)
+
+
 def _flags(settings: dict[str, Any]) -> list[str]:
     flags = [word for name in settings.get("libraries", ()) for word in ("--library", name)]
     flags += [word for name in settings.get("skip", ()) for word in ("--skip", name)]
@@ -61,9 +83,10 @@ def demo(
 ) -> Leaderboard:
     """Write a benchmark, six assemblies of it, their board, and its site to `output`."""
     size = parse_size(size)
-    check_output(output, force, marker=_SCRIPT)
+    check_spares_benchmarks(output, tells_of_truth=True)
+    check_folder(output, force, _DEMO)
     commands = [f"simulate -o benchmark --config {_CONFIG} --size {size} --seed {seed}".split()]
-    with atomic_folder(output) as folder, stage("Demo", len(_SETTINGS) + 2) as progress:
+    with output_folder(output, _DEMO) as folder, stage("Demo", len(_SETTINGS) + 2) as progress:
         bench, board = folder / "benchmark", folder / "board"
         (folder / _CONFIG).write_text(_HARDER, encoding="utf-8")
         simulate_benchmark(bench, config=folder / _CONFIG, size=size, seed=seed, threads=threads)
@@ -86,6 +109,6 @@ def demo(
         standings = rank(board, output=folder / "site")
         commands.append(["leaderboard", "board", "-o", "site"])
         lines = (f"assemblathon {shlex.join(command)}\n" for command in commands)
-        script = f"# These do what the demo did, in a folder with {_CONFIG}.\n" + "".join(lines)
+        script = f"{_SCRIPT_HEAD}, in a folder with {_CONFIG}.\n" + "".join(lines)
         (folder / _SCRIPT).write_text(script, encoding="utf-8")
     return standings

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import UsageError
-from assemblathon.support.files import PathLike
+from assemblathon.support.files import PathLike, resolved
 from assemblathon.support.streams import check_input, decode
 
 Paths = PathLike | Sequence[PathLike]
@@ -30,7 +30,7 @@ def check_inputs(paths: Sequence[PathLike], output: PathLike | None = None) -> N
 
 def check_outside(paths: Sequence[PathLike], output: PathLike | None) -> None:
     for path in paths:
-        if output is not None and Path(path).resolve().is_relative_to(Path(output).resolve()):
+        if output is not None and resolved(path).is_relative_to(resolved(output)):
             raise UsageError(f"{path} is inside the output {output}; name another output")
 
 

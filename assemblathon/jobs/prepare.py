@@ -1,15 +1,17 @@
 """Make a benchmark folder from a user's own truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from assemblathon.align.genome import CONTAMINATION
 from assemblathon.benchmark.cache import write_cache
-from assemblathon.benchmark.manifest import MANIFEST, write_manifest
+from assemblathon.benchmark.manifest import write_manifest
 from assemblathon.benchmark.truth import ANNOTATIONS, Truth, TruthFiles, align_truth, write_truth
+from assemblathon.jobs.folders import BENCHMARK, check_spares_benchmarks
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs
 from assemblathon.sequence.gff import write_gff3
-from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.files import PathLike
+from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.threads import thread_count
@@ -30,8 +32,8 @@ def prepare(
     truth: Paths,
     output: PathLike,
     *,
-    contamination: PathLike | None = None,
-    annotations: PathLike | None = None,
+    contamination: Paths | None = None,
+    annotations: Paths | None = None,
     circular: bool = False,
     force: bool = False,
     threads: int | None = None,
@@ -39,11 +41,12 @@ def prepare(
 ) -> Benchmark:
     """Align and index one or two haplotypes once, for any number of later scores."""
     files, workers = (
-        TruthFiles(as_list(truth), contamination, annotations, circular),
+        TruthFiles(as_list(truth), as_list(contamination), as_list(annotations), circular),
         thread_count(threads),
     )
     check_inputs(files.paths, output)
-    check_output(output, force, marker=MANIFEST)
+    check_spares_benchmarks(output, tells_of_truth=True)
+    check_folder(output, force, BENCHMARK)
     genome, matched = align_truth(files, parse_size(max_bases), workers)
     if matched and not (matched.transcripts or matched.regions):
         matched = None
@@ -52,8 +55,11 @@ def prepare(
         "command": "prepare",
         "truth": [ascii(Path(path).name)[1:-1] for path in files.haplotypes],
     }
-    with atomic_folder(output) as folder:
-        foreign = genome.source(CONTAMINATION) if contamination else None
+    with output_folder(output, BENCHMARK) as folder:
+        foreign = genome.source(CONTAMINATION) if files.contamination else None
+        if circular:  # the manifest says so, and the files, and so the identity, stay as they are
+            haplotypes = [replace(each, circles=frozenset()) for each in haplotypes]
+            foreign = foreign and replace(foreign, circles=frozenset())
         write_truth(folder, haplotypes, genome.blocks, foreign)
         if matched:
             write_gff3(folder / ANNOTATIONS, matched)

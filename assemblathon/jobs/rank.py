@@ -4,10 +4,12 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from assemblathon.jobs.folders import SITE, check_spares_benchmarks
 from assemblathon.leaderboard.sources import read_source
 from assemblathon.leaderboard.standings import Leaderboard, leaderboard_of, place
 from assemblathon.support.errors import UsageError
-from assemblathon.support.files import PathLike, atomic_file, atomic_folder, check_output
+from assemblathon.support.files import PathLike, atomic_file, check_output
+from assemblathon.support.folders import check_folder, output_folder
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -29,14 +31,15 @@ def rank(
     """
     if output is not None:
         from assemblathon.jobs.inputs import check_outside
-        from assemblathon.report.site import MARKER, write_site
+        from assemblathon.report.site import write_site
 
         check_outside([source], output)
-        check_output(output, force, marker=MARKER)
+        check_spares_benchmarks(output, tells_of_truth=True)
+        check_folder(output, force, SITE)
     read = read_source(source)
     placed = place(read, all_entries)
     if output is not None:
-        with atomic_folder(output) as folder:
+        with output_folder(output, SITE) as folder:
             write_site(folder, read, placed, all_entries)
     return leaderboard_of(read, placed)
 
@@ -59,6 +62,7 @@ def plot(
     figure, suffix = find_kind(kind), Path(output).suffix.lower().lstrip(".")
     if suffix not in FORMATS:
         raise UsageError(f"{output}: end the name in .png, .svg or .pdf, which sets the format")
+    check_spares_benchmarks(output, tells_of_truth=True)
     check_output(output, force)
     read = read_source(source)
     wanted = [entries] if isinstance(entries, str) else entries

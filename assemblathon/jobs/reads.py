@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 
 from assemblathon.benchmark.libraries import LIBRARIES
+from assemblathon.jobs.folders import ORIGINS, READS, READS_SIGNATURE, check_spares_benchmarks
+from assemblathon.sequence.haplotype_names import split_haplotypes
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.plan import plan_libraries
 from assemblathon.simulate.reads.sample import Sample
 from assemblathon.simulate.reads.sequencing import SequencedLibrary, planned_bytes, write_planned
 from assemblathon.simulate.reads.settings import ReadSettings, read_settings
 from assemblathon.support.disk import check_disk
-from assemblathon.support.errors import UsageError
-from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.errors import UsageError, note
+from assemblathon.support.files import PathLike
+from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.release import RELEASE
 from assemblathon.support.settings import Settings, read_toml, validate
-from assemblathon.support.streams import open_input
+from assemblathon.support.streams import display_name
 from assemblathon.support.threads import thread_count
-
-ORIGINS = "origins"
-_SIGNATURE = b"# Simulated by `assemblathon reads`"
 
 
 @dataclass(frozen=True)
@@ -59,16 +59,8 @@ def _settings(
 
 
 def _check_folder(output: Path, force: bool, inputs: list[PathLike | None]) -> None:
-    check_output(output, True, marker=LIBRARIES)
-    # Users write a libraries.toml beside their real reads too, and those must never be replaced.
-    if (output / LIBRARIES).is_file():
-        with open_input(output / LIBRARIES) as stream:
-            if stream.read(len(_SIGNATURE)) != _SIGNATURE:
-                raise UsageError(
-                    f"{output} holds reads that this command did not write, "
-                    "so even --force leaves it alone; name a new or empty folder"
-                )
-    check_output(output, force, marker=LIBRARIES)
+    check_spares_benchmarks(output)
+    check_folder(output, force, READS)
     for path in map(Path, filter(None, inputs)):
         if path.exists() and path.resolve().is_relative_to(output.resolve()):
             raise UsageError(f"{path} is inside {output}, which would be replaced; name another")
@@ -77,7 +69,7 @@ def _check_folder(output: Path, force: bool, inputs: list[PathLike | None]) -> N
 def _sign(path: Path, settings: ReadSettings, seed: int) -> None:
     """Head `libraries.toml` with how to make the reads again."""
     recipe = f", release {RELEASE}, seed {seed}\n# {json.dumps(settings.model_dump())}\n\n"
-    path.write_bytes(_SIGNATURE + recipe.encode() + path.read_bytes())
+    path.write_bytes(READS_SIGNATURE + recipe.encode() + path.read_bytes())
 
 
 def simulate_reads(
@@ -89,6 +81,7 @@ def simulate_reads(
     libraries: Sequence[str] = (),
     contamination: PathLike | None = None,
     profile: PathLike | Sequence[PathLike] = (),
+    circular: bool = False,
     seed: int = 1,
     compress: bool = True,
     origins: bool = False,
@@ -99,7 +92,8 @@ def simulate_reads(
     """Write FASTQ files and `libraries.toml` to the folder `output`, from one file per haplotype.
 
     The `[reads]` table of the TOML file `config` changes the preset. `libraries` and `profile`
-    (one error profile, or one for each mate) override both.
+    (one error profile, or one for each mate) override both. With `circular`, all the haplotypes'
+    sequences are circles, and not only those that their file calls so.
     """
     threads, paths, profiles = thread_count(threads), _listed(haplotypes), _listed(profile)
     if not paths:
@@ -110,13 +104,16 @@ def simulate_reads(
     if contamination is not None and not settings.contamination:
         raise UsageError("reads.contamination is 0, so --contamination has no use; drop either")
     _check_folder(Path(output), force, [*paths, contamination, config, *settings.profile])
+    genomes = [read_sequences(path, max_bases, tell=True) for path in paths]
+    if len(genomes) == 1 and len(genomes := split_haplotypes(genomes[0])) == 2:
+        note(f"{display_name(paths[0])}: by their names, 2 haplotypes")
     sample = Sample(
-        [read_sequences(path, max_bases) for path in paths],
-        None if contamination is None else read_sequences(contamination, max_bases),
+        [genome.all_circular() if circular else genome for genome in genomes],
+        None if contamination is None else read_sequences(contamination, max_bases, tell=True),
     )
     plans = plan_libraries(sample, settings, np.random.SeedSequence(seed))
     check_disk(output, planned_bytes(plans, compress, origins), "lower the coverage")
-    with atomic_folder(output) as folder:
+    with output_folder(output, READS) as folder:
         tables = folder / ORIGINS if origins else None
         made = write_planned(folder, plans, threads=threads, compress=compress, origins=tables)
         _sign(folder / LIBRARIES, settings, seed)

@@ -17,7 +17,9 @@ from assemblathon.assemble.stages import SCAFFOLD_STAGES, check_stages
 from assemblathon.assemble.strands import from_sequences
 from assemblathon.assemble.workspace import open_workspace
 from assemblathon.jobs.contacts import contact_files, contact_writers
-from assemblathon.sequence.reader import distinct, read_sequences
+from assemblathon.jobs.folders import check_spares_benchmarks
+from assemblathon.sequence.codes import LOWER_CASE, N
+from assemblathon.sequence.reader import distinct, read_with_case
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError
@@ -28,19 +30,32 @@ from assemblathon.support.threads import thread_count
 
 
 def _given_layout(records: Sequences) -> Layout:
-    """Each record as a scaffold, in parts between its gaps. Ns at a record's end are no gap."""
+    """Each record as a scaffold, in parts between its gaps. Ns at a record's ends are left out."""
     layout = whole_contigs(records.lengths)
+    for record in np.flatnonzero(
+        (records.bases[[records.starts, records.ends - 1]] == N).any(axis=0)
+    ):
+        if len(called := np.flatnonzero(records[int(record)] != N)):
+            layout[record] = [Part(int(record), int(called[0]), int(called[-1]) + 1)]
     starts, ends = gaps(records.bases)
     owners = records.record_at(starts)
     rows = np.column_stack([owners, starts - records.starts[owners], ends - records.starts[owners]])
     for record, start, end in rows.tolist():
         last = layout[record][-1]
-        if start > 0 and end < last.end:
+        if start > last.start and end < last.end:
             # Many tools write the same number of Ns for any gap, so it is trusted little.
             sd = max(100, 0.1 * (end - start))
             before = Part(record, last.start, start, False, end - start, sd, "unspecified")
             layout[record][-1:] = before, last._replace(start=end)
     return layout
+
+
+def _new_names(count: int, taken: list[str]) -> list[str]:
+    """Names for the scaffolds. In AGP, no object may be called as a component is."""
+    names = [f"scaffold_{number + 1}" for number in range(count)]
+    while not set(names).isdisjoint(taken):
+        names = [f"super_{name}" for name in names]
+    return names
 
 
 def scaffold(
@@ -65,8 +80,10 @@ def scaffold(
     check_input(assembly)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files = [os.fspath(assembly), *read_files(chosen)]
+    for path in (outputs.scaffolds, outputs.contigs):
+        check_spares_benchmarks(path)
     outputs.check(force, files, contact_files(outputs, chosen))
-    records = read_sequences(assembly, max_bases)
+    records, cased = read_with_case(assembly, max_bases)
     given = [records[index] for index in range(len(records))]
     draft = Draft(given, from_sequences(records), _given_layout(records))
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
@@ -78,12 +95,14 @@ def scaffold(
         made = finish(draft, store, workspace, skipped, ambiguity)
         patches = [f"patch_{n + 1}" for n in range(len(made.contigs) - len(records))]
         contig_names = distinct(records.names + patches)
-        names = [f"scaffold_{n + 1}" for n in range(len(made.layout))]
-        scaffolds = (render(scaffold, made.contigs) for scaffold in made.layout)
+        names, contigs = _new_names(len(made.layout), contig_names), list(made.contigs)
+        for index in range(len(records)):
+            contigs[index] = contigs[index] | cased[index] & np.uint8(LOWER_CASE)
+        scaffolds = (render(scaffold, contigs) for scaffold in made.layout)
         write_all(
             {
                 outputs.scaffolds: fasta_writer(zip(names, scaffolds, strict=True)),
-                outputs.contigs: fasta_writer(zip(contig_names, made.contigs, strict=True)),
+                outputs.contigs: fasta_writer(zip(contig_names, contigs, strict=True)),
                 outputs.agp: lambda path: write_agp(path, made.layout, names, contig_names),
                 **contact_writers(outputs, made),
             }

@@ -1,27 +1,28 @@
 """Score assemblies against a truth."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
-from assemblathon.evaluate.results import FORMAT_VERSION
 from assemblathon.evaluate.score import Score
+from assemblathon.jobs.folders import SCORED, check_spares_benchmarks
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
 from assemblathon.report.tables import json_lines, write_report
 from assemblathon.report.text import file_names
 from assemblathon.sequence.reader import read_together
 from assemblathon.support.errors import DataError, UsageError
-from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.files import PathLike
+from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
-from assemblathon.support.streams import open_input
+from assemblathon.support.streams import decode, open_input
 from assemblathon.support.threads import thread_count
 
-SCORES = "scores.jsonl"
+SCORES = SCORED.marker
 _REPORT = "report.tsv"
 _PAGE = "report.html"
 
@@ -60,8 +61,8 @@ def score(
     *,
     benchmark: PathLike | None = None,
     truth: Paths | None = None,
-    contamination: PathLike | None = None,
-    annotations: PathLike | None = None,
+    contamination: Paths | None = None,
+    annotations: Paths | None = None,
     circular: bool = False,
     diploid: bool = False,
     labels: Sequence[str] | None = None,
@@ -81,7 +82,7 @@ def score(
     if (benchmark is None) == (not haplotypes):
         raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
     if benchmark is None:
-        files = TruthFiles(haplotypes, contamination, annotations, circular)
+        files = TruthFiles(haplotypes, as_list(contamination), as_list(annotations), circular)
         check_inputs([*paths, *files.paths], output)
 
         def load() -> Truth:
@@ -98,11 +99,12 @@ def score(
         check_outside([benchmark], output)
         loader = benchmark_loader(benchmark, workers)
     if output is not None:
-        check_output(output, force, marker=SCORES)
+        check_spares_benchmarks(output, tells_of_truth=True)
+        check_folder(output, force, SCORED)
 
     scores: list[Score] = []
     subfolders = file_names(names, taken=[SCORES, _REPORT, _PAGE])
-    with nullcontext() if output is None else atomic_folder(output) as folder:
+    with nullcontext() if output is None else output_folder(output, SCORED) as folder:
         for evaluation in evaluations(paths, names, loader, limit, workers, diploid):
             scores.append(evaluation.score)
             if folder:
@@ -122,21 +124,17 @@ def score(
 
 
 def read_scores(path: PathLike) -> list[Score]:
-    """The scores in a folder that `score` wrote, or in a file of its JSON lines."""
+    """The scores in a folder that `score` wrote, or in a file of its JSON lines.
+
+    A metric that the release which wrote them did not have is None.
+    """
+    from assemblathon.leaderboard.sources import json_rows
+
     file = Path(path) / SCORES if Path(path).is_dir() else path
-    keys, scores = [field.name for field in fields(Score)], []
     with open_input(file) as stream:
-        for number, line in enumerate(stream, 1):
-            try:
-                values = json.loads(line) if line.strip() else None
-                if values is not None and values["format_version"] > FORMAT_VERSION:
-                    raise DataError(
-                        f"{file}, line {number}: format version {values['format_version']} is "
-                        "newer than this release reads; upgrade assemblathon"
-                    )
-                scores += [] if values is None else [Score(**{key: values[key] for key in keys})]
-            except (ValueError, KeyError, TypeError):
-                raise DataError(
-                    f"{file}, line {number}: not a score; give the output of `score --json` or `-o`"
-                ) from None
-    return scores
+        rows = json_rows(decode(stream.read()).lstrip(), str(file))
+    if not all({"assembly", "structural_errors"} <= row.keys() for row in rows):
+        raise DataError(f"{file}: not a score; give the output of `score --json` or `-o`")
+    absent: dict[str, Any] = dict.fromkeys(field.name for field in fields(Score))
+    absent |= {"format_version": 1, "diploid": False, "scorer_revision": 1}
+    return [Score(**{key: row.get(key, value) for key, value in absent.items()}) for row in rows]

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from assemblathon.benchmark.manifest import MANIFEST, write_manifest
+from assemblathon.benchmark.manifest import write_manifest
 from assemblathon.benchmark.truth import write_truth
+from assemblathon.jobs.folders import BENCHMARK, check_spares_benchmarks
 from assemblathon.sequence.annotations import Annotations
 from assemblathon.sequence.fasta import write_fasta
 from assemblathon.sequence.gff import write_gff3
@@ -23,7 +24,8 @@ from assemblathon.simulate.presets import BenchmarkSettings, benchmark_settings
 from assemblathon.simulate.reads.sequencing import SequencedLibrary, check_reads, write_reads
 from assemblathon.support.disk import check_disk
 from assemblathon.support.errors import UsageError
-from assemblathon.support.files import PathLike, atomic_folder, check_output
+from assemblathon.support.files import PathLike
+from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.progress import stage
 from assemblathon.support.threads import thread_count
@@ -53,7 +55,8 @@ def _longest_chromosome(settings: BenchmarkSettings, size: int, root: Sequences 
 
 
 def _check_output(output: PathLike, force: bool, inputs: Sequence[PathLike | None]) -> None:
-    check_output(output, force, marker=MANIFEST)
+    check_spares_benchmarks(output, tells_of_truth=True)
+    check_folder(output, force, BENCHMARK)
     for path in filter(None, inputs):
         if Path(path).exists() and Path(path).resolve().is_relative_to(Path(output).resolve()):
             raise UsageError(f"{path} is inside {output}, which would be replaced; name another")
@@ -134,7 +137,7 @@ def simulate_benchmark(
         needed += check_reads(settings.reads, length, longest, compress=compress, origins=origins)
     check_disk(output, needed, "ask for a smaller size or fewer reads")
     record = {
-        "preset": preset,
+        "preset": preset.lower(),
         "genome": settings.genome.model_dump(mode="json", exclude={"size"} if start else None),
         "reads": settings.reads.model_dump(mode="json") if reads else None,
         "root": _described(root, root_sequences),
@@ -146,7 +149,7 @@ def simulate_benchmark(
     if foreign is None and settings.reads.contamination:
         rng = np.random.default_rng(bacterium_seed)
         foreign = generate_bacterium(settings.genome.bacterium, length, rng)
-    with atomic_folder(output) as folder:
+    with output_folder(output, BENCHMARK) as folder:
         _write_genomes(folder, evolution, foreign)
         haplotypes = [each.sequences for each in evolution.haplotypes]
         branches = tuple(evolution.branches)

@@ -27,7 +27,7 @@ def stats(
     check_inputs(paths)
     results = []
     for path, name in zip(paths, names, strict=True):
-        pieces = measure_pieces(read_sequences(path, limit), workers)
+        pieces = measure_pieces(read_sequences(path, limit, tell=True), workers)
         values: dict[str, Any] = length_statistics(pieces, size)
         results.append(Stats(assembly=name, **values))
     return results

@@ -12,7 +12,7 @@ from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
 from assemblathon.sequence.reader import distinct, read_sequences, read_together
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
-from assemblathon.support.limits import MAX_BASES
+from assemblathon.support.limits import MAX_BASES, MAX_ENTRY_ERRORS
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 from assemblathon.support.sizes import parse_size
@@ -73,6 +73,11 @@ def submit(
         target.check_room(team, max_entries or settings.max_entries)
         load = benchmark_loader(benchmark, workers)
         evaluation = evaluate(name, sequences, load(), workers, diploid)
+        if (errors := evaluation.score.structural_errors) > MAX_ENTRY_ERRORS:
+            raise DataError(
+                f"{name} has {errors:,} structural errors, and a board takes at most "
+                f"{MAX_ENTRY_ERRORS:,}; polish it first, or use `score`"
+            )
 
     def fill(copy: Path, detail: Path) -> None:
         assert evaluation is not None
@@ -121,7 +126,7 @@ def withdraw(board: PathLike, entry: str) -> Entry:
     target = Board(Path(board))
     target.settings()
     with target.writing():
-        found = target.find(entry)
+        found = target.find(entry, or_damaged=True)
         target.withdraw(found)
     return found
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from assemblathon.jobs.folders import check_spares_benchmarks
 from assemblathon.sequence.fastq import ReadBatch, read_batches
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH
@@ -70,6 +71,7 @@ def train_profile(
         raise UsageError(f"a profile needs at least {2 * _MIN_READS} reads, not {max_reads}")
     if Path(output).resolve() in [Path(path).resolve() for path in [*files, reference]]:
         raise UsageError(f"{output} is one of the inputs; name another output")
+    check_spares_benchmarks(output)
     check_output(output, force)
     genome = read_sequences(reference, max_bases)
     fit = fit_profiles(_first_reads(files, max_reads), genome, threads)

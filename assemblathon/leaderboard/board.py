@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import Field
 
 from assemblathon.leaderboard.stored import Stored, flush, locked
-from assemblathon.support.errors import DataError, UsageError, quoted
+from assemblathon.support.errors import DamagedError, DataError, UsageError, quoted, warn
 from assemblathon.support.files import atomic_folder
 
 BOARD = "board.json"
@@ -54,6 +54,7 @@ def entry_id(team: str, checksum: str) -> str:
 class Board:
     def __init__(self, folder: Path) -> None:
         self.folder, self._entries = folder, folder / "entries"
+        self._told: set[str] = set()
 
     def settings(self) -> BoardSettings:
         if not (self.folder / BOARD).is_file():
@@ -64,15 +65,26 @@ class Board:
         return BoardSettings.read(self.folder / BOARD)
 
     def entries(self) -> list[Entry]:
-        """In the order in which they were submitted."""
-        entries = []
+        """In the order in which they were submitted. Damaged ones are named and passed over."""
+        entries, damaged = self._read_entries()
+        for identity in sorted(set(damaged) - self._told):
+            self._told.add(identity)
+            warn(
+                f"{self._entries / identity / _ENTRY} is damaged or missing, so the entry is "
+                f"passed over; restore it, or withdraw {identity}"
+            )
+        return sorted(entries, key=lambda entry: (entry.submitted, entry.id))
+
+    def _read_entries(self) -> tuple[list[Entry], list[str]]:
+        """The entries that can be read, and the ids of the others."""
+        entries, damaged = [], []
         for folder in self._entries.glob("[!.]*/"):
             try:
                 entries.append(Entry.read(folder / _ENTRY))
-            except FileNotFoundError:
+            except (FileNotFoundError, DamagedError):
                 if folder.is_dir():  # otherwise it was withdrawn a moment ago
-                    raise DataError(f"{folder} has no {_ENTRY}; restore it, or remove it") from None
-        return sorted(entries, key=lambda entry: (entry.submitted, entry.id))
+                    damaged.append(folder.name)
+        return entries, damaged
 
     def assembly_of(self, entry: Entry) -> Path:
         return self._entries / entry.id / ASSEMBLY
@@ -110,9 +122,15 @@ class Board:
                 "one, or raise the limit with --max-entries"
             )
 
-    def find(self, wanted: str) -> Entry:
-        """The entry with an id, or with the start of one."""
-        found = [entry for entry in self.entries() if wanted and entry.id.startswith(wanted)]
+    def find(self, wanted: str, or_damaged: bool = False) -> Entry:
+        """The entry with an id, or with the start of one. A damaged one has nothing but its id."""
+        entries, damaged = self._read_entries() if or_damaged else (self.entries(), [])
+        blank = dict.fromkeys(("team", "checksum", "submitted", "release"), "")
+        entries += [
+            Entry.model_construct(None, id=identity, name="(damaged)", score={}, **blank)
+            for identity in damaged
+        ]
+        found = [entry for entry in entries if wanted and entry.id.startswith(wanted)]
         if len(found) != 1:
             raise UsageError(
                 f"{self.folder} has {len(found) or 'no'} entries with the id {quoted(wanted)}; "

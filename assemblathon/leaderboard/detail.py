@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pydantic import BaseModel
 
 from assemblathon.leaderboard.stored import Stored
-from assemblathon.support.errors import DataError
+from assemblathon.support.errors import DamagedError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,5 +61,5 @@ def read_errors(folder: Path) -> "pd.DataFrame":
         return table.to_pandas(use_threads=False)
     except FileNotFoundError:
         raise
-    except (OSError, pa.ArrowException) as error:
-        raise DataError(f"{folder / ERRORS} is damaged; score the assembly again") from error
+    except (OSError, ValueError, KeyError, pa.ArrowException) as error:
+        raise DamagedError(folder / ERRORS, "score the assembly again") from error

@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from assemblathon.evaluate.results import FORMAT_VERSION, Metric, metrics_of
 from assemblathon.evaluate.score import Score
+from assemblathon.leaderboard import workbook
 from assemblathon.leaderboard.board import BOARD, Board
 from assemblathon.leaderboard.detail import DETAIL, Detail, read_errors
 from assemblathon.leaderboard.table import read_table
 from assemblathon.leaderboard.trials import COMPETITION, CompetitionRecord, read_trial, trial_folder
-from assemblathon.support.errors import DataError, warn
+from assemblathon.support.errors import DamagedError, DataError, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import display_name, open_input
 
@@ -53,14 +54,20 @@ class Entrant:
 
     @cached_property
     def detail(self) -> Detail | None:
-        with suppress(FileNotFoundError):
+        try:
             return Detail.read(self.folder / DETAIL) if self.folder and not self.failure else None
-        warn(f"{self.folder} has no {DETAIL}, so some figures leave this entry out")
+        except FileNotFoundError:
+            warn(f"{self.folder} has no {DETAIL}, so some figures leave this entry out")
+        except DamagedError as error:
+            warn(f"{error.path} is damaged, so some figures leave this entry out; score it again")
         return None
 
     def errors(self) -> "pd.DataFrame | None":
-        with suppress(FileNotFoundError):
-            return read_errors(self.folder) if self.folder and self.detail else None
+        try:
+            with suppress(FileNotFoundError):
+                return read_errors(self.folder) if self.folder and self.detail else None
+        except DamagedError as error:
+            warn(f"{error.path} is damaged, so this entry's errors are not shown; score it again")
         return None
 
 
@@ -83,14 +90,18 @@ def _values(row: dict[str, Any], where: object) -> Values:
     return values
 
 
-def _json_rows(text: str, file: str) -> list[dict[str, Any]]:
+def json_rows(text: str, file: str) -> list[dict[str, Any]]:
+    """The objects of `score --json`, one a line or in a list. Any release's keys may be absent."""
     rows, decoder, at = [], json.JSONDecoder(), 0
     while at < len(text):
         try:
             found, at = decoder.raw_decode(text, at)
             for row in found if isinstance(found, list) else [found]:
                 if row.get("format_version", 1) > FORMAT_VERSION:
-                    raise DataError(f"{file} is of a newer format; upgrade assemblathon")
+                    raise DataError(
+                        f"{file} has format version {row['format_version']}, which is newer than "
+                        "this release reads; upgrade assemblathon"
+                    )
                 name = str(row.get("name") or row.get("assembly") or row["team"])
                 rows.append(row | {"team": str(row.get("team") or name), "name": name})
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -105,10 +116,12 @@ def _json_rows(text: str, file: str) -> list[dict[str, Any]]:
 
 def _file_rows(path: PathLike) -> list[dict[str, Any]]:
     file = display_name(path)
-    with open_input(path) as stream:
+    with open_input(path, binary=workbook.MAGIC) as stream:
         data = stream.read(MAX_TABLE_BYTES + 1)
     if len(data) > MAX_TABLE_BYTES:
         raise DataError(f"{file} is over 50 MB, too large for a table of scores; check the path")
+    if data.startswith(workbook.MAGIC):
+        data = workbook.as_tsv(data, file).encode()
     try:
         text = data.decode()
     except UnicodeDecodeError:  # then it is most likely from a spreadsheet on Windows
@@ -116,9 +129,16 @@ def _file_rows(path: PathLike) -> list[dict[str, Any]]:
         warn(f"{file} is not UTF-8, so is read as Windows-1252; if names look wrong, save as UTF-8")
     text = text.rstrip("\x1a")
     if text.lstrip().lstrip("[").lstrip().startswith("{"):
-        return _json_rows(text.lstrip(), file)
+        return json_rows(text.lstrip(), file)
     # As in `submit`, a team is one team however its accents are stored.
     return read_table(unicodedata.normalize("NFC", text), file)
+
+
+def _revision_notes(scores: Iterable[Mapping[str, Any]], remedy: str) -> list[str]:
+    revisions = sorted({str(score.get("scorer_revision", 1)) for score in scores})
+    if len(revisions) < 2:
+        return []
+    return [f"Scored by different rules (revisions {', '.join(revisions)}); {remedy}."]
 
 
 def scores_source(
@@ -132,7 +152,8 @@ def scores_source(
         Entrant(row["team"], row["name"], _values(row, name), folder=folders.get(row["name"]))
         for row in rows
     ]
-    return Source(name, title, entrants, diploid=True in kinds)
+    notes = _revision_notes([row for row in rows if "format_version" in row], "score them again")
+    return Source(name, title, entrants, diploid=True in kinds, notes=notes)
 
 
 def _board(folder: Path) -> Source:
@@ -145,9 +166,7 @@ def _board(folder: Path) -> Source:
     entrants = [
         Entrant(e.team, e.name, _values(e.score, folder), e.id, board.detail_of(e)) for e in entries
     ]
-    notes = []
-    if len(releases := sorted({entry.release for entry in entries})) > 1:
-        notes.append(f"Scored by releases {', '.join(releases)}; `rescore` puts all on one.")
+    notes = _revision_notes((entry.score for entry in entries), "`rescore` puts all on one")
     return Source(
         str(folder), title, entrants, settings.truth_checksum, settings.diploid, None, notes
     )
@@ -155,6 +174,7 @@ def _board(folder: Path) -> Source:
 
 def _competition(folder: Path) -> Source:
     record, entrants, unfinished = CompetitionRecord.read(folder / COMPETITION), [], []
+    scores = []
     for seed in record.seeds:
         trials = [read_trial(folder, assembler, seed) for assembler in record.assemblers]
         if None in trials:
@@ -165,11 +185,13 @@ def _competition(folder: Path) -> Source:
         for assembler, trial in zip(record.assemblers, filter(None, trials), strict=True):
             costs = {"seconds": trial.seconds, "peak_memory": trial.peak_memory}
             values = _values(trial.score | costs, folder) if trial.score else {}
+            scores += [trial.score] if trial.score else []
             place = trial_folder(folder, assembler, seed)
             failure = None if trial.score else f"{trial.status}: {trial.reason}"
             name = f"seed {seed}"
             entrants.append(Entrant(assembler.name, name, values, None, place, seed, failure))
     notes = [f"Left out as unfinished: seed {', '.join(unfinished)}."] if unfinished else []
+    notes += _revision_notes(scores, "`compete --force` runs all again")
     title = record.title or folder.resolve().name
     return Source(str(folder), title, entrants, None, record.diploid, record, notes)
 

@@ -10,7 +10,7 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
-from assemblathon.support.errors import DataError
+from assemblathon.support.errors import DamagedError, DataError
 from assemblathon.support.files import atomic_file
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
@@ -69,7 +69,7 @@ class Stored(BaseModel):
         except OSError as error:
             raise DataError(f"cannot read {path}: {error.strerror}") from error
         except (ValueError, KeyError, TypeError) as error:
-            raise DataError(f"{path} is damaged; restore it from a copy, or remove it") from error
+            raise DamagedError(path) from error
 
     def write(self, path: Path, indent: int | None = 2) -> None:
         with atomic_file(path) as draft:

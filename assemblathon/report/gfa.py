@@ -65,8 +65,7 @@ def _adjacencies(walks: Walks) -> set[tuple[int, int]]:
 def _origins(graph: AdjacencyGraph, walks: Walks) -> set[tuple[int, int]]:
     """The adjacencies that close circular sequences."""
     _, walk, steps = walks
-    if not graph.genome.circular:
-        return set()
+    walk, steps = (each[graph.genome.circular[walk]] for each in (walk, steps))
     ends = steps[np.diff(walk, append=-1) != 0], steps[np.diff(walk, prepend=-1) != 0]
     return _adjacencies(([], np.repeat(np.arange(len(ends[0])), 2), np.column_stack(ends).ravel()))
 

@@ -8,7 +8,8 @@ import numpy as np
 from assemblathon.align.genome import HAP2
 from assemblathon.align.rules import LONG_SKIP
 from assemblathon.evaluate.evaluation import Evaluation
-from assemblathon.sequence.codes import Ints, N
+from assemblathon.evaluate.places import SOURCES
+from assemblathon.sequence.codes import Bases, Ints, N, letters, reverse_complement
 from assemblathon.sequence.intervals import group_sums, lowest
 
 
@@ -28,6 +29,23 @@ def _best_haplotype(evaluation: Evaluation) -> tuple[Ints, Ints]:
     matches = [group_sums(path, each) for each in (segments.length - mismatches) * (positions != 0)]
     best = (matches[1] > matches[0]).astype(np.int64)[path], np.arange(len(segments))
     return positions[best], mismatches[best]
+
+
+def _cs_tag(ours: Bases, theirs: Bases, cigar: list[list]) -> str:
+    """The differences of an alignment, in minimap2's short form, along the truth's strand."""
+    query, target = (letters(each).decode().lower() for each in (ours, theirs))
+    parts, q, p = [], 0, 0
+    for size, letter in cigar:
+        if letter == "M":
+            called, true, done = ours[q : q + size], theirs[p : p + size], 0
+            for at in [*np.flatnonzero((called & true == 0) | (called == N)).tolist(), size]:
+                parts += [f":{at - done}"] * (at > done)
+                parts += [f"*{target[p + at]}{query[q + at]}"] if at < size else []
+                done = at + 1
+        else:
+            parts.append("+" + query[q : q + size] if letter == "I" else "-" + target[p : p + size])
+        q, p = q + size * (letter != "D"), p + size * (letter != "I")
+    return "".join(parts)
 
 
 def _lines(evaluation: Evaluation) -> Iterator[str]:
@@ -55,7 +73,10 @@ def _lines(evaluation: Evaluation) -> Iterator[str]:
     table = [record[heads], q_start, q_start + q_span, sequence[heads], p_start, p_start + p_span]
     table += [matches, columns, heads, tails, q[heads] > 0, p[heads] > 0]
     steps = np.column_stack([inserted, skipped, length]).tolist()
-    sources = ("hap1", "hap2", "contamination")
+    sources = [SOURCES[source] for source in graph.genome.sources]
+    names = truth.names
+    if len(set(names)) < len(names):  # as when both haplotypes have a `chr1`
+        names = [f"{source}#{name}" for source, name in zip(sources, names, strict=True)]
     for row in np.column_stack(table)[np.lexsort((q_start, record[heads]))].tolist():
         own, q_lo, q_hi, other, p_lo, p_hi, same, total, head, tail, q_forward, p_forward = row
         cigar: list[list] = []
@@ -65,13 +86,18 @@ def _lines(evaluation: Evaluation) -> Iterator[str]:
                     cigar[-1][0] += size
                 elif size:
                     cigar.append([size, letter])
-        text = "".join(f"{size}{letter}" for size, letter in cigar[:: 1 if p_forward else -1])
+        cigar = cigar[:: 1 if p_forward else -1]
+        text, differences = "".join(f"{size}{letter}" for size, letter in cigar), f":{same}"
+        if same < total:
+            ours = assembly[own][q_lo:q_hi]
+            ours = ours if q_forward == p_forward else reverse_complement(ours)
+            differences = _cs_tag(ours, truth[other][p_lo:p_hi], cigar)
         yield (
             f"{assembly.names[own]}\t{assembly.lengths[own]}\t{q_lo}\t{q_hi}\t"
             f"{'+' if q_forward == p_forward else '-'}\t"
-            f"{truth.names[other]}\t{truth.lengths[other]}\t{p_lo}\t{p_hi}\t{same}\t{total}\t255\t"
+            f"{names[other]}\t{truth.lengths[other]}\t{p_lo}\t{p_hi}\t{same}\t{total}\t255\t"
             f"tp:A:P\tNM:i:{total - same}"
-            f"\tso:Z:{sources[graph.genome.sources[other]]}\tcg:Z:{text}\n"
+            f"\tso:Z:{sources[other]}\tcg:Z:{text}\tcs:Z:{differences}\n"
         )
 
 

@@ -62,7 +62,10 @@ def write_report(path: Path, results: Sequence[Result]) -> None:
     """`report.tsv`, laid out as QUAST's is, with `-` where a metric does not apply."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(["Assembly", *(cell(result.assembly) for result in results)])
+        # MultiQC takes a report.tsv that starts with a bare `Assembly` for QUAST's, and lets it
+        # replace QUAST's results for the same sample. Readers of tables drop the quotes.
+        file.write('"Assembly"\t')
+        writer.writerow([cell(result.assembly) for result in results])
         for metric in metrics_of(type(results[0])):
             values = (getattr(result, metric.key) for result in results)
             writer.writerow([metric.key, *("-" if value is None else value for value in values)])

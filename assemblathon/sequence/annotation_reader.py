@@ -1,14 +1,17 @@
-"""The one reader of users' annotations: GFF3, GTF or BED, told by content."""
+"""The one reader of users' annotations: each format is told by content."""
 
+import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
-from assemblathon.sequence.annotations import Annotations, Interval, Region, Transcript
-from assemblathon.sequence.gff import build_annotations, parse_feature, region_kind
-from assemblathon.sequence.intervals import merged
-from assemblathon.support.errors import DataError, quoted
+from assemblathon.sequence import annotation_tables as tables
+from assemblathon.sequence.annotation_tables import has_interval
+from assemblathon.sequence.annotations import Annotations
+from assemblathon.sequence.flat_features import from_flat_file
+from assemblathon.sequence.gff import build_annotations, parse_feature
+from assemblathon.support.errors import DataError, note, quoted
 from assemblathon.support.files import PathLike
-from assemblathon.support.limits import MAX_ANNOTATION_BYTES, MAX_RECORD_LENGTH
+from assemblathon.support.limits import MAX_ANNOTATION_BYTES
 from assemblathon.support.streams import (
     bounded,
     decode,
@@ -18,7 +21,10 @@ from assemblathon.support.streams import (
     split_lines,
 )
 
-Rows = Iterator[tuple[int, list[str]]]
+Rows = Iterator[tables.Row]
+
+_FORMATS = "GFF3, GTF, BED, GenBank, EMBL, a gene table or RepeatMasker's output"
+_HEAD_LINES = 20
 
 
 def _unquoted(field: str) -> str:
@@ -43,102 +49,51 @@ def _rows(lines: Iterator[bytes]) -> Rows:
             yield number, [_unquoted(field) for field in fields]
 
 
-def _coordinate(text: str) -> int:
-    value = float(text.replace(",", ""))  # R writes 100000 as 1e+05
-    if not 0 <= value <= MAX_RECORD_LENGTH or value != int(value):
-        raise ValueError(text)
-    return int(value)
-
-
-def _has_interval(fields: list[str], column: int) -> bool:
-    try:
-        return _coordinate(fields[column]) >= 0 and _coordinate(fields[column + 1]) >= 0
-    except (ValueError, IndexError):
-        return False
-
-
-def _interval(fields: list[str], column: int, origin: int, where: str) -> Interval:
-    """The interval in two columns that count from `origin`."""
-    try:
-        start, end = _coordinate(fields[column]) - origin, _coordinate(fields[column + 1])
-    except (ValueError, IndexError):
+def _from_rows(rows: Rows, file: str) -> tuple[Annotations, str]:
+    """The annotations, and the name of their format."""
+    first = next(rows, None)
+    if first and tables.is_repeatmasker_row(first[1]):
+        return tables.from_repeatmasker(chain([first], rows), file), "RepeatMasker's output"
+    if first and re.fullmatch(r"\d+\.", first[1][0]) and not has_interval(first[1], 1):
+        return tables.from_gene_summaries(chain([first], rows)), "NCBI's gene summaries"
+    if first and "start" in " ".join(first[1][1:5]).lower() and not has_interval(first[1], 1):
+        first = first if has_interval(first[1], 3) else next(rows, None)  # column names
+    if first is None:
+        raise DataError(f"{file} holds no features; give {_FORMATS}")
+    rows = chain([first], rows)
+    if has_interval(first[1], 1) or (len(first[1]) == 4 and has_interval(first[1], 2)):
+        every = list(rows)
+        if tables.is_gene_table(every):
+            return tables.from_gene_table(every), "a gene table"
+        return tables.from_bed(every, file), "BED"
+    if not has_interval(first[1], 3):
         raise DataError(
-            f"{where}: columns {column + 1} and {column + 2} must be a start and an end, in "
-            f"{quoted(' '.join(fields), 60)}; mend or remove the line"
-        ) from None
-    if start < 0 or end < start + origin:
-        raise DataError(
-            f"{where}: {fields[column]} to {fields[column + 1]} is not an interval; the start "
-            f"must be at least {origin} and not after the end"
+            f"{file}, line {first[0]}: {quoted(' '.join(first[1]))} is not a feature; "
+            f"give {_FORMATS}"
         )
-    return start, end
+    features = [
+        parse_feature(fields, tables.interval_in(fields, 3, 1, f"{file}, line {number}"))
+        for number, fields in rows
+    ]
+    return build_annotations(features), "GFF"
 
 
-def _bed_exons(fields: list[str], start: int, where: str) -> tuple[Interval, ...]:
-    try:
-        sizes, offsets = (map(_coordinate, text.rstrip(",").split(",")) for text in fields[10:12])
-        pairs = zip(offsets, sizes, strict=True)
-        return merged((start + offset, start + offset + size) for offset, size in pairs)
-    except ValueError:
-        raise DataError(f"{where}: BED block sizes and starts do not pair up; mend them") from None
-
-
-def _from_bed(rows: Rows, file: str) -> Annotations:
-    """A row is a gene, unless its name is just that of a class, such as `repeat`."""
-    transcripts, regions = [], []
-    for number, fields in rows:
-        where = f"{file}, line {number}"
-        start, end = _interval(fields, 1, 0, where)
-        name = fields[3] if len(fields) > 3 else f"feature{number}"
-        kind = "utr" if name.lower() == "utr" else None
-        if len(fields) < 12 and " " not in name:
-            kind = kind or region_kind(name.lower())
-        if start == end:
-            continue
-        if kind:
-            regions.append(Region(kind, fields[0], start, end))
-            continue
-        exons: tuple[Interval, ...] = ((start, end),)
-        if len(fields) >= 12 and fields[9].isdecimal():
-            exons = _bed_exons(fields, start, where) or exons
-        thick = _interval(fields, 6, 0, where) if _is_thick(fields, start, end) else (start, end)
-        cds = merged((max(first, thick[0]), min(last, thick[1])) for first, last in exons)
-        transcripts.append(Transcript(name, fields[0], fields[5:6] == ["-"], exons, cds))
-    return Annotations(transcripts, regions)
-
-
-def _is_thick(fields: list[str], start: int, end: int) -> bool:
-    """Whether columns 7 and 8 are BED's coding range, and not a tool's extra columns."""
-    if not _has_interval(fields, 6):
-        return False
-    first, last = _coordinate(fields[6]), _coordinate(fields[7])
-    return start <= first <= last <= end or (first == last and len(fields) >= 12)
-
-
-def read_annotations(path: PathLike) -> Annotations:
-    """Read GFF3, GTF or BED from a file, a pipe or `-`."""
+def read_annotations(path: PathLike, tell: bool = False) -> Annotations:
+    """Read from a file, a pipe or `-`. With `tell`, say what the file was taken to be."""
     file = display_name(path)
     refusal = (
         f"{file} is past the limit of {MAX_ANNOTATION_BYTES // 10**9} GB of annotations; "
         "keep only the features that you need"
     )
     with open_input(path) as stream:
-        rows = _rows(split_lines(bounded(read_chunks(stream), MAX_ANNOTATION_BYTES, refusal)))
-        first = next(rows, None)
-        if first and "start" in " ".join(first[1][1:5]).lower() and not _has_interval(first[1], 1):
-            first = first if _has_interval(first[1], 3) else next(rows, None)  # column names
-        if first is None:
-            raise DataError(f"{file} holds no features; give GFF3, GTF or BED")
-        rows = chain([first], rows)
-        if _has_interval(first[1], 1):
-            return _from_bed(rows, file)
-        if not _has_interval(first[1], 3):
-            raise DataError(
-                f"{file}, line {first[0]}: {quoted(' '.join(first[1]))} is not a feature; "
-                "give GFF3, GTF or BED"
-            )
-        features = [
-            parse_feature(fields, _interval(fields, 3, 1, f"{file}, line {number}"))
-            for number, fields in rows
-        ]
-    return build_annotations(features)
+        lines = split_lines(bounded(read_chunks(stream), MAX_ANNOTATION_BYTES, refusal))
+        head = list(islice(lines, _HEAD_LINES))
+        lines = chain(head, lines)
+        if next(filter(bytes.strip, head), b"").startswith((b"LOCUS ", b"ID   ")):
+            annotations, form = from_flat_file(lines, file), "GenBank or EMBL"
+        else:
+            annotations, form = _from_rows(_rows(lines), file)
+    if tell:
+        repeats = sum(region.kind == "repeat" for region in annotations.regions)
+        note(f"{file}: {form}; {len(annotations.transcripts):,} gene(s), {repeats:,} repeat(s)")
+    return annotations

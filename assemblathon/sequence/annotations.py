@@ -1,5 +1,6 @@
 """Annotations, as the metrics and the simulator use them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 Interval = tuple[int, int]
@@ -45,3 +46,13 @@ class Region:
 class Annotations:
     transcripts: list[Transcript]
     regions: list[Region]
+    circles: frozenset[str] = frozenset()
+    """The sequences that the file calls circular."""
+
+    @classmethod
+    def together(cls, parts: Sequence["Annotations"]) -> "Annotations":
+        return cls(
+            [transcript for part in parts for transcript in part.transcripts],
+            [region for part in parts for region in part.regions],
+            frozenset().union(*(part.circles for part in parts)),
+        )

@@ -13,6 +13,8 @@ GAP_NS = 25
 """A run of this many Ns is a gap between contigs."""
 
 LETTERS = np.frombuffer(b"-ACMGRSVTWYHKDBN", dtype=np.uint8)
+LOWER_CASE = 16
+"""A bit that a code may be given just before it is written, to keep a user's soft masking."""
 COMPLEMENT = np.array([int(f"{code:04b}"[::-1], 2) for code in range(16)], dtype=np.uint8)
 
 CODE_OF = np.zeros(256, dtype=np.uint8)
@@ -32,8 +34,8 @@ def encode(text: str | bytes) -> Bases:
 
 
 def letters(bases: Bases) -> bytes:
-    """The upper-case letters of some codes."""
-    return bases.tobytes().translate(LETTERS.tobytes() * 16)
+    """The letters of some codes: capitals, unless they have the bit LOWER_CASE."""
+    return bases.tobytes().translate((LETTERS.tobytes() + LETTERS.tobytes().lower()) * 8)
 
 
 def reverse_complement(bases: Bases) -> Bases:

@@ -1,4 +1,4 @@
-"""The one reader of users' reads: FASTQ or FASTA, single, in two files or interleaved."""
+"""The one reader of users' reads: FASTQ, FASTA or BAM; single, in two files or interleaved."""
 
 import io
 import re
@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, cast
 import dnaio
 import numpy as np
 
+from assemblathon.sequence import bam
 from assemblathon.sequence.codes import CODE_OF, Bases, Ints, N
 from assemblathon.support.errors import DataError, UsageError, quoted
 from assemblathon.support.files import PathLike
@@ -82,7 +83,17 @@ def _unwrapped(chunks: Iterator[bytes]) -> Iterator[bytes]:
             bases += plus
         while len(scores) < len(bases) and (line := next(lines, b"")):
             scores += line
-        yield b"\n".join([header, bases, plus, scores, b""])
+        yield b"\n".join([header, bases, b"+" if plus[:1] == b"+" else plus, scores, b""])
+
+
+def _with_bare_plus_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """dnaio wants a `+` line to repeat its header, but error correctors add to only one of them."""
+    done = 0
+    for chunk in chunks:
+        lines, first = chunk.split(b"\n"), (2 - done) % 4
+        lines[first::4] = [b"+" if line[:1] == b"+" else line for line in lines[first::4]]
+        done += len(lines) - 1
+        yield b"\n".join(lines)
 
 
 class _Chunks(io.RawIOBase):
@@ -109,7 +120,11 @@ class _ReadFile:
     def __init__(self, path: PathLike, stack: ExitStack) -> None:
         self.name = display_name(path)
         self.count = 0
-        chunks = filter(None, _tidy_chunks(stack.enter_context(open_input(path)), self.name))
+        stream = stack.enter_context(open_input(path, binary=bam.MAGIC))
+        if cast(io.BufferedReader, stream).peek(4).startswith(bam.MAGIC):
+            chunks = filter(None, bam.as_fastq(stream, self.name, ASSUMED_QUALITY))
+        else:
+            chunks = filter(None, _tidy_chunks(stream, self.name))
         head = next(chunks, b"")
         if head.startswith((b"@HD\t", b"@SQ\t")):
             raise DataError(f"{self.name} is a SAM file; convert it with `samtools fastq`")
@@ -118,6 +133,8 @@ class _ReadFile:
         text: Iterator[bytes] = chain([head], chunks)
         if head.startswith(b"@") and _is_wrapped(head):
             text = _unwrapped(text)
+        elif head.startswith(b"@") and any(len(line) > 1 for line in head.split(b"\n")[2::4]):
+            text = _with_bare_plus_lines(text)
         self._stream = cast(BinaryIO, io.BufferedReader(_Chunks(text)))
         self._records = self._parse(fasta=head.startswith(b">"))
         self.sample = self.take(_SAMPLE)
@@ -149,6 +166,17 @@ class _ReadFile:
 
 def _are_mates(first: list[Record], second: list[Record]) -> list[bool]:
     return list(map(Record.is_mate, first, second))
+
+
+def _numbered_in_step(first: list[Record], second: list[Record]) -> bool:
+    """Whether mates that are named in ways that we do not know still count up together."""
+    steps = set()
+    for pair in zip(first, second, strict=False):
+        ours, theirs = ([*map(int, re.findall(r"\d{1,18}", read.id))] for read in pair)
+        if len(ours) != len(theirs):
+            return True
+        steps.add(tuple(other - own for own, other in zip(ours, theirs, strict=True)))
+    return len(steps) <= 1
 
 
 def _batch(records: list[Record], files: list[_ReadFile], paired: bool) -> ReadBatch:
@@ -214,7 +242,9 @@ def read_batches(files: Sequence[PathLike], batch_bases: int = BATCH_BASES) -> I
         sample = opened[0].sample
         if len(opened) == 2:
             # Mates may be named in ways that we do not know, but not change their way midway.
-            paired, named_alike = True, all(_are_mates(sample[:4], opened[1].sample[:4]))
+            paired, others = True, opened[1].sample
+            named_alike = all(_are_mates(sample[:4], others[:4]))
+            named_alike |= not _numbered_in_step(sample, others)
         else:
             paired = len(sample) > 1 and all(_are_mates(sample[:8:2], sample[1:8:2]))
             named_alike = paired

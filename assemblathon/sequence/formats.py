@@ -1,13 +1,13 @@
-"""Tell a sequence file's format, and rewrite FASTQ, GFA, GenBank and EMBL as FASTA text."""
+"""Tell a sequence file's format, and rewrite each other kind as FASTA text."""
 
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+from assemblathon.sequence.graphs import FASTG_HEADER, Lines, from_fastg, from_gfa
 from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.streams import decode, split_lines
 
-Lines = Iterator[tuple[int, bytes]]
 Converter = Callable[[Lines, str], Iterator[bytes]]
 
 
@@ -34,24 +34,9 @@ def _from_fastq(lines: Lines, name: str) -> Iterator[bytes]:
             )
 
 
-def _from_gfa(lines: Lines, name: str) -> Iterator[bytes]:
-    for number, line in lines:
-        if not line.startswith(b"S\t"):
-            continue
-        fields = line.split(b"\t", 4)
-        column = 3 if len(fields) > 3 and fields[2].isdigit() else 2  # GFA 2 puts a length first
-        if len(fields) <= column or fields[column].strip() == b"*":
-            raise DataError(
-                f"{name}, line {number}: segment {quoted(decode(fields[1]))} has no sequence; "
-                "give the GFA with sequences, or the FASTA"
-            )
-        yield b">" + fields[1]
-        yield fields[column]
-
-
 def _from_flat_file(lines: Lines, name: str) -> Iterator[bytes]:
     """GenBank or EMBL. A record is named by its versioned accession, as in FASTA and GFF3."""
-    record, opened, in_sequence = b"", 0, False
+    record, topology, opened, in_sequence = b"", b"", 0, False
     for number, line in lines:
         if line.startswith(b"//"):
             if not in_sequence:
@@ -61,11 +46,12 @@ def _from_flat_file(lines: Lines, name: str) -> Iterator[bytes]:
             yield line
         elif line.startswith((b"LOCUS", b"ID   ")):
             record, opened = [*line.split(), b""][1].rstrip(b";"), number
+            topology = b" circular=true" if re.search(rb"\scircular\b", line[12:]) else b""
         elif line.startswith(b"VERSION") and len(words := line.split()) > 1:
             record = words[1] if words[1].strip(b".") else record
         elif line.startswith((b"ORIGIN", b"SQ   ")):
             in_sequence = True
-            yield b">" + record
+            yield b">" + record + topology
     if opened:
         raise DataError(
             f"{name}, line {opened}: the record has no closing '//'; the file is truncated, "
@@ -82,21 +68,24 @@ def _from_gff(lines: Lines, name: str) -> Iterator[bytes]:
     raise DataError(f"{name} holds annotations (GFF) and no sequence; give a FASTA file")
 
 
-def _converter(head: bytes, name: str) -> Converter | None:
+def _converter(head: bytes, name: str) -> tuple[str, Converter | None]:
+    """The name of a file's format, and what rewrites it, unless it is FASTA."""
     if head.startswith(b"##gff"):
-        return _from_gff
+        return "GFF", _from_gff
+    if FASTG_HEADER.match(head.lstrip().split(b"\n", 1)[0]):
+        return "FASTG", from_fastg
     found = re.search(rb"(?:\A|[\r\n])[ \t]*([^\s;#][^\r\n]{0,80})", head)
     first = found[1] if found else b">"
     if first.startswith(b">"):
-        return None
+        return "FASTA", None
     if first.startswith((b"@HD\t", b"@SQ\t")):
         raise DataError(f"{name} is a SAM file; convert it with `samtools fasta`")
     if first.startswith(b"@"):
-        return _from_fastq
+        return "FASTQ", _from_fastq
     if re.match(rb"[HSLPWJCE]\t|H$", first):
-        return _from_gfa
+        return "GFA", from_gfa
     if first.startswith((b"LOCUS", b"ID   ")):
-        return _from_flat_file
+        return "GenBank or EMBL", _from_flat_file
     raise DataError(
         f"{name} starts with {quoted(decode(first))}, which is not FASTA, FASTQ, GFA or GenBank; "
         "a FASTA record starts with a '>' line"
@@ -114,11 +103,11 @@ def _batched(lines: Iterator[bytes]) -> Iterator[bytes]:
     yield b"\n".join([*batch, b""])
 
 
-def as_fasta(chunks: Iterator[bytes], name: str) -> tuple[Iterator[bytes], bool]:
-    """Any sequence file as chunks of FASTA, and whether it was FASTA already."""
+def as_fasta(chunks: Iterator[bytes], name: str) -> tuple[Iterator[bytes], str]:
+    """Any sequence file as chunks of FASTA, and the name of its format."""
     head = next(chunks, b"")
-    convert = _converter(head, name)
+    form, convert = _converter(head, name)
     chunks = chain([head], chunks)
     if convert is None:
-        return chunks, True
-    return _batched(convert(enumerate(split_lines(chunks), 1), name)), False
+        return chunks, form
+    return _batched(convert(enumerate(split_lines(chunks), 1), name)), form

@@ -15,8 +15,10 @@ _UTRS = {"utr", "five_prime_utr", "three_prime_utr", "5utr", "3utr", "5'utr", "3
 _PARTS = {"exon", "cds", "stop_codon", *_UTRS}
 _REPEATS = re.compile(
     r"repeat|satellite|transpos(on|able_element$)|mobile_(genetic_)?element|insertion_sequence"
-    r"|^(line|sine)(_element)?$"
+    r"|^(line|sine|mite|trim|lard)(_element)?$|helitron|polinton|low_complexity|^knob$"
+    r"|target_site_duplication|retrovirus|transposable_element_(?!gene)"
 )
+_REPEAT_FINDERS = {"repeatmasker", "edta", "repeatmodeler", "ltr_retriever", "earl_grey", "trf"}
 _GTF_ATTRIBUTE = re.compile(r'(\w+) +"*([^";]*)')
 _RESERVED = re.compile(r"[%;=&,\x00-\x1f\x7f]")
 _ACCESSIONS = {
@@ -50,6 +52,9 @@ class Feature(NamedTuple):
     id: str
     parents: list[str]
     phase: int
+    gene: str = ""
+    """GTF's `gene_id`."""
+    is_circle: bool = False
 
 
 def region_kind(word: str) -> str | None:
@@ -65,8 +70,9 @@ def parse_feature(fields: list[str], interval: Interval) -> Feature:
     """One line of GFF3 or GTF, whose coordinates the caller has checked."""
     kind, text = fields[2].lower(), fields[8] if len(fields) > 8 else ""
     kind = _ACCESSIONS.get(kind, kind)
-    if fields[1].lower() == "repeatmasker":  # it calls its features `similarity`
+    if fields[1].lower() in _REPEAT_FINDERS:  # they have types of their own, such as `similarity`
         kind = "repeat"
+    gene = ""
     if re.match(r"[^\s=]+\s*=", text):
         pairs = (entry.partition("=") for entry in text.split(";"))
         exact = {key.strip(): value.strip() for key, _, value in pairs}
@@ -85,7 +91,9 @@ def parse_feature(fields: list[str], interval: Interval) -> Feature:
     parents = [unquote(parent) for parent in parents if parent]
     reverse = len(fields) > 6 and fields[6] == "-"
     phase = int(fields[7]) if fields[7:8] in (["1"], ["2"]) else 0
-    return Feature(unquote(fields[0]), kind, interval, reverse, unquote(name), parents, phase)
+    is_circle = values.get("is_circular", "").lower() == "true"
+    sequence, name = unquote(fields[0]), unquote(name)
+    return Feature(sequence, kind, interval, reverse, name, parents, phase, gene, is_circle)
 
 
 def _transcript(name: str, parts: list[Feature], owner: Feature | None, coding: bool) -> Transcript:
@@ -101,8 +109,24 @@ def _transcript(name: str, parts: list[Feature], owner: Feature | None, coding: 
     return Transcript(name, parts[0].sequence, reverse, exons, cds, phase)
 
 
+def _by_gene(features: list[Feature]) -> list[Feature]:
+    """NCBI's GTF gives all of a bacterium's genes one `transcript_id`. Such go by their genes."""
+    genes = defaultdict(set)
+    for feature in features:
+        if feature.type in _PARTS and feature.gene and feature.parents:
+            genes[feature.sequence, feature.parents[0]].add(feature.gene)
+    shared = {key for key, own in genes.items() if len(own) > 1}
+    return [
+        feature._replace(parents=[feature.gene])
+        if shared and feature.type in _PARTS and (feature.sequence, *feature.parents) in shared
+        else feature
+        for feature in features
+    ]
+
+
 def build_annotations(features: list[Feature]) -> Annotations:
     """Group features into transcripts. With no CDS in the file, genes' exons count as coding."""
+    features = _by_gene(features)
     has_cds = any(feature.type == "cds" for feature in features)
     by_id = {(f.sequence, f.id): f for f in features if f.id and f.type not in _PARTS}
     has_children = {(f.sequence, p) for f in features for p in f.parents if _is_genic(f.type)}
@@ -111,7 +135,7 @@ def build_annotations(features: list[Feature]) -> Annotations:
     parts: dict[tuple[str, str], list[Feature]] = defaultdict(list)
     transcripts, regions = [], []
     for number, feature in enumerate(features, 1):
-        sequence, kind, interval, reverse, name, parents, _ = feature
+        sequence, kind, interval, reverse, name, parents, *_ = feature
         if kind in _UTRS and not parents:
             regions.append(Region("utr", sequence, *interval))
         elif kind in _PARTS:
@@ -126,7 +150,8 @@ def build_annotations(features: list[Feature]) -> Annotations:
             )
     for (sequence, name), own in parts.items():
         transcripts.append(_transcript(name, own, by_id.get((sequence, name)), not has_cds))
-    return Annotations(transcripts, regions)
+    circles = frozenset(feature.sequence for feature in features if feature.is_circle)
+    return Annotations(transcripts, regions, circles)
 
 
 def _is_genic(kind: str) -> bool:

@@ -1,7 +1,8 @@
 """A set of named sequences, kept as one array."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -19,6 +20,8 @@ class Sequences:
     bases: Bases
     starts: Ints
     lengths: Ints
+    circles: frozenset[int] = frozenset()
+    """The records that are circular."""
 
     @classmethod
     def from_records(cls, records: Iterable[tuple[str, Bases]]) -> "Sequences":
@@ -40,7 +43,27 @@ class Sequences:
             np.concatenate([part.bases for part in parts]),
             np.concatenate([part.starts + at for part, at in zip(parts, offsets, strict=False)]),
             np.concatenate([part.lengths for part in parts]),
+            frozenset(
+                first + record
+                for part, first in zip(parts, accumulate(map(len, parts), initial=0), strict=False)
+                for record in part.circles
+            ),
         )
+
+    def take(self, records: Ints) -> "Sequences":
+        """A copy with some of the records."""
+        chosen = records.tolist()
+        taken = self.from_records((self.names[record], self[record]) for record in chosen)
+        circles = frozenset(at for at, record in enumerate(chosen) if record in self.circles)
+        return replace(taken, circles=circles)
+
+    def all_circular(self) -> "Sequences":
+        return replace(self, circles=frozenset(range(len(self))))
+
+    def headed_records(self) -> Iterator[tuple[str, Bases]]:
+        """`records`, each under a FASTA header that says if it is a circle."""
+        for record, (name, bases) in enumerate(self.records()):
+            yield f"{name} circular=true" if record in self.circles else name, bases
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -60,7 +60,7 @@ def benchmark_settings(
     reads = read_settings(preset, tables.reads, libraries, path)
     if given_root and (size is not None or "size" in tables.genome):
         raise UsageError("the size follows from the root genome; give a size or a root, not both")
-    genome = _changed(GenomeSettings().model_dump(), GENOME_PRESETS[preset])
+    genome = _changed(GenomeSettings().model_dump(), GENOME_PRESETS[preset.lower()])
     genome = _changed(genome | ({"chromosomes": ()} if given_root else {}), tables.genome)
     settings = validate(BenchmarkSettings, {"genome": genome, "reads": reads}, source)
     if size is None:

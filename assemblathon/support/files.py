@@ -28,37 +28,42 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def check_output(path: PathLike, force: bool, marker: str | None = None) -> None:
-    """Refuse, before any work, an output that may not be written.
-
-    `marker` names a file that every folder of this kind holds. Without it the output is a file.
-    `force` replaces only a folder with the marker, so a slip cannot delete a user's own files.
-    """
-    path = Path(path)
+def resolved(path: PathLike) -> Path:
+    """A path with its links followed. Links that go round in a loop are refused."""
     try:
-        if marker is None and path.is_dir():
-            raise UsageError(f"{path} is a folder; give the name of a file to write")
-        if marker is not None and path.exists() and not path.is_dir():
-            raise UsageError(f"{path} is a file; give the name of a folder to write")
-        if path.is_file() or (path.is_dir() and any(path.iterdir())):
-            if marker is not None and not (path / marker).is_file():
-                raise UsageError(
-                    f"{path} exists and was not written by this command (it has no {marker}), "
-                    "so even --force leaves it alone; name a new or empty folder"
-                )
-            if not force:
-                raise UsageError(f"{path} exists; name another output, or replace it with --force")
-        if path.resolve() == Path.cwd():
+        return Path(path).resolve()
+    except RuntimeError:
+        raise DataError(f"{path} is a link that leads back to itself; remove it") from None
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path at which nothing can be made."""
+    try:
+        target = resolved(path)
+        if target == Path.cwd():
             raise UsageError(f"{path} is the current folder; name a new folder inside it")
-        parent = next(folder for folder in path.resolve().parents if folder.exists())
+        parent = next(folder for folder in target.parents if folder.exists())
         if not parent.is_dir() or not os.access(parent, os.W_OK | os.X_OK):
             raise DataError(f"cannot write {path}: {parent} is not a writable folder")
     except OSError as error:
         raise DataError(f"cannot write {path}: {error.strerror}") from error
 
 
+def check_output(path: PathLike, force: bool) -> None:
+    """Refuse, before any work, an output file that may not be written."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            raise UsageError(f"{path} is a folder; give the name of a file to write")
+        if path.is_file() and not force:
+            raise UsageError(f"{path} exists; name another output, or replace it with --force")
+    except OSError as error:
+        raise DataError(f"cannot write {path}: {error.strerror}") from error
+    check_writable(path)
+
+
 @contextmanager
-def _beside(path: Path) -> Iterator[Path]:
+def draft_beside(path: Path) -> Iterator[Path]:
     """A hidden, unused name beside `path`. What is left under it at the end is removed."""
     draft = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.partial")
     try:
@@ -79,18 +84,14 @@ def _beside(path: Path) -> Iterator[Path]:
 def atomic_file(path: PathLike) -> Iterator[Path]:
     """A path to write to, which becomes `path` when the block ends without an error."""
     target = Path(path).resolve()
-    with _beside(target) as draft:
+    with draft_beside(target) as draft:
         yield draft
         draft.replace(target)
 
 
-@contextmanager
-def atomic_folder(path: PathLike) -> Iterator[Path]:
-    """A folder to fill, which replaces `path` when the block ends without an error."""
-    target = Path(path).resolve()
-    with _beside(target) as draft, _beside(target) as old:
-        draft.mkdir()
-        yield draft
+def swap_folder(draft: Path, target: Path) -> None:
+    """Put a filled folder in the place of another, which is removed with all that it holds."""
+    with draft_beside(target) as old:
         if target.exists():
             target.rename(old)
         try:
@@ -99,3 +100,16 @@ def atomic_folder(path: PathLike) -> Iterator[Path]:
             if old.exists() and not target.exists():
                 old.rename(target)
             raise
+
+
+@contextmanager
+def atomic_folder(path: PathLike) -> Iterator[Path]:
+    """A folder to fill, which replaces all of `path` when the block ends without an error.
+
+    This is for the product's inner folders. A user's output goes through `folders.output_folder`.
+    """
+    target = Path(path).resolve()
+    with draft_beside(target) as draft:
+        draft.mkdir()
+        yield draft
+        swap_folder(draft, target)

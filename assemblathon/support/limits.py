@@ -9,3 +9,7 @@ MAX_ANNOTATION_BYTES = 4_000_000_000
 
 MAX_TRUTH_BASES = 32_000_000_000
 """Both haplotypes and the contamination together: the most that the index can address."""
+MAX_NAME = 500
+"""Characters of a record's name that are kept."""
+MAX_ENTRY_ERRORS = 2_000_000
+"""Structural errors of a board's entry. The site reads the table of them, in about 0.5 GB."""

@@ -166,11 +166,12 @@ def _open_raw(path: PathLike, stack: ExitStack) -> BinaryIO:
 
 
 @contextmanager
-def open_input(path: PathLike) -> Iterator[BinaryIO]:
+def open_input(path: PathLike, binary: bytes | None = None) -> Iterator[BinaryIO]:
     """The text of a file, a pipe or `-`, as uncompressed bytes with no byte-order mark.
 
     Compression is told by content, and UTF-16 becomes UTF-8. Any failure, now or during a later
-    read, is a DataError that names the file.
+    read, is a DataError that names the file. A binary file is refused, unless it starts with
+    `binary`.
     """
     name = display_name(path)
     with ExitStack() as stack:
@@ -194,6 +195,9 @@ def open_input(path: PathLike) -> Iterator[BinaryIO]:
                 inner = _decompressed(_stream(head, read), kind, stack)
                 read = _guarded(inner.read, name, f"compressed ({kind})")
                 head = read(_HEAD)
+        if binary and head.startswith(binary):
+            yield _stream(head, read)
+            return
         if encoding := _wide_encoding(head):
             text = io.TextIOWrapper(_stream(head, read), encoding, newline="")
             read = _guarded(lambda size: text.read(size).encode(), name, encoding.upper())

@@ -95,7 +95,7 @@ def test_the_agp_claims_pairs_only_for_the_joins_that_they_made(tmp_path, librar
 
 def test_foreign_contigs_pass_through(tmp_path, libraries):
     contigs = [dna(900, 7), "NNN" + dna(200, 8) + "RY", "ACGT"]
-    assert run(tmp_path, libraries, contigs)[1] == contigs
+    assert run(tmp_path, libraries, contigs)[1] == [each.strip("N") for each in contigs]
 
 
 def test_refusals(tmp_path, libraries, cli):

@@ -129,7 +129,8 @@ def rebuilt(made):
     contigs, scaffolds = records(made.contigs_path), {}
     for line in made.agp_path.read_text().splitlines()[1:]:
         name, start, end, _, kind, *rest = line.split("\t")
-        if kind == "N":
+        if kind in "NU":
+            assert kind == "N" or rest[0] == "100"
             text = "N" * int(rest[0])
         else:
             text = contigs[rest[0]][int(rest[1]) - 1 : int(rest[2])]

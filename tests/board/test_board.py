@@ -101,19 +101,19 @@ def test_a_file_system_without_locks_is_refused(board, submit, monkeypatch):
 
 def test_scoring_again_replaces_an_old_score(cli, world, board):
     entry = assemblathon.list_entries(board)[1]
-    stale = entry.model_copy(update={"release": "0.0.1", "score": entry.score | {"cc50": 1}})
+    old = entry.score | {"cc50": 1, "scorer_revision": 1}
+    stale = entry.model_copy(update={"release": "0.0.1", "score": old})
     stale.write(board / "entries" / entry.id / "entry.json")
-    assert "0.0.1" in cli("leaderboard", board).stdout
+    assert "revisions 1, " in cli("leaderboard", board).stdout
     assert cli("rescore", board, entry.id, "--benchmark", world.bench).exit_code == 0
     assert assemblathon.list_entries(board)[1] == entry.model_copy(update={"revision": 2})
     assert [path.name for path in board.glob(f"entries/{entry.id}/*/")] == ["scored-2"]
 
 
-@pytest.mark.parametrize(("text", "said"), [('{"format_version": 2}', "upgrade"), ("{", "damaged")])
-def test_an_unreadable_entry_is_never_passed_over(cli, board, text, said):
-    next(board.glob("entries/*/entry.json")).write_text(text)
+def test_an_entry_of_a_newer_format_is_never_passed_over(cli, board):
+    next(board.glob("entries/*/entry.json")).write_text('{"format_version": 2}')
     result = cli("leaderboard", board)
-    assert (result.exit_code, said in result.stderr) == (1, True)
+    assert (result.exit_code, "upgrade" in result.stderr) == (1, True)
 
 
 def test_a_board_of_format_1_opens(tmp_path):

@@ -2,12 +2,12 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import assemblathon
@@ -106,11 +106,17 @@ def test_multiqc_content(scored):
     assert sum(files["assemblathon_errors_mqc.json"]["data"]["report.html"].values()) == 3
 
 
-@pytest.mark.skipif(not shutil.which("multiqc"), reason="needs multiqc on PATH")
-def test_multiqc_accepts_it(scored, tmp_path):
-    command = ["multiqc", "--strict", "--no-version-check", "--no-ai", "-o", tmp_path, scored]
+def test_multiqc_shows_it_beside_quasts_results_for_the_same_sample(scored, tmp_path):
+    (tmp_path / "quast").mkdir()
+    rows = {"Assembly": "report.html", "# contigs": 3, "Total length": 49_814, "N50": 25_000}
+    (tmp_path / "quast" / "report.tsv").write_text("".join(f"{k}\t{v}\n" for k, v in rows.items()))
+    options = "--strict", "--no-version-check", "--no-ai", "-o", tmp_path
+    command = [sys.executable, "-m", "multiqc", *options, tmp_path / "quast", scored]
     subprocess.run(command, check=True, capture_output=True)
     assert "Scaffold path NGx" in (tmp_path / "multiqc_report.html").read_text()
+    quast = pd.read_csv(tmp_path / "multiqc_data" / "multiqc_quast.txt", sep="\t")
+    assert quast[["Sample", "N50"]].to_numpy().tolist() == [["report", 25_000]]
+    assert pd.read_csv(scored / "report.tsv", sep="\t").columns[0] == "Assembly"
 
 
 @pytest.mark.parametrize(

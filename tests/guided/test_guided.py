@@ -255,6 +255,6 @@ def test_refusals_change_nothing(tmp_path, monkeypatch, cli, pairs, options, cod
     write_pairs(tmp_path, pe=pairs[:10])
     write_records(tmp_path / "guide.fa", [RELATIVE])
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    result = cli("assemble", tmp_path, "-o", "a.fa", *options)
+    result = cli("assemble", tmp_path, *["-o", "a.fa"] * ("-o" not in options), *options)
     assert result.exit_code == code and message in " ".join(result.stderr.split())
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

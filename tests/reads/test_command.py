@@ -194,7 +194,7 @@ def test_force_never_removes_a_users_own_reads(cli, genome, tmp_path):
     (tmp_path / "libraries.toml").write_text("[[library]]\nname = 'real'\n")
     result = cli("reads", genome, "-o", tmp_path, "--force")
     assert (result.exit_code, list(contents(tmp_path))) == (2, ["libraries.toml"])
-    assert "did not write" in result.stderr
+    assert "was not written by this command" in result.stderr
 
 
 def test_origins_keep_the_columns_of_version_1(sequence, genome, tmp_path):

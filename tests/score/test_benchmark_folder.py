@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import assemblathon
+from assemblathon.support.release import SCORER_REVISION
 from tests.score.planted import Diploid, write_fasta
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -82,4 +83,4 @@ def test_version_1_benchmarks_and_scores_open(tmp_path):
     (stored,) = assemblathon.read_scores(FIXTURES / "scores-v1.jsonl")
     (score,) = assemblathon.score(folder / "truth/hap2.fa", benchmark=folder)
     assert (stored.coverage_hap2, stored.genic_correctness, stored.scaffolds) == (1, 1, 2)
-    assert score.as_dict() == pytest.approx(stored.as_dict())
+    assert score.as_dict() == pytest.approx(stored.as_dict() | {"scorer_revision": SCORER_REVISION})

@@ -72,6 +72,16 @@ def test_each_substitution_names_both_bases(run):
         ).decode() == row.true_base
 
 
+def spelt_by_cs(tag, target):
+    query = ""
+    for step, text in re.findall(r"([:*+-])(\w+)", tag):
+        taken = int(text) if step == ":" else {"*": 1, "+": 0, "-": len(text)}[step]
+        assert step in ":+" or text[:taken].upper() == target[:taken]
+        query += {":": target[:taken], "*": text[1:], "+": text, "-": ""}[step].upper()
+        target = target[taken:]
+    return query + target
+
+
 def test_paf_spells_out_its_own_counts_and_agrees_with_mappy(run):
     _, folder, sequences = run
     lines, agreed = rows(folder / "alignments.paf"), 0
@@ -80,6 +90,8 @@ def test_paf_spells_out_its_own_counts_and_agrees_with_mappy(run):
     }
     for line in lines:
         tags = {tag[:2]: tag[5:] for tag in line[12:]}
+        source, line[5] = line[5].split("#")  # both haplotypes have the same names
+        assert source == tags["so"]
         query = sequences["assembly", line[0]][int(line[2]) : int(line[3])]
         target = sequences[tags["so"], line[5]][int(line[7]) : int(line[8])]
         hits = list(aligners[tags["so"], line[5]].map(query.decode()))
@@ -87,6 +99,7 @@ def test_paf_spells_out_its_own_counts_and_agrees_with_mappy(run):
             abs(hit.r_st - int(line[7])) < 50 and "+-"[hit.strand < 0] == line[4] for hit in hits
         )
         query, matches = query if line[4] == "+" else reverse_complement(query), 0
+        assert spelt_by_cs(tags["cs"], target.decode()) == query.decode()
         for size, operation in re.findall(r"(\d+)(\w)", tags["cg"]):
             size = int(size)
             if operation == "M":

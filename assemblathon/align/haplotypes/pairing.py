@@ -1,6 +1,7 @@
 """Align haplotype 2 to haplotype 1, base for base and one to one."""
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from assemblathon.align.seeds.index import build_index
 from assemblathon.align.threading.threads import thread_records
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import group_sums, lowest
-from assemblathon.sequence.sequences import MARGIN, Sequences
+from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.progress import stage
 
 _RECENT_CHAINS = 8
@@ -119,10 +120,8 @@ def _in_order(genome: Genome, runs: Runs) -> Runs:
 def align_haplotypes(genome: Genome, workers: int) -> HaplotypeBlocks:
     """The blocks of a diploid genome. A duplicate is left to its own haplotype."""
     first, second = genome.source(HAP1), genome.source(HAP2)
-    alone = Sequences(
-        first.names, first.bases[: first.ends[-1] + 1 + MARGIN], first.starts, first.lengths
-    )
-    reference = Genome(alone, np.zeros_like(first.starts), HaplotypeBlocks.empty(), genome.circular)
+    alone = replace(first, bases=first.bases[: first.ends[-1] + 1 + MARGIN])
+    reference = Genome(alone, np.zeros_like(first.starts), HaplotypeBlocks.empty())
     with stage("Aligning the haplotypes"):
         found = thread_records(second, reference, build_index(alone.bases, workers), workers)
         if not len(found):

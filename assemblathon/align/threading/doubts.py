@@ -5,6 +5,8 @@ are those that span one. At a true error there are none. On the wrong copy of a 
 many, and the rarest windows lead to the right copy soonest.
 """
 
+from typing import NamedTuple
+
 from assemblathon.align import rules
 from assemblathon.align.genome import Target
 from assemblathon.align.seeds.index import SURE_MATCH, Index
@@ -34,6 +36,33 @@ _WORK_PER_RUN, _LEAST_WORK = 64, 1 << 15
 """The runs that all rivals may make between them, which keeps the time linear."""
 _WORK_PER_KEPT_RUN = 8  # so the pool is at most nine times the thread, which bounds the memory
 _BASES_PER_RUN = 256  # to compare so many bases takes as long as to make a run
+_RIVAL_SPACING = 40  # bases to an edit: a rougher rival could not stand away from home
+_SHORTEST_HOME = 20_000  # a shorter record may lie wholly in a duplication, with no home to leave
+_CLEAN_MATCH, _CLEAN_PERCENT = 200, 2
+"""A record with less than this share in such matches is noisy, and its rivals may be too."""
+
+
+class Search(NamedTuple):
+    pooled: int
+    """The runs in the pool."""
+    work: int
+    """What is left of the budget."""
+    mended: int
+    """How far along the record a rival has plainly beaten the thread."""
+    spacing: int
+    """The fewest bases to an edit at which a rival goes on."""
+
+
+@helper
+def _rival_spacing(record: Record, thread: Rows) -> int:
+    clean = aligned = 0
+    for run in thread:
+        aligned += run.hi - run.lo
+        clean += (run.hi - run.lo) * (run.wide_hi - run.wide_lo >= _CLEAN_MATCH)
+    if record.end - record.begin < _SHORTEST_HOME:
+        return 0
+    is_noisy = 100 * clean < _CLEAN_PERCENT * aligned
+    return min(3 * aligned // len(thread) // 4, _RIVAL_SPACING) if is_noisy else _RIVAL_SPACING
 
 
 @helper
@@ -62,6 +91,11 @@ def _whole_cost(record: Record, thread: Rows) -> int:
 
 
 @helper
+def _shortest_seed(search: Search) -> int:
+    return 2 * search.spacing if 0 < 2 * search.spacing < _CLOSE else _CLOSE
+
+
+@helper
 def _window_round(record: Record, q: int) -> int:
     return max(min(q - SURE_MATCH // 2, record.end - SURE_MATCH), record.begin)
 
@@ -74,13 +108,10 @@ def _challenge(
     thread: Rows,
     seed: tuple[int, int],
     manner: Manner,
-    state: tuple[int, int, int],
-) -> tuple[int, int, int]:
-    """Grow a rival, and keep it if it gains anywhere.
-
-    `state` is the count of runs in the pool, the work left, and how far the record is mended.
-    """
-    count, work, mended = state
+    search: Search,
+) -> Search:
+    """Grow a rival, and keep it if it gains anywhere."""
+    count, work, mended, spacing = search
     grown, gain, reach = grow(
         record, target, scratch.growth, seed[0], seed[1], thread, manner, scratch.pool, count
     )
@@ -88,7 +119,7 @@ def _challenge(
         mended = max(mended, reach)
     bases = scratch.pool[grown - 1].hi - scratch.pool[count].lo if grown > count else 0
     work -= (grown - count) * (_WORK_PER_KEPT_RUN if gain else 1) + bases // _BASES_PER_RUN
-    return grown if gain else count, work, mended
+    return Search(grown if gain else count, work, mended, spacing)
 
 
 @helper
@@ -101,22 +132,26 @@ def _try_window(
     number: int,
     window: int,
     rivals: int,
-    state: tuple[int, int, int],
-) -> tuple[int, int, int]:
+    search: Search,
+) -> Search:
     """Grow the longest seeds of a window, other than those on the thread itself."""
     before, after = thread[max(number - 1, 0)], thread[min(number, len(thread) - 1)]
     expected = window + before.diagonal
     found = find_seeds(record, target, index, scratch.seeds, window, expected)
     # The right copy matches as far as the next true errors, and the thread fails at those too.
-    needed = min(max(after.wide_hi - before.wide_lo - rules.SOLID, _CLOSE), _CONVINCING)
-    manner = Manner(_PATIENCE, ANY_BRIDGE, _whole_cost(record, thread) // rules.EDIT)
+    needed = min(
+        max(after.wide_hi - before.wide_lo - rules.SOLID, _shortest_seed(search)), _CONVINCING
+    )
+    manner = Manner(
+        _PATIENCE, ANY_BRIDGE, _whole_cost(record, thread) // rules.EDIT, search.spacing
+    )
     for _ in range(min(rivals, found)):
         q, p, length = take_longest(scratch.seeds, found, window, expected)
         if length < needed and record.end - record.begin >= _SHORT_RECORD:
             break
-        if p - q != before.diagonal and p - q != after.diagonal and state[1] > 0:
-            state = _challenge(record, target, scratch, thread, (q, p), manner, state)
-    return state
+        if p - q != before.diagonal and p - q != after.diagonal and search.work > 0:
+            search = _challenge(record, target, scratch, thread, (q, p), manner, search)
+    return search
 
 
 @helper
@@ -126,14 +161,18 @@ def _regrow_sides(
     scratch: Scratch,
     thread: Rows,
     number: int,
-    state: tuple[int, int, int],
-) -> tuple[int, int, int]:
+    search: Search,
+) -> Search:
     """Let each side of a junction go on past where it was made to stop, if it fits closely."""
     for step in (-1, 1):
         row = number - (step < 0)
         for _ in range(_NEAREST_RUNS):
             run = thread[row]
-            if run.wide_hi - run.wide_lo >= _CLOSE and run.lo < run.hi and state[1] > 0:
+            if (
+                run.wide_hi - run.wide_lo >= _shortest_seed(search)
+                and run.lo < run.hi
+                and search.work > 0
+            ):
                 q = (run.lo + run.hi) // 2
                 seed = q, q + run.diagonal
                 # An error can spell the other haplotype, and so lure a walk to where that leads.
@@ -141,14 +180,42 @@ def _regrow_sides(
                     if rank == ANY_BRIDGE and len(target.bridges) == 0:
                         break
                     manner = Manner(
-                        _JUNCTION_PATIENCE, rank, _whole_cost(record, thread) // rules.EDIT
+                        _JUNCTION_PATIENCE,
+                        rank,
+                        _whole_cost(record, thread) // rules.EDIT,
+                        search.spacing,
                     )
-                    state = _challenge(record, target, scratch, thread, seed, manner, state)
+                    search = _challenge(record, target, scratch, thread, seed, manner, search)
                 break
             row += step
             if not 0 <= row < len(thread) or thread[row + (step < 0)].link == JUNCTION:
                 break
-    return state
+    return search
+
+
+@helper
+def _look_beside(
+    record: Record, target: Target, index: Index, scratch: Scratch, thread: Rows, search: Search
+) -> Search:
+    """Spend what is left on windows beside junctions, and beside any doubt of a short record.
+
+    A window with an error or a change of haplotype has no hit, but one beside it may. Each side of
+    a junction may fit hundreds of copies, and only one of them both.
+    """
+    for number in range(len(thread) + 1):
+        is_junction = 0 < number < len(thread) and thread[number].link == JUNCTION
+        is_short = record.end - record.begin < _SHORT_RECORD
+        if _is_doubt(record, thread, number) and (is_junction or is_short):
+            q, tries = (
+                _doubt_at(record, thread, number),
+                EQUAL_COPIES if is_junction else _THOROUGH_RIVALS,
+            )
+            for side in (q - _BESIDE, q + _BESIDE):
+                window = _window_round(record, side)
+                search = _try_window(
+                    record, target, index, scratch, thread, number, window, tries, search
+                )
+    return search
 
 
 @helper
@@ -165,26 +232,17 @@ def question(
     size_in_runs = length + (record.end - record.begin) // _BASES_PER_RUN // 4
     thorough = doubts <= _FEW_DOUBTS
     most_hits, rivals = (_THOROUGH_HITS, _THOROUGH_RIVALS) if thorough else (_GROUP_HITS, _RIVALS)
-    state, size = (count, _LEAST_WORK + _WORK_PER_RUN * size_in_runs, record.begin), 0
+    work, size = _LEAST_WORK + _WORK_PER_RUN * size_in_runs, 0
+    search = Search(count, work, record.begin, _rival_spacing(record, thread))
     for number in range(length + 1):
         q = _doubt_at(record, thread, number)
-        if _is_doubt(record, thread, number) and q >= state[2] - 1:
+        if _is_doubt(record, thread, number) and q >= search.mended - 1:
             if number < length:
                 scratch.pool[number].questioned = True
             hits = look_up(record, index, scratch.seeds, _window_round(record, q))
             group[2 * size], group[2 * size + 1], size = hits, number, size + 1
-            is_junction = 0 < number < length and thread[number].link == JUNCTION
-            if is_junction:
-                state = _regrow_sides(record, target, scratch, thread, number, state)
-            if thorough and (is_junction or record.end - record.begin < _SHORT_RECORD):
-                # A window with an error or a change of haplotype has no hit, but one beside it may.
-                # Each side of a junction may fit hundreds of copies, and only one of them both.
-                tries = EQUAL_COPIES if is_junction else rivals
-                for side in (q - _BESIDE, q + _BESIDE):
-                    window = _window_round(record, side)
-                    state = _try_window(
-                        record, target, index, scratch, thread, number, window, tries, state
-                    )
+            if 0 < number < length and thread[number].link == JUNCTION:
+                search = _regrow_sides(record, target, scratch, thread, number, search)
         if size < _GROUP and number < length:
             continue
         spent = 0
@@ -196,11 +254,13 @@ def question(
             if rarest < 0:
                 break
             doubt, spent, group[rarest] = group[rarest + 1], spent + group[rarest], 0
-            if _doubt_at(record, thread, doubt) < state[2] - 1 and not thorough:
+            if _doubt_at(record, thread, doubt) < search.mended - 1 and not thorough:
                 continue
             window = _window_round(record, _doubt_at(record, thread, doubt))
-            state = _try_window(
-                record, target, index, scratch, thread, doubt, window, rivals, state
+            search = _try_window(
+                record, target, index, scratch, thread, doubt, window, rivals, search
             )
         size = 0
-    return state[0]
+    if thorough:
+        search = _look_beside(record, target, index, scratch, thread, search)
+    return search.pooled

@@ -24,32 +24,26 @@ class Manner(NamedTuple):
     """The bridge from which on it may change haplotype: ANY_BRIDGE or NO_BRIDGE."""
     most_edits: int
     """How many it may make on each side of its seed: no more than the whole thread costs."""
+    spacing: int
+    """The fewest bases to an edit at which it goes on."""
 
 
 ENDLESS = 1 << 40
 _BEHIND = 4 * rules.EDIT  # the right diagonal loses only where the wrong one has an error's base
 _FIRST_ALLOWANCE, _MOST_ALLOWANCE = 4, 64  # edits in one walk; most rivals fail within the first
 _PROMISING = 2 * rules.EDIT  # a rival with a smaller lead is not worth the slow path
-_CLOSE = 40  # bases to an edit: a little rougher than ELSEWHERE_PERCENT
-_SHORT_RECORD = 20_000  # may lie wholly in a duplication, so that its best copy is its home
 _MERGED = 3  # runs in a row that are the thread's own; from there on the two are one
 _PATIENCE_PER_EDIT = 8  # runs; an alignment that has gained may wait longer for its next gain
 
 
 @helper
 def freely() -> Manner:
-    return Manner(ENDLESS, ANY_BRIDGE, ENDLESS)
+    return Manner(ENDLESS, ANY_BRIDGE, ENDLESS, 0)
 
 
 @helper
 def is_full(pool: Rows, count: int) -> bool:
     return count > len(pool) - RESERVE
-
-
-@helper
-def _is_close(record: Record, cost: int, length: int) -> bool:
-    """Whether a rival fits well enough to stand: away from home, or as all of a short record."""
-    return cost // rules.EDIT * _CLOSE <= length or record.end - record.begin < _SHORT_RECORD
 
 
 @helper
@@ -117,7 +111,7 @@ def _grow_one_way(
                 best_lead, best_row, best_q = lead, row, run.hi
         judged = count
         waited = count - best_row - _PATIENCE_PER_EDIT * (best_lead // rules.EDIT)
-        if not _is_close(record, own - _FIRST_ALLOWANCE * rules.EDIT, pool[count - 1].hi - start):
+        if (own // rules.EDIT - _FIRST_ALLOWANCE) * manner.spacing > pool[count - 1].hi - start:
             break
         has_merged = shared >= _MERGED and manner.patience != ENDLESS
         if lead < best_lead - _BEHIND or waited > manner.patience or has_merged:

@@ -80,7 +80,7 @@ def write_options(
             return row  # a junction has gone to the nearest copy, which breaks the tie
         longest = run if run.wide_hi - run.wide_lo > longest.wide_hi - longest.wide_lo else longest
     cost = price(record, target, thread)
-    manner = Manner(ENDLESS, ANY_BRIDGE, cost // rules.EDIT)
+    manner = Manner(ENDLESS, ANY_BRIDGE, cost // rules.EDIT, 0)
     work = _LEAST_WORK + _WORK_PER_BASE * (record.end - record.begin)
     # A copy elsewhere has the longest exact match too. Where one haplotype has a tandem
     # duplication, an option may also share the thread's columns in all but an end.

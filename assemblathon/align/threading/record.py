@@ -65,7 +65,7 @@ def _smoothed(record: Record, target: Target, scratch: Scratch, length: int) -> 
     filled = fill_between(record, target, scratch.growth.table, thread[:length], pool)
     if filled == 0:
         return NO_ROOM
-    length = drop_unlike(pool[:filled])
+    length = drop_unlike(record, target, pool[:filled])
     for number in range(length):
         thread[number] = pool[number]
     return _at_home(record, target, scratch, length) if length < filled else length

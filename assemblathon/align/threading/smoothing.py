@@ -5,6 +5,7 @@ what stands: a stretch under 80% identity is one replacement, and a block ends o
 """
 
 from assemblathon.align import rules
+from assemblathon.align.genome import Target
 from assemblathon.align.tables import (
     DROPPED,
     INDEL,
@@ -12,8 +13,10 @@ from assemblathon.align.tables import (
     SUBSTITUTION,
     SWITCH,
     Record,
+    Row,
     Rows,
 )
+from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
 _FLANK = 64
@@ -100,13 +103,25 @@ def _drop_rough_patches(thread: Rows, first: int, last: int) -> None:
 
 
 @helper
-def drop_unlike(thread: Rows) -> int:
+def _is_inverted(record: Record, target: Target, before: Row, after: Row) -> bool:
+    """Whether what lies between two flanks is just the truth's other strand there."""
+    lo, hi = before.wide_hi, after.wide_lo
+    if before.diagonal != after.diagonal or hi - lo <= rules.FREE_STRETCH:
+        return False
+    other_strand = 1 - hi - after.diagonal
+    return bool(match_run(record.bases, lo, target.bases, other_strand, hi - lo) == hi - lo)
+
+
+@helper
+def drop_unlike(record: Record, target: Target, thread: Rows) -> int:
     """Make each stretch that is too unlike the truth one replacement. Counts the runs left."""
     number = flank_end = _match_from(thread, 0)[0]
     while number < len(thread):
         end, length = _match_from(thread, number)
         if length >= _FLANK or end == len(thread):
-            if not _is_alike(thread, flank_end, number):
+            if _is_inverted(record, target, thread[flank_end - 1], thread[number]):
+                drop(thread, flank_end, number)
+            elif not _is_alike(thread, flank_end, number):
                 _drop_rough_patches(thread, flank_end, number)
             flank_end = end
         number = end

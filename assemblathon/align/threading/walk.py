@@ -149,7 +149,9 @@ def _pass_non_bases(
     """Offer the run beyond a few Ns, or beyond the origin of a circle."""
     query, truth, front = record.bases, target.bases, fronts[parent]
     q, diagonal, link = front.hi, front.diagonal, UNCALLED
-    if target.circular and base_at(truth, q + diagonal) == SEPARATOR:
+    if base_at(truth, q + diagonal) == SEPARATOR:
+        if not target.circular[locate(target, q + diagonal - 1)[0][1]]:
+            return size, used
         start, end = strand_range(target, q + diagonal - 1)
         diagonal, link = diagonal - (end - start), SWITCH
     else:

@@ -53,8 +53,11 @@ def _chain(pieces: Ints, best: Ints) -> None:
                 best[row] = max(best[row], best[before] + length - overlap)
 
 
-def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints) -> Flags:
-    """Whether one strand of one record holds enough of each transcript's CDS, in order."""
+def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints, turn: Ints) -> Flags:
+    """Whether one strand of one record holds enough of each transcript's CDS, in order.
+
+    `turn` is added to each interval's place in that order.
+    """
     segments = graph.segments
     p = np.concatenate([segments.on(haplotype) for haplotype in graph.haplotypes])
     rows = np.flatnonzero(p)
@@ -65,10 +68,12 @@ def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints) -> 
     first = np.searchsorted(np.maximum.accumulate(ends), cds[:, 0], side="right")
     exon, run = expand(first, np.maximum(np.searchsorted(starts, cds[:, 1]) - first, 0))
     lo, hi = np.maximum(starts[run], cds[exon, 0]), np.minimum(ends[run], cds[exon, 1])
-    owner, run, length, lo = (x[lo < hi] for x in (transcript[exon], run, hi - lo, lo))
+    columns = transcript[exon], run, hi - lo, lo, turn[exon]
+    owner, run, length, lo, turn = (x[lo < hi] for x in columns)
 
     group = (owner * len(graph.assembly) + segments.record[rows[run]]) * 2 + (p[run] < 0)
     q = lo + np.sign(p[run]) * (segments.q[rows[run]] - p[run])
+    lo = lo + turn
     order = np.lexsort((q, lo, group))
     best = np.empty_like(order)
     _chain(np.column_stack([group, q, length, lo])[order], best)
@@ -93,8 +98,11 @@ def annotation_metrics(graph: AdjacencyGraph, features: Features | None) -> Valu
         good |= contained(*_other_allele(graph.genome, starts, ends), *paths)
         values[f"perfect_{kind}"] = _share(features[kind], good)
     cds = features["cds"]
-    transcript = np.unique(cds[:, 2], return_inverse=True)[1]
-    values["genic_correctness"] = _share(
-        cds, _correct_transcripts(graph, cds, transcript)[transcript]
-    )
+    transcript = np.unique(np.maximum(cds[:, 2], -1 - cds[:, 2]), return_inverse=True)[1]
+    sequences, past_origin = graph.genome.sequences, cds[:, 2] < 0
+    turn = sequences.lengths[sequences.record_at(cds[:, 0])] * past_origin
+    correct = _correct_transcripts(graph, cds, transcript, turn)
+    if past_origin.any():  # a record that opens the circle there has the gene's end first
+        correct |= _correct_transcripts(graph, cds, transcript, 0 * turn)
+    values["genic_correctness"] = _share(cds, correct[transcript])
     return values

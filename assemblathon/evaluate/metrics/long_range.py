@@ -90,9 +90,9 @@ def _separation_ci95(graph: AdjacencyGraph, paths: Paths) -> int | None:
         first, second = np.abs(position[holder] + offset)
         distance = np.abs(second - first)
         miss = np.abs(distance - _SEPARATION)
-        if graph.genome.circular:
-            round_trip = graph.genome.sequences.lengths[sequence[0]]
-            miss = np.minimum(miss, np.abs(round_trip - distance - _SEPARATION))
+        round_trip = graph.genome.sequences.lengths[sequence[0]]
+        other_way = np.minimum(miss, np.abs(round_trip - distance - _SEPARATION))
+        miss = np.where(graph.genome.circular[sequence[0]], other_way, miss)
         misses = np.where(both & (sequence[0] == sequence[1]), np.minimum(misses, miss), misses)
         judged |= both
     if not judged.any():

@@ -12,6 +12,7 @@ from assemblathon.sequence.runs import composition, gaps
 from assemblathon.sequence.sequences import Sequences
 
 _SIZE_BINS = {"1kb": 10**3, "10kb": 10**4, "100kb": 10**5, "1mb": 10**6, "10mb": 10**7}
+_USEFUL = 25_000  # Assemblathon 2's length of an average vertebrate gene
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,7 @@ def _distribution(lengths: Ints, codes: Ints, genome_size: int | None) -> Values
     }
     for name, size in _SIZE_BINS.items():
         values[f"over_{name}"] = int((lengths > size).sum())
+        values[f"share_over_{name}"] = ratio((lengths > size).sum(), len(lengths))
     for letter, code in zip("acgtn", (A, C, G, T, N), strict=True):
         values[f"share_{letter}"] = ratio(codes[code], total)
     return values
@@ -80,10 +82,13 @@ def length_statistics(pieces: Pieces, genome_size: int | None) -> Values:
     contig_codes = pieces.codes.copy()
     contig_codes[N] -= total - contig_total
     per_record = np.bincount(pieces.contig_records, minlength=len(pieces.scaffolds))
+    useful = int(pieces.scaffolds[pieces.scaffolds >= _USEFUL].sum())
     scaffolded = per_record > 1
     values = size_metrics(pieces, genome_size) | {
         "genome_size": genome_size,
         "share_of_genome": ratio(total, genome_size or 0),
+        "useful_length": useful,
+        "useful_share_of_genome": ratio(useful, genome_size or 0),
         "other_bases": int(total - pieces.codes[[A, C, G, T, N]].sum()),
         "contig_total_length": contig_total,
         "scaffolded_contigs": int(per_record[scaffolded].sum()),

@@ -59,7 +59,8 @@ def _place(stream: Stream, stretches: Ints, length: int) -> int:
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if stretches[2, middle] <= target else (low, middle)
-    start = stretches[0, low] + below(stream, stretches[1, low] - length + 1)
+    places = stretches[1, low] if stretches[3, low] else stretches[1, low] - length + 1
+    start = stretches[0, low] + below(stream, places)
     return start if uniform(stream) < 0.5 else 1 - start - length
 
 

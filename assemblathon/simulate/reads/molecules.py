@@ -48,19 +48,22 @@ def _break_off(
     """The plain starts and the lengths of about `count` molecules.
 
     They are laid on a ring of all stretches, and broken at the stretches' ends, so that depth
-    stays even up to a chromosome's last bases.
+    stays even up to a chromosome's last bases. One that starts in a circle goes on round it.
     """
     lengths = np.full(count, library.length)
     if library.length_sd:
         shape = (library.length / library.length_sd) ** 2
         lengths = np.rint(rng.gamma(shape, library.length / shape, count)).astype(np.int64)
-    firsts, sizes, ends = stretches.table
+    firsts, sizes, ends, circles = stretches.table
     ring = int(ends[-1])
     starts = rng.integers(ring, size=count)
     edges = np.r_[ends - sizes, ends - sizes + ring]
-    _, cell, starts, ends = cut(starts, starts + np.clip(lengths, 1, ring), edges)
+    molecule, cell, starts, ends = cut(starts, starts + np.clip(lengths, 1, ring), edges)
+    stretch, is_head = cell % len(firsts), np.diff(molecule, prepend=-1) != 0
+    round_circle = starts + is_head * np.minimum(lengths[molecule], sizes[stretch])
+    ends = np.where(circles[stretch], round_circle, ends)
     kept = ends - starts >= library.min_length
-    return (firsts[cell % len(firsts)] + starts - edges[cell])[kept], (ends - starts)[kept]
+    return (firsts[stretch] + starts - edges[cell])[kept], (ends - starts)[kept]
 
 
 def draw_molecules(

@@ -25,7 +25,8 @@ def _places(sample: Sample, names: pa.Array, positions: Ints, lengths: Ints) -> 
     sources = pa.array([f"hap{number + 1}" for number in range(sample.ploidy)] + ["contamination"])
     firsts = lowest(positions, lengths)
     records = sample.sequences.record_at(firsts)
-    starts = firsts - sample.sequences.starts[records]
+    # Across a circle's origin, the end lies past the sequence's length.
+    starts = (firsts - sample.sequences.starts[records]) % sample.sequences.lengths[records]
     return {
         "source": sources.take(sample.source_of_record[records]),
         "sequence": names.take(records),

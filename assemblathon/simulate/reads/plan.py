@@ -47,6 +47,8 @@ class Sequencer:
         self._mates: list[Profile | str] = []
         self._callers: dict[int, list[Caller]] = {}
         for mate, name in enumerate(names):
+            if name.lower() in BUILT_IN_PROFILES and not Path(name).exists():
+                name = name.lower()
             if name not in BUILT_IN_PROFILES and name != "-" and not Path(name).exists():
                 raise DataError(
                     f"{name}: no such file; an error profile is a file, "

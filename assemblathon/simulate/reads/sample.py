@@ -1,7 +1,7 @@
 """The DNA in the tube, and the stretches of it that a library's fragments can come from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,12 +21,24 @@ def _known_runs(bases: Bases) -> tuple[Ints, Ints]:
     return joined[0::2], joined[1::2]
 
 
+def _with_circles_doubled(sequences: Sequences) -> Sequences:
+    """The same records, but that each circle's bases follow it again in the array."""
+    if not sequences.circles:
+        return sequences
+    doubled = Sequences.from_records(
+        (name, np.tile(bases, 1 + (record in sequences.circles)))
+        for record, (name, bases) in enumerate(sequences.records())
+    )
+    return replace(sequences, bases=doubled.bases, starts=doubled.starts)
+
+
 @dataclass(frozen=True)
 class Stretches:
     """Where one source's fragments may lie."""
 
     table: Ints
-    """Three rows, longest stretch first: start, length, and the sum of the lengths so far."""
+    """Four rows, longest stretch first: start, length, the sum of the lengths so far, and 1 for a
+    circle. A circle's bases are in the array twice over, so a fragment can run past its end."""
     readable: int
     """The bases in them that a read can cover."""
 
@@ -40,13 +52,17 @@ class Sample:
 
     def __init__(self, haplotypes: Sequence[Sequences], contamination: Sequences | None) -> None:
         parts = [*haplotypes, *([contamination] if contamination else [])]
-        self.sequences = Sequences.concatenate(parts)
+        self.sequences = Sequences.concatenate([_with_circles_doubled(part) for part in parts])
         self.ploidy = len(haplotypes)
         self.genome_length = sum(part.total_length for part in haplotypes)
         self.contaminated = len(parts) > self.ploidy
         self.source_of_record = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        self._starts, self._ends = _known_runs(self.sequences.bases)
-        self._records = self.sequences.record_at(self._starts)
+        starts, ends = _known_runs(self.sequences.bases)
+        records = self.sequences.record_at(starts)
+        ends = np.minimum(ends, self.sequences.ends[records])
+        self._starts, self._ends, self._records = (
+            x[starts < ends] for x in (starts, ends, records)
+        )
 
     def _runs(self, contaminant: bool) -> np.ndarray:
         return (self.source_of_record[self._records] == self.ploidy) == contaminant
@@ -60,10 +76,13 @@ class Sample:
         kept = self._runs(contaminant) & (self._ends - self._starts >= run)
         starts, ends, records = self._starts[kept], self._ends[kept], self._records[kept]
         if not len(starts):
-            return Stretches(np.zeros((3, 0), dtype=np.int64), 0)
+            return Stretches(np.zeros((4, 0), dtype=np.int64), 0)
         cut = (records[1:] != records[:-1]) | (starts[1:] - ends[:-1] > gap)
         first = np.flatnonzero(np.r_[True, cut])
         lengths = np.maximum.reduceat(ends, first) - starts[first]
         order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= shortest)]
-        table = np.stack([starts[first][order], lengths[order], np.cumsum(lengths[order])])
+        is_circle = np.isin(records[first], list(self.sequences.circles))
+        is_circle &= lengths == self.sequences.lengths[records[first]]
+        rows = starts[first][order], lengths[order], np.cumsum(lengths[order]), is_circle[order]
+        table = np.stack(rows)
         return Stretches(table, int(np.add.reduceat(ends - starts, first)[order].sum()))

@@ -108,14 +108,14 @@ def read_settings(
     config: Path | None = None,
 ) -> ReadSettings:
     """A preset, changed by the `[reads]` table of the file `config`, then by `--library`."""
-    if preset not in PRESETS:
+    if preset.lower() not in PRESETS:
         raise UsageError(unknown("preset", preset, PRESETS))
-    values = _merged(PRESETS[preset], {} if table is None else table)
+    values = _merged(PRESETS[preset.lower()], {} if table is None else table)
     settings = validate(_Document, {"reads": values}, str(config or "")).reads
     changes: dict[str, Any] = {"libraries": libraries} if libraries else {}
     if config:
         changes["profile"] = [
-            name if name in BUILT_IN_PROFILES else str(config.parent / name)
+            name if name.lower() in BUILT_IN_PROFILES else str(config.parent / name)
             for name in settings.profile
         ]
     return validate(ReadSettings, settings.model_dump() | changes, "")
