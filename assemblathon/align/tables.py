@@ -84,6 +84,8 @@ class Seeds(NamedTuple):
     """Room for one look-up."""
 
     found: Rows
+    heap: Ints
+    """The count of the seeds that are not yet taken, and then their keys, as a max-heap."""
     words: Ints
 
 
@@ -113,6 +115,8 @@ def allocate(runs: int) -> Scratch:
         thread=np.empty(runs + RESERVE, RUN),
         order=np.empty(runs + RESERVE, np.int64),
         pieces=np.empty(runs + RESERVE, PIECE),
-        seeds=Seeds(np.empty(MAX_SEEDS, SEED), np.empty(4096, np.int64)),
+        seeds=Seeds(
+            np.empty(MAX_SEEDS, SEED), np.empty(MAX_SEEDS + 1, np.int64), np.empty(4096, np.int64)
+        ),
         growth=Growth(np.empty(MAX_FRONTS, FRONT), np.empty((2, BEAM), np.int64), gapped_table()),
     )

@@ -16,6 +16,7 @@ from assemblathon.align.seeds.index import (
     may_hold,
 )
 from assemblathon.align.tables import MAX_SEEDS, Record, Seeds
+from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 
@@ -31,6 +32,7 @@ KEYS, FIRSTS, ENDS = 0, STRIDE, 2 * STRIDE
 
 _LOOK_AHEAD = 1024  # bases; most satellites have a rare window as often as that
 _LONG_MATCH = 4096  # copies that match this far both ways are taken as equal, to bound the time
+_FAR = (1 << 36) - 1  # further than any two positions lie apart
 _TRIED = MAX_SEEDS // STRIDE  # the most entries tried for one k-mer
 
 
@@ -92,6 +94,18 @@ def _entry_to_try(first: int, end: int, centre: int, number: int) -> int:
 
 
 @helper
+def _sift_down(heap: Ints, node: int) -> None:
+    while 2 * node <= heap[0]:
+        child = 2 * node
+        if child < heap[0] and heap[child] < heap[child + 1]:
+            child += 1
+        if heap[node] >= heap[child]:
+            break
+        heap[node], heap[child] = heap[child], heap[node]
+        node = child
+
+
+@helper
 def find_seeds(
     record: Record, target: Target, index: Index, seeds: Seeds, q: int, expected: int
 ) -> int:
@@ -114,22 +128,28 @@ def find_seeds(
                 left = match_run(query, 1 - at, truth, 1 - p, room)
                 seed = seeds.found[count]
                 seed.q, seed.p, seed.length = at - left, p - left, left + right
+                nearness = _FAR - min(abs(abs(p - offset) - abs(expected)), _FAR)
+                rank = (seed.length * (_FAR + 1) + nearness) * MAX_SEEDS
+                seeds.heap[count + 1] = rank + MAX_SEEDS - 1 - count
                 count += 1
+    seeds.heap[0] = count
+    for node in range(count // 2, 0, -1):
+        _sift_down(seeds.heap, node)
     return count
 
 
 @helper
-def take_longest(seeds: Seeds, count: int, q: int, expected: int) -> tuple[int, int, int]:
-    """Take the longest seed off the list: of equals, the nearest to where `q` is expected.
+def take_longest(seeds: Seeds) -> tuple[int, int, int]:
+    """Take the longest seed that is left: of equals, the nearest to where it was expected.
 
     Returns the positions of its middle, and its length, which is 0 if none was left.
     """
-    best, longest, nearest = 0, 0, 0
-    for number in range(count):
-        seed = seeds.found[number]
-        away = abs(abs(q + seed.p - seed.q) - abs(expected))
-        if seed.length > longest or (seed.length == longest and away < nearest):
-            best, longest, nearest = number, seed.length, away
-    seed = seeds.found[best]
-    seed.length = 0
-    return seed.q + longest // 2, seed.p + longest // 2, longest
+    heap = seeds.heap
+    while heap[0]:
+        seed = seeds.found[MAX_SEEDS - 1 - heap[1] % MAX_SEEDS]
+        heap[1] = heap[heap[0]]
+        heap[0] -= 1
+        _sift_down(heap, 1)
+        if seed.length:  # a caller may have struck it out
+            return seed.q + seed.length // 2, seed.p + seed.length // 2, seed.length
+    return 0, 0, 0

@@ -55,7 +55,7 @@ def cover(
             found = find_seeds(part, target, index, seeds, window, expected)
             if last != NOWHERE:
                 _keep_between(target, seeds, found, last, first)
-            at, p, length = take_longest(seeds, found, window, expected)
+            at, p, length = take_longest(seeds)
             if length == 0 or is_full(pool, count):
                 continue
             start, nothing = count, scratch.thread[:0]

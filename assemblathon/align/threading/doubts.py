@@ -146,7 +146,7 @@ def _try_window(
         _PATIENCE, ANY_BRIDGE, _whole_cost(record, thread) // rules.EDIT, search.spacing
     )
     for _ in range(min(rivals, found)):
-        q, p, length = take_longest(scratch.seeds, found, window, expected)
+        q, p, length = take_longest(scratch.seeds)
         if length < needed and record.end - record.begin >= _SHORT_RECORD:
             break
         if p - q != before.diagonal and p - q != after.diagonal and search.work > 0:
@@ -206,10 +206,11 @@ def _look_beside(
         is_junction = 0 < number < len(thread) and thread[number].link == JUNCTION
         is_short = record.end - record.begin < _SHORT_RECORD
         if _is_doubt(record, thread, number) and (is_junction or is_short):
-            q, tries = (
-                _doubt_at(record, thread, number),
-                EQUAL_COPIES if is_junction else _THOROUGH_RIVALS,
+            is_dear = is_junction and (
+                thread[number].cost - thread[number - 1].cost >= rules.FAR_DELETION
             )
+            q = _doubt_at(record, thread, number)
+            tries = EQUAL_COPIES if is_dear else _THOROUGH_RIVALS
             for side in (q - _BESIDE, q + _BESIDE):
                 window = _window_round(record, side)
                 search = _try_window(

@@ -19,7 +19,7 @@ from assemblathon.support.jit import helper
 
 _LOOK_BACK = 256  # pieces; an insertion of 100 kb holds about a hundred mobile elements
 _LONGEST_UNIT = 16  # of a microsatellite, which is too short to place a window of the index
-_MOST_BREAKS = 100  # a repeat with so many flaws can be told from its other copies
+_MOST_BREAKS = 40  # a repeat with so many flaws can be told from its other copies
 _NO_CHAIN = -1
 _PIECE_BITS = 31
 

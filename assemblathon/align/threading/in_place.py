@@ -7,6 +7,7 @@ from assemblathon.align.seeds.index import SURE_MATCH, Index
 from assemblathon.align.seeds.nearby import nearby_seed
 from assemblathon.align.tables import JUNCTION, Record, Rows, Scratch
 from assemblathon.align.threading.anchors import cover
+from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.align.threading.growth import freely, grow, is_full
 from assemblathon.support.jit import helper
 
@@ -48,6 +49,8 @@ def _go_on(
                 seed = nearby_seed(strand, target, scratch.seeds.words, q + 1, last + 1, limit)
                 if seed[2] and (length == 0 or seed[0] - seed[2] < at - length):
                     at, there, length = seed
+                if is_scaffold_gap(strand, q + 1, limit):
+                    break  # the search beyond a gap is long, and one haplotype's words will do
     return count
 
 

@@ -91,7 +91,7 @@ def write_options(
             window = _rarest_window(record, index, seeds, run)
         found = find_seeds(record, target, index, seeds, window, NOWHERE)
         for _ in range(found):
-            q, p, matched = take_longest(seeds, found, window, NOWHERE)
+            q, p, matched = take_longest(seeds)
             is_unlikely = matched < min(_LIKELY, run.wide_hi - run.wide_lo)
             if is_unlikely or row == NO_ROOM or choices == EQUAL_COPIES or work < 0:
                 break

@@ -1,7 +1,7 @@
 """The bounded slow path: cross a patch of edits too dense for the walk, with the gapped aligner."""
 
 from assemblathon.align import gapped
-from assemblathon.align.genome import Target
+from assemblathon.align.genome import Target, strand_range
 from assemblathon.align.homology import locate
 from assemblathon.align.rules import FREE_STRETCH
 from assemblathon.align.tables import (
@@ -15,7 +15,7 @@ from assemblathon.align.tables import (
     Rows,
 )
 from assemblathon.align.threading.costs import is_scaffold_gap
-from assemblathon.sequence.words import match_run
+from assemblathon.sequence.words import base_at, match_run, word_at
 from assemblathon.support.jit import helper
 
 _X_DROP = 64  # lets an indel of 28 bases through, and not a gap of 25 Ns
@@ -24,6 +24,7 @@ _LONGEST_BETWEEN = 600  # bases; a longer stretch that is worth aligning has a s
 _NOISY_RUNS = 30
 """Where so many runs average under _CLEAN bases, the record is an uncorrected read's, and a stretch
 of the right length is a burst of its errors however unlike it is."""
+_GLANCE = 64  # bases
 _LEAST_SCORE = 15  # unrelated sequence often begins with a few matches
 
 
@@ -52,19 +53,45 @@ def _append_stretches(
 
 
 @helper
+def _may_go_on(record: Record, target: Target, q: int, p: int) -> bool:
+    """Whether a glance shows any likeness: half the bases on the diagonal, or a word near it.
+
+    A long match that ends abruptly has mostly met a junction, and this spares the table.
+    """
+    length = min(_GLANCE, record.end - q, strand_range(target, p - 1)[1] - p)
+    if length < _GLANCE:
+        return True
+    alike = 0
+    for step in range(_GLANCE // 2):
+        alike += base_at(record.bases, q + step) & base_at(target.bases, p + step) != 0
+    for row in range(0, _GLANCE - 8, 2):
+        word = word_at(record.bases, q + row)
+        for column in range(max(row - _GLANCE // 2, 0), min(row + _GLANCE // 2, _GLANCE - 8)):
+            if word == word_at(target.bases, p + column):
+                return True
+    return 4 * alike >= _GLANCE
+
+
+@helper
 def cross_rough(
     record: Record, target: Target, table: gapped.GappedTable, pool: Rows, count: int
 ) -> int:
     """Go on from the pool's last run, on whichever haplotype fits better. Returns the new count."""
     q, diagonal, start = pool[count - 1].hi, pool[count - 1].diagonal, count
-    rows, best = min(record.end - q, gapped.MAX_ROWS), 0
+    is_abrupt = q - pool[count - 1].lo >= _GLANCE
+    rows, best, seen = min(record.end - q, gapped.MAX_ROWS), 0, 0
     for last, _ in locate(target, q - 1 + diagonal):
-        if last == 0:
-            continue
         p, columns = last + 1, gapped.MAX_COLUMNS
+        if last == 0 or (
+            seen and match_run(target.bases, q + diagonal, target.bases, p, seen) == seen
+        ):
+            continue  # absent, or the same as the first haplotype as far as that was read
+        if is_abrupt and not _may_go_on(record, target, q, p):
+            continue
         score, row, column, clean = gapped.fill(
             record.bases, q, rows, target.bases, p, columns, _X_DROP, _CLEAN, table
         )
+        seen = column + _X_DROP
         # To get to clean sequence is worth more than any score, and then the least loss wins.
         merit = (
             gapped.NO_DROP + score - gapped.MATCH * row if clean or q + row == record.end else score

@@ -190,8 +190,13 @@ def _close(
         if nearest < 0 or used >= _FULL:
             return size, used
         fronts[nearest].closed = True
-        if fronts[nearest].hi < record.end:
+        q, diagonal = fronts[nearest].hi, fronts[nearest].diagonal
+        if q == record.end:
+            continue
+        if len(target.bridges):
             size, used = _change_haplotype(record, target, fronts, wave, size, used, nearest, best)
+        theirs = base_at(target.bases, q + diagonal)
+        if theirs in (N, SEPARATOR) or base_at(record.bases, q) == N:
             size, used = _pass_non_bases(record, target, fronts, wave, size, used, nearest)
 
 
