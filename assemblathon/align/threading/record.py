@@ -13,7 +13,7 @@ from assemblathon.align.seeds.index import Index
 from assemblathon.align.seeds.lookup import (
     NOWHERE,
 )
-from assemblathon.align.tables import NO_ROOM, Record, Rows, Scratch
+from assemblathon.align.tables import JUNCTION, NO_ROOM, Record, Rows, Scratch
 from assemblathon.align.threading.anchors import cover
 from assemblathon.align.threading.chain import chain
 from assemblathon.align.threading.costs import price
@@ -28,7 +28,9 @@ from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel
 
 _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
-_WORTH_A_ROUND = 20_000  # a round that saves less than one part in so many is the last
+_OF_COST, _OF_UNALIGNED = 20_000, 50
+"""A round is the last if it saves less than one part in so many of the cost, or of the unaligned
+bases. In sequence that the truth lacks, rivals only move it from one mobile element to another."""
 _READINGS_IN_PLACE = 2
 _SHORT = 1000  # most records shorter than this are exact, and are first tried as such
 
@@ -47,6 +49,16 @@ def _chained(record: Record, target: Target, scratch: Scratch, count: int) -> tu
     pool, thread = scratch.pool[:count], scratch.thread
     length = chain(record, target, pool, scratch.order, scratch.seeds.words, thread)
     return length, price(record, target, thread[:length])
+
+
+@helper
+def _worth_a_round(record: Record, thread: Rows, cost: int) -> int:
+    """The least that a round of questioning must save for another to follow."""
+    unaligned = thread[0].lo - record.begin + record.end - thread[-1].hi
+    for number in range(1, len(thread)):
+        if thread[number].link == JUNCTION:
+            unaligned += thread[number].lo - thread[number - 1].hi
+    return max(rules.TIE, cost // _OF_COST, unaligned // _OF_UNALIGNED * rules.UNALIGNED)
 
 
 @helper
@@ -85,7 +97,9 @@ def _thread(record: Record, target: Target, index: Index, scratch: Scratch, coun
         if cost < rules.TIE:
             return length  # nothing is in doubt
         if stage == 0:
-            improved = rounds == 1 or cost < previous - max(rules.TIE, cost // _WORTH_A_ROUND)
+            improved = rounds == 1 or cost < previous - _worth_a_round(
+                record, scratch.thread[:length], cost
+            )
             if improved and rounds <= _QUESTIONINGS:
                 count = question(record, target, index, scratch, length, _restock(scratch, length))
                 if count > length:
