@@ -91,7 +91,7 @@ def cross_rough(
         score, row, column, clean = gapped.fill(
             record.bases, q, rows, target.bases, p, columns, _X_DROP, _CLEAN, table
         )
-        seen = column + _X_DROP
+        seen = min(column + _X_DROP, strand_range(target, last)[1] - p)
         # To get to clean sequence is worth more than any score, and then the least loss wins.
         merit = (
             gapped.NO_DROP + score - gapped.MATCH * row if clean or q + row == record.end else score

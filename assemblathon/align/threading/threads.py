@@ -20,6 +20,8 @@ from assemblathon.support.threads import run_all
 
 _BATCH_BASES = 1 << 20
 _BASES_PER_RUN = 32  # room for 3% of edits at first; only the rows that are used take memory
+_BASES_PER_DIVERGED_RUN, _MOST_AT_A_LEAP = 3, 1 << 22
+"""A record that needs more is diverged. Each new try costs its time, so its room takes a leap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,8 @@ def _thread_batch(
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
-        capacity *= 1 if count else 4
+        if count == 0:
+            capacity = max(2 * capacity, min(longest // _BASES_PER_DIVERGED_RUN, _MOST_AT_A_LEAP))
     return _joined(parts)
 
 
