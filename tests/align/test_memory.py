@@ -3,7 +3,7 @@
 import pytest
 
 from tests.align.repetitive import check_memory
-from tests.score.cases import dna, junction_counts, make_truth, scored
+from tests.score.cases import dna, make_truth, scored
 
 
 @pytest.mark.kernels
@@ -21,5 +21,5 @@ def test_a_long_repetitive_record_keeps_within_its_room(seed):
 def test_a_megabase_of_microsatellite_is_placed_once(unit):
     genome = b"".join(dna(seed, 2000) + unit * (30 + 7 * seed) for seed in range(8))
     score = scored([unit * (1_000_000 // len(unit))], make_truth([genome]))
-    assert junction_counts(score).keys() <= {"hanging_inserts"}
-    assert score.unaligned_bases > 999_000
+    assert (score.intra_joins, score.copy_excess_columns) == (0, 0)
+    assert score.structural_errors <= 3 and score.unaligned_bases > 999_800
