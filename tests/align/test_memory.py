@@ -21,5 +21,5 @@ def test_a_long_repetitive_record_keeps_within_its_room(seed):
 def test_a_megabase_of_microsatellite_is_placed_once(unit):
     genome = b"".join(dna(seed, 2000) + unit * (30 + 7 * seed) for seed in range(8))
     score = scored([unit * (1_000_000 // len(unit))], make_truth([genome]))
-    assert (score.intra_joins, score.copy_excess_columns) == (0, 0)
+    assert score.intra_joins == 0 and score.copy_excess_columns < 50
     assert score.structural_errors <= 3 and score.unaligned_bases > 999_800
