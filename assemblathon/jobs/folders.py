@@ -48,10 +48,12 @@ def _first_object(path: Path) -> dict[str, object]:
 
 
 def _score_files(folder: Path) -> Iterator[str]:
+    from assemblathon.report import multiqc
+
     if not {"assembly", "format_version"} <= _first_object(folder / SCORED.marker).keys():
         raise ValueError("not scores")
     yield from ("report.tsv", "report.html")
-    yield from (f"assemblathon_{part}_mqc.json" for part in ("scores", "errors", "ngx"))
+    yield from multiqc.FILES
     for detail in folder.glob("*/detail.json"):
         yield from (f"{detail.parent.name}/{name}" for name in _DETAILS)
 

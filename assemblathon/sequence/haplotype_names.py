@@ -18,6 +18,7 @@ _TAG = re.compile(
 )
 _PREFIX, _WORD = "ACTGATCG", 24  # no part of the prefix is its own other strand, or a simple repeat
 _FEWEST, _SAMPLED, _MOST = 20, 1000, 200_000
+"""Words: fewer say nothing of a share, about so many are sought, and more only take time."""
 
 
 def haplotype_of(name: str) -> int:

@@ -112,13 +112,3 @@ def match_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
         run += 1
         run += equal_run(query, q + run, truth, p + run, limit - run)
     return run
-
-
-@helper
-def compatible_run(query: Bases, q: int, truth: Bases, p: int, limit: int) -> int:
-    """Like `match_run`, but N matches too."""
-    run = equal_run(query, q, truth, p, limit)
-    while run < limit and base_at(query, q + run) & base_at(truth, p + run):
-        run += 1
-        run += equal_run(query, q + run, truth, p + run, limit - run)
-    return run

@@ -25,11 +25,11 @@ _FEW_DOUBTS, _THOROUGH_HITS, _THOROUGH_RIVALS = 48, 4096, 48
 _MANY_RUNS, _ISOLATED, _SAMPLED = 10_000, 80, 4
 """In a thread of so many runs, of the edits with so many matches on both sides, one in so many is
 questioned. A rival must mend more than that to pay for the way to it and back."""
-_SHORT_RECORD = 1000
+_SHORT_RECORD = 1000  # bases; so short a record may have no other window to place it
 _CLOSE = 45  # bases; a copy of 98% identity has such matches all along it, and junk has none
 _CONVINCING = 100  # bases; a seed this long is tried though a change of haplotype cuts it short
 _BESIDE = SURE_MATCH  # a window this far off is clear of the doubt, and of most inserted bases
-_PATIENCE = 24  # runs
+_PATIENCE = 24  # runs; the right copy may pass many true errors between two gains
 _JUNCTION_PATIENCE = 4096  # in an exact satellite a junction can be undone only at the array's end
 _NEAREST_RUNS = 3  # from further back, growth would merge with the thread before the junction
 _WORK_PER_RUN, _LEAST_WORK = 64, 1 << 15

@@ -31,7 +31,7 @@ _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
 _OF_COST, _OF_UNALIGNED = 20_000, 50
 """A round is the last if it saves less than one part in so many of the cost, or of the unaligned
 bases. In sequence that the truth lacks, rivals only move it from one mobile element to another."""
-_READINGS_IN_PLACE = 2
+_READINGS_IN_PLACE = 2  # the first can find new flanks, and the second reads between those
 _SHORT = 1000  # most records shorter than this are exact, and are first tried as such
 
 

@@ -24,7 +24,7 @@ _LONGEST_BETWEEN = 600  # bases; a longer stretch that is worth aligning has a s
 _NOISY_RUNS = 30
 """Where so many runs average under _CLEAN bases, the record is an uncorrected read's, and a stretch
 of the right length is a burst of its errors however unlike it is."""
-_GLANCE = 64  # bases
+_GLANCE = 64  # bases; twice the longest indel that the X-drop lets through, and a word
 _LEAST_SCORE = 15  # unrelated sequence often begins with a few matches
 
 
