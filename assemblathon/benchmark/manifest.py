@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from assemblathon.benchmark.folder import MANIFEST
 from assemblathon.support.errors import DataError
 from assemblathon.support.files import checksum
 from assemblathon.support.progress import stage
@@ -14,7 +15,6 @@ from assemblathon.support.release import RELEASE
 from assemblathon.support.threads import run_all
 
 FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
 
 # The files that decide a score. The blocks are derived from the haplotypes or their history, and
 # Parquet's bytes change with the library's version, so they are no part of the identity.

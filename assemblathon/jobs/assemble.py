@@ -27,8 +27,8 @@ from assemblathon.assemble.results import Assembly, Contaminant
 from assemblathon.assemble.stages import STAGES, check_stages
 from assemblathon.assemble.strands import as_codes
 from assemblathon.assemble.workspace import open_workspace
+from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.jobs.contacts import contact_files, contact_writers
-from assemblathon.jobs.folders import check_spares_benchmarks
 from assemblathon.jobs.guided import Guide, check_guide
 from assemblathon.sequence.codes import Bases, C, G, N
 from assemblathon.support.errors import UsageError

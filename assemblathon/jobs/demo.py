@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from assemblathon.benchmark.folder import BENCHMARK, check_spares_benchmarks
 from assemblathon.jobs.assemble import assemble_reads
-from assemblathon.jobs.folders import BENCHMARK, SITE, check_spares_benchmarks
 from assemblathon.jobs.rank import rank
 from assemblathon.jobs.simulate import simulate_benchmark
 from assemblathon.jobs.submit import submit
 from assemblathon.leaderboard.board import BOARD, Board
 from assemblathon.leaderboard.standings import Leaderboard
+from assemblathon.report.folders import SITE
 from assemblathon.report.text import file_names
 from assemblathon.report.values import bases
 from assemblathon.support.files import PathLike

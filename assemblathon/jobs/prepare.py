@@ -5,9 +5,9 @@ from pathlib import Path
 
 from assemblathon.align.genome import CONTAMINATION
 from assemblathon.benchmark.cache import write_cache
+from assemblathon.benchmark.folder import BENCHMARK, check_spares_benchmarks
 from assemblathon.benchmark.manifest import write_manifest
 from assemblathon.benchmark.truth import ANNOTATIONS, Truth, TruthFiles, align_truth, write_truth
-from assemblathon.jobs.folders import BENCHMARK, check_spares_benchmarks
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs
 from assemblathon.sequence.gff import write_gff3
 from assemblathon.support.files import PathLike

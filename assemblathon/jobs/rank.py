@@ -4,9 +4,10 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from assemblathon.jobs.folders import SITE, check_spares_benchmarks
+from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.leaderboard.sources import read_source
 from assemblathon.leaderboard.standings import Leaderboard, leaderboard_of, place
+from assemblathon.report.folders import SITE
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike, atomic_file, check_output
 from assemblathon.support.folders import check_folder, output_folder

@@ -2,15 +2,15 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from assemblathon.benchmark.libraries import LIBRARIES
-from assemblathon.jobs.folders import ORIGINS, READS, READS_SIGNATURE, check_spares_benchmarks
+from assemblathon.benchmark.folder import check_spares_benchmarks
+from assemblathon.benchmark.libraries import LIBRARIES, read_libraries
 from assemblathon.sequence.haplotype_names import split_haplotypes
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.plan import plan_libraries
@@ -20,12 +20,30 @@ from assemblathon.simulate.reads.settings import ReadSettings, read_settings
 from assemblathon.support.disk import check_disk
 from assemblathon.support.errors import UsageError, note
 from assemblathon.support.files import PathLike
-from assemblathon.support.folders import check_folder, output_folder
+from assemblathon.support.folders import FolderKind, check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.release import RELEASE
 from assemblathon.support.settings import Settings, read_toml, validate
 from assemblathon.support.streams import display_name
 from assemblathon.support.threads import thread_count
+
+READS_SIGNATURE = b"# Simulated by `assemblathon reads`"
+"""Users write a libraries.toml beside their real reads too, and those must never be replaced."""
+ORIGINS = "origins"
+
+
+def _reads_files(folder: Path) -> Iterator[str]:
+    with (folder / LIBRARIES).open("rb") as file:
+        if file.read(len(READS_SIGNATURE)) != READS_SIGNATURE:
+            raise ValueError("not simulated reads")
+    for library in read_libraries(folder / LIBRARIES):
+        yield f"{ORIGINS}/{library.name}.parquet"
+        # A library that the user has added since names its files in some other way.
+        for mate in ("", "_1", "_2"):
+            yield from (f"{library.name}{mate}.fq{suffix}" for suffix in ("", ".gz"))
+
+
+READS = FolderKind(LIBRARIES, _reads_files)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from assemblathon.assemble.results import Assembly
 from assemblathon.assemble.stages import SCAFFOLD_STAGES, check_stages
 from assemblathon.assemble.strands import from_sequences
 from assemblathon.assemble.workspace import open_workspace
+from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.jobs.contacts import contact_files, contact_writers
-from assemblathon.jobs.folders import check_spares_benchmarks
 from assemblathon.sequence.codes import LOWER_CASE, N
 from assemblathon.sequence.reader import distinct, read_with_case
 from assemblathon.sequence.runs import gaps

@@ -6,11 +6,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
 from assemblathon.evaluate.score import Score
-from assemblathon.jobs.folders import SCORED, check_spares_benchmarks
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
+from assemblathon.report.folders import SCORED
 from assemblathon.report.tables import json_lines, write_report
 from assemblathon.report.text import file_names
 from assemblathon.sequence.reader import read_together

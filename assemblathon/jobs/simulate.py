@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from assemblathon.benchmark.folder import BENCHMARK, check_spares_benchmarks
 from assemblathon.benchmark.manifest import write_manifest
 from assemblathon.benchmark.truth import write_truth
-from assemblathon.jobs.folders import BENCHMARK, check_spares_benchmarks
 from assemblathon.sequence.annotations import Annotations
 from assemblathon.sequence.fasta import write_fasta
 from assemblathon.sequence.gff import write_gff3

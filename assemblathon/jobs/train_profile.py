@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from assemblathon.jobs.folders import check_spares_benchmarks
+from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.sequence.fastq import ReadBatch, read_batches
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH

@@ -8,8 +8,9 @@ import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from assemblathon.benchmark.folder import MANIFEST
 from assemblathon.benchmark.libraries import LIBRARIES, Library, read_libraries, write_libraries
-from assemblathon.benchmark.manifest import MANIFEST, read_manifest
+from assemblathon.benchmark.manifest import read_manifest
 from assemblathon.competition.placeholders import filled, placeholder_values
 from assemblathon.competition.plan import Assembler, Plan
 from assemblathon.competition.process import Outcome, run_limited
