@@ -16,9 +16,9 @@ from pathlib import Path
 from measure import hardware, measure, print_table, write_board
 
 import assemblathon
-from assemblathon.benchmark.libraries import LIBRARIES, read_libraries
+from assemblathon.competition.records import COMPETITION, CompetitionRecord, read_trial
 from assemblathon.leaderboard.ranking import CATEGORIES, rank_all
-from assemblathon.leaderboard.trials import COMPETITION, CompetitionRecord, read_trial
+from assemblathon.reads.libraries import LIBRARIES, read_libraries
 from assemblathon.sequence.reader import read_sequences
 
 PLANS = ["assemblathon", "soapdenovo2", "megahit", "velvet", "spades"]

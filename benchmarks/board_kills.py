@@ -18,7 +18,7 @@ import psutil
 from measure import ASSEMBLATHON, print_table
 
 import assemblathon
-from assemblathon.leaderboard.sources import read_source
+from assemblathon.jobs.sources import read_source
 
 SUBMITTERS, KILLED = 8, 4
 
@@ -56,9 +56,9 @@ def submissions(work, rounds="5"):
     for number in range(int(rounds)):
         ids, died = one_round(work, number, rng)
         acknowledged, killed = acknowledged | ids, killed + died
-        entrants = read_source(work / "board").entrants
-        assert acknowledged <= {entrant.id for entrant in entrants}
-        assert all(entrant.errors() is not None for entrant in entrants)
+        entrants = read_source(work / "board").entries
+        assert acknowledged <= {entry.id for entry in entrants}
+        assert all(entry.errors() is not None for entry in entrants)
     whole = assemblathon.rescore(work / "board", benchmark=work / "bench")
     print_table(
         ["Submissions", "Killed", "Acknowledged", "On the board", "Whole"],

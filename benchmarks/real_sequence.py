@@ -13,7 +13,7 @@ from assemblathon.sequence.reader import read_sequences
 from assemblathon.support.limits import MAX_TRUTH_BASES
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.score.awkward import Error
+from tests.evaluate.awkward import Error
 
 MHCS = ("mhc_HG002.1", "mhc_HG002.2", "mhc_HG005.1", "mhc_HG005.2", "mhc_COX", "mhc_PGF")
 LPA, C4 = ("lpa_HG002.1", "lpa_HG002.2"), ("c4_HG00733.1", "c4_HG00733.2")

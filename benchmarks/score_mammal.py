@@ -22,7 +22,7 @@ from assemblathon.sequence.codes import TWO_BIT
 from assemblathon.sequence.reader import read_sequences
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.score import planted
+from tests.evaluate import planted
 
 TILES_IN_A_CHROMOSOME = 10
 # The eight relabellings of ACGT under which complementary bases stay complementary.

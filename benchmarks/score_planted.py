@@ -13,7 +13,7 @@ from measure import print_table
 import assemblathon
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.score import planted
+from tests.evaluate import planted
 
 
 def assemblies(diploid: planted.Diploid) -> dict[str, planted.Planted]:

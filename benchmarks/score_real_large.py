@@ -16,8 +16,8 @@ from score_mammal import RELABELLINGS
 
 from assemblathon.sequence.codes import letters
 from assemblathon.sequence.reader import read_sequences
-from tests.score.places import match_errors
-from tests.score.planted import reverse_complement, write_fasta
+from tests.evaluate.places import match_errors
+from tests.evaluate.planted import reverse_complement, write_fasta
 
 
 def bases_of(path: Path) -> bytes:

@@ -17,7 +17,7 @@ from measure import ASSEMBLATHON, hardware, measure, print_table
 from assemblathon.evaluate.places import error_table
 from assemblathon.sequence.codes import letters
 from assemblathon.sequence.reader import read_sequences
-from tests.score.planted import write_fasta
+from tests.evaluate.planted import write_fasta
 
 QUAST_OPTIONS = ["-t", real.WORKERS, "--no-plots", "--no-html", "--no-icarus", "--silent"]
 LONG_INDEL = 100

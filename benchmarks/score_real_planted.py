@@ -15,7 +15,7 @@ from pathlib import Path
 import real_sequence as real
 from measure import print_table
 
-from tests.score.places import match_errors
+from tests.evaluate.places import match_errors
 
 SPACINGS = (0, 20_000, 2000, 300, 100)
 COLUMNS = ("planted", "at their place", "switches", "missed", "invented", "joins", "excess")

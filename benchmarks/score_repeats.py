@@ -17,7 +17,7 @@ from measure import ASSEMBLATHON, hardware, measure, print_table
 import assemblathon
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.score.planted import random_bases, write_fasta
+from tests.evaluate.planted import random_bases, write_fasta
 
 Generator = np.random.Generator
 Case = list[list[bytes]]

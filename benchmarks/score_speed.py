@@ -13,7 +13,7 @@ from pathlib import Path
 from measure import ASSEMBLATHON, Run, hardware, measure, print_table
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.score import planted
+from tests.evaluate import planted
 
 # QUAST draws nothing here, since `score` without -o draws nothing either.
 QUAST_OPTIONS = ["-t", 2, "--no-plots", "--no-html", "--no-icarus", "--silent"]

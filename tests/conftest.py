@@ -6,6 +6,8 @@ from typer.testing import CliRunner
 
 from assemblathon.cli.main import app
 
+pytest_plugins = ["tests.boards"]
+
 # The first example of a test may compile a kernel, so there is no deadline.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

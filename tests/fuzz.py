@@ -17,8 +17,8 @@ import traceback
 from pathlib import Path
 
 import assemblathon
-from assemblathon.benchmark.libraries import read_libraries
 from assemblathon.competition.plan import read_plan
+from assemblathon.reads.libraries import read_libraries
 from assemblathon.sequence.annotation_reader import read_annotations
 from assemblathon.sequence.fastq import read_batches
 from assemblathon.sequence.reader import read_sequences

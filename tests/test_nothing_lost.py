@@ -114,7 +114,14 @@ def test_a_competition_keeps_a_published_site(cli, tmp_path):
     command = "compete", tmp_path / "plan.toml", "--seed", "1", "-o", tmp_path / "out"
     assert cli(*command).exit_code == 0
     foreign = add_foreign_files(tmp_path / "out")
+    inner = [*tmp_path.glob("out/trials/*/seed-1"), *tmp_path.glob("out/benchmarks/seed-1")]
+    for folder in [*inner, tmp_path / "out" / "trials", tmp_path / "out" / "work"]:
+        (folder / "notes.txt").write_text("mine")
+        foreign[folder / "notes.txt"] = b"mine"
+    (trial,) = tmp_path.glob("out/trials/*/seed-1/trial.json")
+    before = trial.stat().st_mtime_ns
     assert cli(*command, "--force").exit_code == 0
+    assert len(inner) == 2 and trial.stat().st_mtime_ns > before
     assert foreign.items() <= contents(tmp_path / "out").items()
 
 
@@ -209,6 +216,15 @@ def test_a_damaged_board_gives_its_ranks_or_names_the_file(cli, inputs, tmp_path
         elif name.name == "assembly.fa.gz":
             done = cli("rescore", board, "--benchmark", inputs / "bench")
             assert done.exit_code == 1 and str(name) in done.stderr
+
+
+def test_a_changed_digit_in_an_entry_is_named_and_rescore_mends_it(cli, inputs, tmp_path):
+    file, _ = shutil.copytree(inputs / "board", tmp_path / "board").glob("entries/*/entry.json")
+    file.write_text(file.read_text().replace('"cc50": ', '"cc50": 1'))
+    done = cli("leaderboard", tmp_path / "board", "--json")
+    assert f"{file} is damaged" in done.stderr
+    cli("rescore", tmp_path / "board", "--benchmark", inputs / "bench")
+    assert cli("leaderboard", tmp_path / "board", "--json").stderr == ""
 
 
 def test_a_damaged_checkpoint_is_named_and_made_again(cli, tmp_path, monkeypatch):

@@ -7,18 +7,16 @@ baseline with `python -m tests.test_releases`.
 import json
 import shutil
 import tomllib
-from pathlib import Path
 
 import pytest
 
 import assemblathon
 from assemblathon.support.release import RELEASE, SCORER_REVISION
-from tests.score.awkward import AwkwardDiploid, cut_anywhere, with_small_edits
-from tests.score.cases import dna, make_truth, scored
-from tests.score.planted import first_allele, second_allele
+from tests.evaluate.awkward import AwkwardDiploid, cut_anywhere, with_small_edits
+from tests.evaluate.cases import dna, make_truth, scored
+from tests.evaluate.planted import first_allele, second_allele
+from tests.folders import FIXTURES, ROOT
 
-ROOT = Path(__file__).parent.parent
-FIXTURES = ROOT / "tests" / "fixtures"
 BASELINE = FIXTURES / "baseline.json"
 
 

@@ -19,7 +19,7 @@ from assemblathon.assemble.scaffolding.mend import mended
 from assemblathon.assemble.stages import Skipped
 from assemblathon.assemble.strands import Strands, as_codes
 from assemblathon.assemble.workspace import Workspace
-from assemblathon.benchmark.libraries import Library
+from assemblathon.reads.libraries import Library
 from assemblathon.sequence.codes import Bases, reverse_complement
 from assemblathon.sequence.lengths import ng50
 from assemblathon.sequence.sequences import Sequences

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from assemblathon.assemble.reads import SHOTGUN
-from assemblathon.benchmark.libraries import LIBRARIES, Library, read_libraries
+from assemblathon.reads.libraries import LIBRARIES, Library, read_libraries
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import check_input

@@ -9,7 +9,7 @@ import numpy as np
 
 from assemblathon.assemble.strands import blank_text, mirror
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
-from assemblathon.benchmark.libraries import Library
+from assemblathon.reads.libraries import Library
 from assemblathon.sequence.adapters import trim_adapters
 from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints
 from assemblathon.sequence.fastq import ReadBatch, read_batches
@@ -18,7 +18,7 @@ from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.errors import DataError, note
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map, run_all
+from assemblathon.support.workers import ordered_map, run_all
 
 Result = TypeVar("Result")
 
@@ -109,7 +109,7 @@ class ReadStore:
     batch_counts: list[int]
     length_counts: Ints
     """How many reads of each length each library has."""
-    threads: int
+    workers: int
 
     @property
     def batches(self) -> list[Batch]:
@@ -145,12 +145,12 @@ class ReadStore:
         """The results of work on every batch, in order, done on threads as one stage."""
         batches = self.batches
         with stage(description, len(batches)) as progress:
-            for result in ordered_map(work, batches, self.threads):
+            for result in ordered_map(work, batches, self.workers):
                 progress.advance()
                 yield result
 
 
-def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int) -> ReadStore:
+def store_reads(libraries: Sequence[Library], workspace: Workspace, workers: int) -> ReadStore:
     """Read each library once. Every later stage takes its reads from the store."""
     folder = workspace.folder / "reads"
     failed: list[BaseException] = []
@@ -195,9 +195,9 @@ def store_reads(libraries: Sequence[Library], workspace: Workspace, threads: int
 
     def store_all() -> Arrays:
         workspace.fresh_folder(folder.name)
-        paired, batches, lengths = zip(*run_all(store, range(len(libraries)), threads), strict=True)
+        paired, batches, lengths = zip(*run_all(store, range(len(libraries)), workers), strict=True)
         return {"paired": paired, "batches": batches, "lengths": lengths}
 
     saved = workspace.checkpoint("reads", store_all)
     paired, counts = saved["paired"].tolist(), saved["batches"].tolist()
-    return ReadStore(folder, libraries, paired, counts, saved["lengths"], threads)
+    return ReadStore(folder, libraries, paired, counts, saved["lengths"], workers)

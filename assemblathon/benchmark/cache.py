@@ -3,6 +3,7 @@
 import hashlib
 import json
 import zipfile
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
@@ -12,17 +13,17 @@ from typing import Any
 import numpy as np
 from zlib_ng import zlib_ng
 
-from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.genome import Genome
 from assemblathon.align.seeds.index import STRIDE, Index, K
-from assemblathon.benchmark.features import CLASSES
-from assemblathon.benchmark.manifest import Manifest
+from assemblathon.benchmark.manifest import Manifest, read_manifest
 from assemblathon.benchmark.truth import Truth, read_truth, truth_files
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError, warn
-from assemblathon.support.files import atomic_folder, user_cache
+from assemblathon.support.files import PathLike, atomic_folder, user_cache
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
+from assemblathon.truth.blocks import HaplotypeBlocks
+from assemblathon.truth.features import CLASSES
+from assemblathon.truth.genome import Genome
 
 _LAYOUT = 3
 _CHECKED = 1 << 25  # bytes to a CRC, so that threads can share the work
@@ -43,7 +44,7 @@ def _places(folder: Path) -> list[Path]:
     return [folder / "cache", user_cache() / "benchmarks" / key]
 
 
-def _check(truth: Truth, threads: int) -> list[int]:
+def _check(truth: Truth, workers: int) -> list[int]:
     """CRCs of all that the cache holds outside its archive of tables, which has its own."""
     sequences, index = truth.genome.sequences, truth.index
     facts = json.dumps([sequences.names, sorted(sequences.circles), index.shift]).encode()
@@ -51,10 +52,10 @@ def _check(truth: Truth, threads: int) -> list[int]:
     for array in (sequences.bases, index.entries, index.buckets):
         raw = array.reshape(-1).view(np.uint8)
         parts += [raw[start : start + _CHECKED] for start in range(0, len(raw), _CHECKED)]
-    return run_all(zlib_ng.crc32, parts, threads)
+    return run_all(zlib_ng.crc32, parts, workers)
 
 
-def _write(place: Path, truth: Truth, stamp: str, threads: int = 1) -> None:
+def _write(place: Path, truth: Truth, stamp: str, workers: int = 1) -> None:
     genome, sequences = truth.genome, truth.genome.sequences
     with atomic_folder(place) as draft:
         np.save(draft / "bases.npy", sequences.bases)
@@ -70,11 +71,11 @@ def _write(place: Path, truth: Truth, stamp: str, threads: int = 1) -> None:
             "names": sequences.names,
         }
         about["circles"] = sorted(sequences.circles)
-        about["check"] = _check(truth, threads)
+        about["check"] = _check(truth, workers)
         (draft / "cache.json").write_text(json.dumps(about), encoding="utf-8")
 
 
-def _read(place: Path, stamp: str, threads: int) -> Truth | None:
+def _read(place: Path, stamp: str, workers: int) -> Truth | None:
     def mapped(name: str) -> np.ndarray:
         # Copy-on-write, since numba would compile every kernel again for read-only arrays.
         return np.asarray(np.load(place / f"{name}.npy", mmap_mode="c"))
@@ -99,7 +100,7 @@ def _read(place: Path, stamp: str, threads: int) -> Truth | None:
                 Index(mapped("entries"), mapped("buckets"), about["shift"]),
                 {kind: tables[kind] for kind in CLASSES} if CLASSES[0] in tables else None,
             )
-            if about["check"] == _check(truth, threads):
+            if about["check"] == _check(truth, workers):
                 return truth
             warn(f"{place} is damaged, and is built again")
     return None
@@ -111,7 +112,7 @@ def write_cache(folder: Path, manifest: Manifest, truth: Truth) -> None:
         _write(folder / "cache", truth, _stamp(folder, manifest))
 
 
-def load_truth(folder: Path, manifest: Manifest, threads: int) -> Truth:
+def load_truth(folder: Path, manifest: Manifest, workers: int) -> Truth:
     """A benchmark's truth: from its cache, or else from its files, filling the cache."""
     try:
         stamp = _stamp(folder, manifest)
@@ -121,12 +122,18 @@ def load_truth(folder: Path, manifest: Manifest, threads: int) -> Truth:
             "truth/ folder, whole"
         ) from None
     for place in _places(folder):
-        if truth := _read(place, stamp, threads):
+        if truth := _read(place, stamp, workers):
             return truth
-    truth = read_truth(folder, manifest, threads)
+    truth = read_truth(folder, manifest, workers)
     with stage("Writing the index"):
         for place in _places(folder):
             with suppress(DataError, OSError):  # with no room anywhere, the next run is only slower
-                _write(place, truth, stamp, threads)
+                _write(place, truth, stamp, workers)
                 break
     return truth
+
+
+def benchmark_loader(benchmark: PathLike, workers: int) -> Callable[[], Truth]:
+    """Check a benchmark folder now, and load its truth when called."""
+    manifest = read_manifest(Path(benchmark))
+    return lambda: load_truth(Path(benchmark), manifest, workers)

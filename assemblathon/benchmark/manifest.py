@@ -12,7 +12,7 @@ from assemblathon.support.errors import DataError
 from assemblathon.support.files import checksum
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
 
 FORMAT_VERSION = 1
 
@@ -44,7 +44,7 @@ def write_manifest(
     settings: dict[str, Any],
     seed: int | None = None,
     circular: bool = False,
-    threads: int = 1,
+    workers: int = 1,
 ) -> Manifest:
     """Checksum a filled folder and write its manifest, which is what makes it a benchmark."""
     files = sorted(
@@ -54,7 +54,7 @@ def write_manifest(
         if file.is_file()
     )
     with stage("Computing checksums"):
-        sums = run_all(checksum, files, threads)
+        sums = run_all(checksum, files, workers)
     checksums = {f.relative_to(folder).as_posix(): s for f, s in zip(files, sums, strict=True)}
     manifest = Manifest(
         format_version=FORMAT_VERSION,

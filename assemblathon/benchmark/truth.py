@@ -7,16 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.genome import Genome
 from assemblathon.align.haplotypes.pairing import align_haplotypes
 from assemblathon.align.seeds.index import Index, build_index
-from assemblathon.benchmark.features import Features, match_annotations, place_annotations
 from assemblathon.sequence.annotation_reader import read_annotations
 from assemblathon.sequence.annotations import Annotations
 from assemblathon.sequence.fasta import write_fasta
 from assemblathon.sequence.haplotype_names import sequences_pair_up, split_haplotypes
-from assemblathon.sequence.reader import distinct, read_sequences
+from assemblathon.sequence.reader import read_sequences
 from assemblathon.sequence.runs import composition
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError, UsageError, note, warn
@@ -24,7 +21,11 @@ from assemblathon.support.files import PathLike, checksum
 from assemblathon.support.limits import MAX_TRUTH_BASES
 from assemblathon.support.progress import stage
 from assemblathon.support.streams import display_name
-from assemblathon.support.threads import run_all
+from assemblathon.support.text import distinct
+from assemblathon.support.workers import run_all
+from assemblathon.truth.blocks import HaplotypeBlocks
+from assemblathon.truth.features import Features, match_annotations, place_annotations
+from assemblathon.truth.genome import Genome
 
 if TYPE_CHECKING:
     from assemblathon.benchmark.manifest import Manifest
@@ -42,10 +43,10 @@ class Truth:
     features: Features | None
 
     @classmethod
-    def of(cls, genome: Genome, annotations: Annotations | None, threads: int) -> "Truth":
+    def of(cls, genome: Genome, annotations: Annotations | None, workers: int) -> "Truth":
         """Index a genome whose haplotypes are aligned, and place its matched annotations."""
         features = place_annotations(annotations, genome) if annotations else None
-        return cls(genome, build_index(genome.sequences.bases, threads), features)
+        return cls(genome, build_index(genome.sequences.bases, workers), features)
 
 
 @dataclass(frozen=True)
@@ -70,17 +71,17 @@ class TruthFiles:
         return [*self.haplotypes, *self.contamination, *self.annotations]
 
 
-def _read_genome(files: TruthFiles, max_bases: int, threads: int, is_users: bool = False) -> Genome:
+def _read_genome(files: TruthFiles, max_bases: int, workers: int, is_users: bool = False) -> Genome:
     """A user's file may hold both haplotypes. A benchmark's holds what it was prepared as."""
     paths = [*files.haplotypes, *files.contamination]
-    parts = run_all(lambda path: read_sequences(path, max_bases, tell=is_users), paths, threads)
+    parts = run_all(lambda path: read_sequences(path, max_bases, tell=is_users), paths, workers)
     if sum(len(part.bases) for part in parts) > MAX_TRUTH_BASES:
         raise DataError(
             f"{display_name(paths[0])}: the truth is past the limit of {MAX_TRUTH_BASES:,} bases "
             "in all; score one group of chromosomes at a time"
         )
     for path, part in zip(files.haplotypes, parts, strict=False):
-        if not composition(part.bases, threads)[1:-1].any():
+        if not composition(part.bases, workers)[1:-1].any():
             raise DataError(f"{display_name(path)} holds only Ns; give the true sequence")
     haplotypes, foreign = parts[: len(files.haplotypes)], parts[len(files.haplotypes) :]
     del parts
@@ -112,17 +113,17 @@ def _as_haplotypes(parts: list[Sequences], file: str) -> list[Sequences]:
 
 
 def align_truth(
-    files: TruthFiles, max_bases: int, threads: int
+    files: TruthFiles, max_bases: int, workers: int
 ) -> tuple[Genome, Annotations | None]:
     """Read a user's truth, and align its haplotypes."""
     given = [read_annotations(path, tell=True) for path in files.annotations]
-    genome, matched = _read_genome(files, max_bases, threads, is_users=True), []
+    genome, matched = _read_genome(files, max_bases, workers, is_users=True), []
     for path, part in zip(files.annotations, given, strict=True):
         part, genome = match_annotations(part, genome, display_name(path))
         matched.append(part)
     annotations = Annotations.together(matched) if matched else None
     if genome.ploidy == 2:
-        genome = replace(genome, blocks=align_haplotypes(genome, threads))
+        genome = replace(genome, blocks=align_haplotypes(genome, workers))
         share = genome.blocks.length.sum() / genome.haplotype_length
         if share < 0.5:
             both = " and ".join(map(display_name, files.haplotypes))
@@ -156,7 +157,7 @@ def truth_files(manifest: "Manifest") -> list[str]:
     return [name for name in names if name in manifest.checksums]
 
 
-def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
+def read_truth(folder: Path, manifest: "Manifest", workers: int) -> Truth:
     """A benchmark's truth from its files, which must be those that the manifest lists."""
     import pyarrow.parquet as pq
 
@@ -164,7 +165,7 @@ def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
     if _HAPLOTYPES[0] not in names or _BLOCKS not in names:
         raise DataError(f"{folder}: the manifest lists no truth; make the benchmark again")
     with stage("Checking the truth"):
-        sums = run_all(lambda name: checksum(folder / name), names, threads)
+        sums = run_all(lambda name: checksum(folder / name), names, workers)
     for name, found in zip(names, sums, strict=True):
         if found != manifest.checksums[name]:
             raise DataError(
@@ -179,9 +180,9 @@ def read_truth(folder: Path, manifest: "Manifest", threads: int) -> Truth:
     with (folder / _BLOCKS).open("rb") as file:
         table = pq.read_table(file)
     blocks = HaplotypeBlocks(*(table[f.name].to_numpy().copy() for f in fields(HaplotypeBlocks)))
-    genome = replace(_read_genome(files, MAX_TRUTH_BASES, threads), blocks=blocks)
+    genome = replace(_read_genome(files, MAX_TRUTH_BASES, workers), blocks=blocks)
     annotations = None
     if ANNOTATIONS in names:
         annotations = read_annotations(folder / ANNOTATIONS)
         annotations, _ = match_annotations(annotations, genome, str(folder / ANNOTATIONS))
-    return Truth.of(genome, annotations, threads)
+    return Truth.of(genome, annotations, workers)

@@ -39,7 +39,7 @@ def score(
     with running(quiet):
         from assemblathon.leaderboard.requirements import parse_requirement
         from assemblathon.report.tables import json_lines, terminal_table
-        from assemblathon.report.text import printable
+        from assemblathon.support.text import printable
 
         requirements = [parse_requirement(text) for text in require or ()]
         scores = assemblathon.score(

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from assemblathon.benchmark.libraries import LIBRARIES, Library
+from assemblathon.reads.libraries import LIBRARIES, Library
 from assemblathon.support.errors import UsageError
 
 # Other braces, as in an awk program or ${HOME}, stay as they are.

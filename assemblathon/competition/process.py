@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from assemblathon.leaderboard.trials import Status
+from assemblathon.competition.records import Status
 from assemblathon.support.errors import DataError
 
 _WARDEN = Path(__file__).with_name("warden.py")

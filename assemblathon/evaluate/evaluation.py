@@ -23,7 +23,7 @@ from assemblathon.evaluate.sites import Sites, find_sites
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import UsageError, warn
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +41,17 @@ class Evaluation:
 
 
 def evaluate(
-    label: str, assembly: Sequences, truth: Truth, threads: int, diploid: bool = False
+    label: str, assembly: Sequences, truth: Truth, workers: int, diploid: bool = False
 ) -> Evaluation:
     if diploid and truth.genome.ploidy == 1:
         raise UsageError("--diploid needs a truth of two haplotypes, and this one has one")
-    found = thread_records(assembly, truth.genome, truth.index, threads, diploid)
+    found = thread_records(assembly, truth.genome, truth.index, workers, diploid)
     with stage("Scoring"):
         graph = build_graph(truth.genome, assembly, found, diploid)
         junctions = classify_junctions(graph)
         contigs = contig_paths(graph.segments, junctions)
         scaffolds = scaffold_paths(graph.segments, junctions)
-        sites, pieces = find_sites(graph, threads), measure_pieces(assembly, threads)
+        sites, pieces = find_sites(graph, workers), measure_pieces(assembly, workers)
         families: list[Callable[[], Values]] = [
             lambda: {"cc50": Contiguity(graph).cc50()},
             lambda: long_range_metrics(graph, junctions, contigs, scaffolds),
@@ -62,7 +62,7 @@ def evaluate(
             lambda: structure_metrics(graph, junctions, contigs, scaffolds),
             lambda: size_metrics(pieces, graph.genome_size),
         ]
-        results = run_all(lambda family: family(), families, threads)
+        results = run_all(lambda family: family(), families, workers)
     values: dict[str, Any] = {key: value for each in results for key, value in each.items()}
     score = Score(assembly=label, diploid=diploid, **values)
     called = score.total_length - score.n_bases

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2, Genome
 from assemblathon.align.threading.threads import Threads
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import contained, group_sums, lowest
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2, Genome
 
 
 @dataclass(frozen=True, eq=False)

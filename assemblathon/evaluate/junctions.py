@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import INVERTED, UNRELATED, skip
 from assemblathon.align.rules import BESIDE, LONG_SKIP, SHORT_STEP_BACK, SOLID
+from assemblathon.align.skips import INVERTED, UNRELATED, skip
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import covered, lowest
 from assemblathon.sequence.runs import gaps
 from assemblathon.support.jit import lean_kernel
+from assemblathon.truth.genome import Target
 
 ERRORS = (
     "intra_joins",

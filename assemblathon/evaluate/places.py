@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assemblathon.align.genome import HAP2
-from assemblathon.align.homology import INVERTED
+from assemblathon.align.skips import INVERTED
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.junctions import CLASSES, ERRORS
@@ -16,6 +15,7 @@ from assemblathon.sequence.codes import COMPLEMENT, LETTERS, Bases, Flags, Ints
 from assemblathon.sequence.intervals import lowest
 from assemblathon.sequence.lengths import ngx
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.truth.genome import HAP2
 
 SOURCES = ("hap1", "hap2", "contamination")
 
@@ -188,6 +188,6 @@ def ngx_table(evaluation: Evaluation) -> pd.DataFrame:
     return pd.DataFrame({"x": percents} | curves)
 
 
-def contiguity_table(evaluation: Evaluation, threads: int) -> pd.DataFrame:
-    separations, shares = Contiguity(evaluation.graph).curve(threads)
+def contiguity_table(evaluation: Evaluation, workers: int) -> pd.DataFrame:
+    separations, shares = Contiguity(evaluation.graph).curve(workers)
     return pd.DataFrame({"separation": separations, "share": np.array(shares, dtype=np.float64)})

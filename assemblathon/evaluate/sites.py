@@ -8,7 +8,7 @@ from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.sequence.codes import COMPLEMENT, Bases, Flags, Ints, N
 from assemblathon.sequence.words import equal_run
 from assemblathon.support.jit import lean_kernel
-from assemblathon.support.threads import run_all, spans
+from assemblathon.support.workers import run_all, spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def _codes(bases: Bases, positions: Ints) -> Bases:
     return np.where(positions > 0, codes, COMPLEMENT[codes])
 
 
-def find_sites(graph: AdjacencyGraph, threads: int) -> Sites:
+def find_sites(graph: AdjacencyGraph, workers: int) -> Sites:
     segments, query, truth = graph.segments, graph.assembly.bases, graph.genome.sequences.bases
     lengths = segments.length * segments.in_haplotype
     runs = np.column_stack([segments.q, segments.column, segments.partner, lengths])
@@ -75,5 +75,5 @@ def find_sites(graph: AdjacencyGraph, threads: int) -> Sites:
         partner = np.where(partner == offset, column, partner)
         return segment, q, column, _codes(query, q), _codes(truth, column), _codes(truth, partner)
 
-    parts = run_all(work, spans(len(runs), 4 * threads), threads)
+    parts = run_all(work, spans(len(runs), 4 * workers), workers)
     return Sites(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))

@@ -34,7 +34,7 @@ from assemblathon.sequence.codes import Bases, C, G, N
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike
 from assemblathon.support.sizes import parse_size
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
 
 _LEAST_MEMORY = 10_000_000
 
@@ -113,7 +113,7 @@ def assemble_reads(
     With a `guide`, a related genome, there are also FASTQ and VCF files, and `mask` may be
     "standard" or "stringent".
     """
-    threads, skipped, budget = thread_count(threads), check_stages(skip, STAGES), _budget(memory)
+    workers, skipped, budget = worker_count(threads), check_stages(skip, STAGES), _budget(memory)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files, guides = read_files(chosen), check_guide(guide, mask)
     if not any(library.kind in SHOTGUN for library in chosen):
@@ -125,7 +125,7 @@ def assemble_reads(
     outputs.check(force, files + guides, more)
     related = None if guide is None else Guide.read(guide, mask)
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
-        store = store_reads(chosen, workspace, threads)
+        store = store_reads(chosen, workspace, workers)
         shotgun = store.only(SHOTGUN)
         first = workspace.checkpoint("first-graph", lambda: first_graph(shotgun, budget, skipped))
         graph = from_arrays(

@@ -7,7 +7,7 @@ from pathlib import Path
 from assemblathon.assemble.finish import Finished
 from assemblathon.assemble.outputs import Outputs, Writer
 from assemblathon.assemble.proximity.build import PROXIMITY
-from assemblathon.benchmark.libraries import Library
+from assemblathon.reads.libraries import Library
 
 
 def contact_files(outputs: Outputs, libraries: Sequence[Library]) -> list[Path]:

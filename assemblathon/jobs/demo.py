@@ -13,12 +13,12 @@ from assemblathon.jobs.submit import submit
 from assemblathon.leaderboard.board import BOARD, Board
 from assemblathon.leaderboard.standings import Leaderboard
 from assemblathon.report.folders import SITE
-from assemblathon.report.text import file_names
 from assemblathon.report.values import bases
 from assemblathon.support.files import PathLike
 from assemblathon.support.folders import FolderKind, check_folder, output_folder, own_files
 from assemblathon.support.progress import stage
 from assemblathon.support.sizes import parse_size
+from assemblathon.support.text import file_names
 
 _SCRIPT = "commands.sh"
 _SCRIPT_HEAD = "# These do what the demo did"

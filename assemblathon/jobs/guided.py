@@ -83,7 +83,7 @@ class Guide:
 
     @classmethod
     def read(cls, path: PathLike, masking: str | None) -> "Guide":
-        name, sequences = display_name(path), read_sequences(path)
+        name, sequences = display_name(path), read_sequences(path, tell=True)
         if len(sequences.bases) > _MAX_GUIDE:
             raise DataError(f"{name} is over the limit of {_MAX_GUIDE:,} bases for a guide")
         return cls(name, sequences, MASKINGS[masking] if masking else None)

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike, resolved
 from assemblathon.support.streams import check_input, decode
+from assemblathon.support.text import distinct
 
 Paths = PathLike | Sequence[PathLike]
 

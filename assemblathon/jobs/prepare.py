@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from assemblathon.align.genome import CONTAMINATION
 from assemblathon.benchmark.cache import write_cache
 from assemblathon.benchmark.folder import BENCHMARK, check_spares_benchmarks
 from assemblathon.benchmark.manifest import write_manifest
@@ -14,7 +13,8 @@ from assemblathon.support.files import PathLike
 from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
+from assemblathon.truth.genome import CONTAMINATION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +42,7 @@ def prepare(
     """Align and index one or two haplotypes once, for any number of later scores."""
     files, workers = (
         TruthFiles(as_list(truth), as_list(contamination), as_list(annotations), circular),
-        thread_count(threads),
+        worker_count(threads),
     )
     check_inputs(files.paths, output)
     check_spares_benchmarks(output, tells_of_truth=True)
@@ -63,7 +63,7 @@ def prepare(
         write_truth(folder, haplotypes, genome.blocks, foreign)
         if matched:
             write_gff3(folder / ANNOTATIONS, matched)
-        manifest = write_manifest(folder, settings=settings, circular=circular, threads=workers)
+        manifest = write_manifest(folder, settings=settings, circular=circular, workers=workers)
         write_cache(folder, manifest, Truth.of(genome, matched, workers))
     return Benchmark(
         path=Path(output),

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from assemblathon.benchmark.folder import check_spares_benchmarks
-from assemblathon.leaderboard.sources import read_source
+from assemblathon.jobs.sources import read_source
 from assemblathon.leaderboard.standings import Leaderboard, leaderboard_of, place
 from assemblathon.report.folders import SITE
 from assemblathon.support.errors import UsageError
@@ -78,7 +78,7 @@ def correlate(source: PathLike, *, metrics: "Sequence[str] | None" = None) -> "l
     from assemblathon.leaderboard.correlation import correlation
     from assemblathon.leaderboard.ranking import ranked_categories
 
-    rows = [entrant.values for entrant in read_source(source).entrants]
+    rows = [entry.values for entry in read_source(source).entries]
     for key in metrics or ():
         if not any(key in row for row in rows):
             raise UsageError(f"{source} has no metric {key!r}; use the keys of `score --json`")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from assemblathon.benchmark.folder import check_spares_benchmarks
-from assemblathon.benchmark.libraries import LIBRARIES, read_libraries
+from assemblathon.reads.libraries import LIBRARIES, read_libraries
 from assemblathon.sequence.haplotype_names import split_haplotypes
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.plan import plan_libraries
@@ -25,7 +25,7 @@ from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.release import RELEASE
 from assemblathon.support.settings import Settings, read_toml, validate
 from assemblathon.support.streams import display_name
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
 
 READS_SIGNATURE = b"# Simulated by `assemblathon reads`"
 """Users write a libraries.toml beside their real reads too, and those must never be replaced."""
@@ -113,7 +113,7 @@ def simulate_reads(
     (one error profile, or one for each mate) override both. With `circular`, all the haplotypes'
     sequences are circles, and not only those that their file calls so.
     """
-    threads, paths, profiles = thread_count(threads), _listed(haplotypes), _listed(profile)
+    workers, paths, profiles = worker_count(threads), _listed(haplotypes), _listed(profile)
     if not paths:
         raise UsageError("give at least one FASTA file to sequence")
     if seed < 0:
@@ -133,6 +133,6 @@ def simulate_reads(
     check_disk(output, planned_bytes(plans, compress, origins), "lower the coverage")
     with output_folder(output, READS) as folder:
         tables = folder / ORIGINS if origins else None
-        made = write_planned(folder, plans, threads=threads, compress=compress, origins=tables)
+        made = write_planned(folder, plans, workers=workers, compress=compress, origins=tables)
         _sign(folder / LIBRARIES, settings, seed)
     return SimulatedReads(Path(output), tuple(made), Path(output) / ORIGINS if origins else None)

@@ -19,14 +19,15 @@ from assemblathon.assemble.workspace import open_workspace
 from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.jobs.contacts import contact_files, contact_writers
 from assemblathon.sequence.codes import LOWER_CASE, N
-from assemblathon.sequence.reader import distinct, read_with_case
+from assemblathon.sequence.reader import read_with_case
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.streams import check_input
-from assemblathon.support.threads import thread_count
+from assemblathon.support.text import distinct
+from assemblathon.support.workers import worker_count
 
 
 def _given_layout(records: Sequences) -> Layout:
@@ -76,7 +77,7 @@ def scaffold(
     file: the given records, under their own names, and the patches. For options, see
     `assemble_reads`.
     """
-    threads, skipped = thread_count(threads), check_stages(skip, SCAFFOLD_STAGES)
+    workers, skipped = worker_count(threads), check_stages(skip, SCAFFOLD_STAGES)
     check_input(assembly)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files = [os.fspath(assembly), *read_files(chosen)]
@@ -87,7 +88,7 @@ def scaffold(
     given = [records[index] for index in range(len(records))]
     draft = Draft(given, from_sequences(records), _given_layout(records))
     with open_workspace(outputs.scaffolds, files, (chosen, sorted(skipped))) as workspace:
-        store = store_reads(chosen, workspace, threads)
+        store = store_reads(chosen, workspace, workers)
         if not any(store.paired):
             raise DataError(
                 "scaffolding needs read pairs, but the reads are single; give both mates"

@@ -13,7 +13,6 @@ from assemblathon.evaluate.score import Score
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
 from assemblathon.report.folders import SCORED
 from assemblathon.report.tables import json_lines, write_report
-from assemblathon.report.text import file_names
 from assemblathon.sequence.reader import read_together
 from assemblathon.support.errors import DataError, UsageError
 from assemblathon.support.files import PathLike
@@ -21,20 +20,12 @@ from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode, open_input
-from assemblathon.support.threads import thread_count
+from assemblathon.support.text import file_names
+from assemblathon.support.workers import worker_count
 
 SCORES = SCORED.marker
 _REPORT = "report.tsv"
 _PAGE = "report.html"
-
-
-def benchmark_loader(benchmark: PathLike, threads: int) -> Callable[[], Truth]:
-    """Check a benchmark folder now, and load its truth when called."""
-    from assemblathon.benchmark.cache import load_truth
-    from assemblathon.benchmark.manifest import read_manifest
-
-    manifest = read_manifest(Path(benchmark))
-    return lambda: load_truth(Path(benchmark), manifest, threads)
 
 
 def evaluations(
@@ -42,7 +33,7 @@ def evaluations(
     labels: Sequence[str],
     load: Callable[[], Truth],
     limit: int,
-    threads: int,
+    workers: int,
     diploid: bool = False,
 ) -> Iterator[Evaluation]:
     """One assembly after another, so that only one is in memory. A diploid one is all the files."""
@@ -54,7 +45,7 @@ def evaluations(
         if number:
             del assembly
             assembly = read_together(group, limit)
-        yield evaluate(label, assembly, truth, threads, diploid)
+        yield evaluate(label, assembly, truth, workers, diploid)
 
 
 def score(
@@ -78,7 +69,7 @@ def score(
     scores, every error, the alignments, the adjacency graph, an HTML report and files for MultiQC.
     With `diploid`, the files are one assembly of both haplotypes, and there is one score.
     """
-    paths, workers, limit = as_list(assemblies), thread_count(threads), parse_size(max_bases)
+    paths, workers, limit = as_list(assemblies), worker_count(threads), parse_size(max_bases)
     names, haplotypes = labels_for(paths, labels, diploid), as_list(truth)
     if (benchmark is None) == (not haplotypes):
         raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
@@ -96,6 +87,8 @@ def score(
             "own, which `prepare` sets"
         )
     else:
+        from assemblathon.benchmark.cache import benchmark_loader
+
         check_inputs(paths, output)
         check_outside([benchmark], output)
         loader = benchmark_loader(benchmark, workers)
@@ -109,11 +102,11 @@ def score(
         for evaluation in evaluations(paths, names, loader, limit, workers, diploid):
             scores.append(evaluation.score)
             if folder:
-                from assemblathon.leaderboard.describe import write_detail
-                from assemblathon.report.details import write_details
+                from assemblathon.evaluate.detail.describe import write_figure_data
+                from assemblathon.report.assembly_files import write_assembly_files
 
-                write_details(folder / subfolders[len(scores) - 1], evaluation, workers)
-                write_detail(folder / subfolders[len(scores) - 1], evaluation, workers)
+                write_assembly_files(folder / subfolders[len(scores) - 1], evaluation, workers)
+                write_figure_data(folder / subfolders[len(scores) - 1], evaluation, workers)
             del evaluation
         if folder:
             from assemblathon.report.scored import write_pages

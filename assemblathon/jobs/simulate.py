@@ -28,7 +28,7 @@ from assemblathon.support.files import PathLike
 from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
 
 # Five genomes as FASTA, with their annotations and the event table.
 _DISK_PER_BASE = 6.0
@@ -109,7 +109,7 @@ def simulate_benchmark(
     `libraries` override both. `root` (with its `annotations`) and `contamination` are genomes to
     use in place of generated ones.
     """
-    threads = thread_count(threads)
+    workers = worker_count(threads)
     libraries = [libraries] if isinstance(libraries, str) else libraries
     if seed < 0:
         raise UsageError(f"the seed must be 0 or more, not {seed}")
@@ -126,7 +126,7 @@ def simulate_benchmark(
 
     start = None if root is None else read_root(root, annotations, max_bases)
     root_sequences = None if start is None else start.sequences
-    foreign = None if contamination is None else read_sequences(contamination, max_bases)
+    foreign = None if contamination is None else read_sequences(contamination, max_bases, tell=True)
     root_size = None if root_sequences is None else known_bases(root_sequences)
     check_settings(settings.genome, root_size)
     length = expected_size(settings.genome, root_size)
@@ -145,7 +145,7 @@ def simulate_benchmark(
     }
 
     genome_seed, bacterium_seed, reads_seed = np.random.SeedSequence(seed).spawn(3)
-    evolution = evolve(settings.genome, genome_seed, start, threads)
+    evolution = evolve(settings.genome, genome_seed, start, workers)
     if foreign is None and settings.reads.contamination:
         rng = np.random.default_rng(bacterium_seed)
         foreign = generate_bacterium(settings.genome.bacterium, length, rng)
@@ -163,10 +163,10 @@ def simulate_benchmark(
                 foreign,
                 settings.reads,
                 reads_seed,
-                threads=threads,
+                workers=workers,
                 compress=compress,
                 origins=folder / "truth" / "origins" if origins else None,
             )
-        manifest = write_manifest(folder, settings=record, seed=seed, threads=threads)
+        manifest = write_manifest(folder, settings=record, seed=seed, workers=workers)
     identity = manifest.truth_checksum
     return SimulatedBenchmark(Path(output), seed, identity, branches, genes, tuple(made))

@@ -9,7 +9,7 @@ from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
 
 
 def stats(
@@ -21,7 +21,7 @@ def stats(
     max_bases: int | str = MAX_BASES,
 ) -> list[Stats]:
     """Counts, lengths and base composition of one or more assemblies, in the order given."""
-    paths, workers, limit = as_list(assemblies), thread_count(threads), parse_size(max_bases)
+    paths, workers, limit = as_list(assemblies), worker_count(threads), parse_size(max_bases)
     size = None if genome_size is None else parse_size(genome_size)
     names = labels_for(paths, labels)
     check_inputs(paths)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
-from assemblathon.sequence.reader import distinct, read_sequences, read_together
+from assemblathon.sequence.reader import read_sequences, read_together
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES, MAX_ENTRY_ERRORS
@@ -17,7 +17,8 @@ from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode
-from assemblathon.support.threads import thread_count
+from assemblathon.support.text import distinct
+from assemblathon.support.workers import worker_count
 
 _MAX_NAME = 200
 
@@ -48,13 +49,13 @@ def submit(
     sets the board's limit for each team from now on; a new board's is 5. With `diploid`, the files
     are one assembly of both haplotypes.
     """
+    from assemblathon.benchmark.cache import benchmark_loader
     from assemblathon.benchmark.manifest import read_manifest
+    from assemblathon.evaluate.detail.describe import write_figure_data
     from assemblathon.evaluate.evaluation import evaluate
-    from assemblathon.jobs.score import benchmark_loader
-    from assemblathon.leaderboard.copies import sequence_checksum, write_copy
-    from assemblathon.leaderboard.describe import write_detail
+    from assemblathon.leaderboard.archive import sequence_checksum, write_copy
 
-    paths, workers, target = as_list(assembly), thread_count(threads), Board(Path(board))
+    paths, workers, target = as_list(assembly), worker_count(threads), Board(Path(board))
     team = _name(team, "--team")
     name = _name(
         labels_for(paths, None, diploid)[0][-_MAX_NAME:] if name is None else name, "--name"
@@ -82,7 +83,7 @@ def submit(
     def fill(copy: Path, detail: Path) -> None:
         assert evaluation is not None
         write_copy(copy, sequences)
-        write_detail(detail, evaluation, workers)
+        write_figure_data(detail, evaluation, workers)
 
     # Others may have written while this one was scored, so each check is made again.
     with stage("Recording the entry"), target.writing():
@@ -135,12 +136,12 @@ def rescore(
     board: PathLike, *, benchmark: PathLike, entries: Sequence[str] = (), threads: int | None = None
 ) -> list[Entry]:
     """Score entries again, by default all, from the copies that the board keeps."""
+    from assemblathon.benchmark.cache import benchmark_loader
     from assemblathon.benchmark.manifest import read_manifest
+    from assemblathon.evaluate.detail.describe import write_figure_data
     from assemblathon.evaluate.evaluation import evaluate
-    from assemblathon.jobs.score import benchmark_loader
-    from assemblathon.leaderboard.describe import write_detail
 
-    target, workers = Board(Path(board)), thread_count(threads)
+    target, workers = Board(Path(board)), worker_count(threads)
     diploid = target.settings().diploid
     target.check_truth(read_manifest(Path(benchmark)).truth_checksum, diploid)
     wanted = [entries] if isinstance(entries, str) else entries
@@ -157,7 +158,7 @@ def rescore(
                     changes = {"release": RELEASE, "revision": current.revision + 1}
                     new = current.model_copy(update=changes | {"score": evaluation.score.as_dict()})
                     target.revise(
-                        new, partial(write_detail, evaluation=evaluation, threads=workers)
+                        new, partial(write_figure_data, evaluation=evaluation, workers=workers)
                     )
                     revised.append(new)
             progress.advance()

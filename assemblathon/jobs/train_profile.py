@@ -17,7 +17,7 @@ from assemblathon.support.errors import DataError, UsageError, warn
 from assemblathon.support.files import PathLike, atomic_file, check_output
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.streams import display_name
-from assemblathon.support.threads import thread_count
+from assemblathon.support.workers import worker_count
 
 _MIN_READS = 100
 _BATCH_BASES = 500_000
@@ -66,15 +66,15 @@ def train_profile(
     `reference` is the genome that they come from, or an assembly of it.
     """
     files = [reads] if isinstance(reads, str | os.PathLike) else list(reads)
-    threads = thread_count(threads)
+    workers = worker_count(threads)
     if max_reads < 2 * _MIN_READS:
         raise UsageError(f"a profile needs at least {2 * _MIN_READS} reads, not {max_reads}")
     if Path(output).resolve() in [Path(path).resolve() for path in [*files, reference]]:
         raise UsageError(f"{output} is one of the inputs; name another output")
     check_spares_benchmarks(output)
     check_output(output, force)
-    genome = read_sequences(reference, max_bases)
-    fit = fit_profiles(_first_reads(files, max_reads), genome, threads)
+    genome = read_sequences(reference, max_bases, tell=True)
+    fit = fit_profiles(_first_reads(files, max_reads), genome, workers)
     profiles = [profile for profile in fit.profiles if profile]
     placed = (
         f"only {sum(fit.used):,} of {fit.reads:,} reads from {display_name(files[0])} "

@@ -1,6 +1,7 @@
 """A board folder. Writers take a lock, and each change is one rename, so readers need no lock."""
 
 import hashlib
+import json
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,9 +9,9 @@ from pathlib import Path
 
 from pydantic import Field
 
-from assemblathon.leaderboard.stored import Stored, flush, locked
 from assemblathon.support.errors import DamagedError, DataError, UsageError, quoted, warn
 from assemblathon.support.files import atomic_folder
+from assemblathon.support.stored import Stored, flush, locked
 
 BOARD = "board.json"
 ASSEMBLY = "assembly.fa.gz"
@@ -47,6 +48,28 @@ class Entry(Stored):
     """The object that `score --json` prints."""
 
 
+class _CheckedEntry(Entry):
+    """An entry as its file has it."""
+
+    score_check: str | None = None
+    """A checksum of `score`, by which a changed digit shows. Release 0.1.0 wrote none."""
+
+
+def _check_of(score: ScoreValues) -> str:
+    return hashlib.sha256(json.dumps(score, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _write_entry(entry: Entry, path: Path) -> None:
+    _CheckedEntry(**entry.model_dump(), score_check=_check_of(entry.score)).write(path)
+
+
+def _read_entry(path: Path) -> Entry:
+    entry = _CheckedEntry.read(path)
+    if entry.score_check not in (None, _check_of(entry.score)):
+        warn(f"{path} is damaged or edited: its score is not the one given; `rescore` restores it")
+    return Entry(**entry.model_dump(exclude={"score_check"}))
+
+
 def entry_id(team: str, checksum: str) -> str:
     return hashlib.sha256(f"{team}\n{checksum}".encode()).hexdigest()[:12]
 
@@ -80,7 +103,7 @@ class Board:
         entries, damaged = [], []
         for folder in self._entries.glob("[!.]*/"):
             try:
-                entries.append(Entry.read(folder / _ENTRY))
+                entries.append(_read_entry(folder / _ENTRY))
             except (FileNotFoundError, DamagedError):
                 if folder.is_dir():  # otherwise it was withdrawn a moment ago
                     damaged.append(folder.name)
@@ -140,7 +163,7 @@ class Board:
 
     def get(self, identity: str) -> Entry | None:
         with suppress(FileNotFoundError):
-            return Entry.read(self._entries / identity / _ENTRY)
+            return _read_entry(self._entries / identity / _ENTRY)
         return None
 
     @contextmanager
@@ -157,7 +180,7 @@ class Board:
         """`fill` writes the assembly and the detail, to the two paths that it is given."""
         with atomic_folder(self._entries / entry.id) as draft:
             fill(draft / ASSEMBLY, draft / self.detail_of(entry).name)
-            entry.write(draft / _ENTRY)
+            _write_entry(entry, draft / _ENTRY)
         flush(self._entries, self.folder)
 
     def revise(self, entry: Entry, fill: Callable[[Path], None]) -> None:
@@ -165,7 +188,7 @@ class Board:
         detail = self.detail_of(entry)
         with atomic_folder(detail) as draft:
             fill(draft)
-        entry.write(detail.parent / _ENTRY)
+        _write_entry(entry, detail.parent / _ENTRY)
         for old in {*detail.parent.glob("scored-*"), *detail.parent.glob(".*.partial/")} - {detail}:
             shutil.rmtree(old, ignore_errors=True)
 

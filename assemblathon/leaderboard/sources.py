@@ -1,4 +1,4 @@
-"""Read whatever can be ranked: a board, a competition, a folder or file of scores, or a table."""
+"""Read whatever can be ranked: a board, a folder or file of scores, or a table."""
 
 import json
 import unicodedata
@@ -9,14 +9,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from assemblathon.evaluate.detail.stored import DETAIL, Detail, read_errors
 from assemblathon.evaluate.results import FORMAT_VERSION, Metric, metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard import workbook
-from assemblathon.leaderboard.board import BOARD, Board
-from assemblathon.leaderboard.detail import DETAIL, Detail, read_errors
+from assemblathon.leaderboard.board import Board
 from assemblathon.leaderboard.table import read_table
-from assemblathon.leaderboard.trials import COMPETITION, CompetitionRecord, read_trial, trial_folder
-from assemblathon.support.errors import DamagedError, DataError, warn
+from assemblathon.support.errors import DamagedError, DataError, note, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import display_name, open_input
 
@@ -40,7 +39,7 @@ Values = dict[str, float | None]
 
 
 @dataclass(frozen=True, eq=False)
-class Entrant:
+class ScoredEntry:
     """One assembly to rank."""
 
     team: str
@@ -51,6 +50,8 @@ class Entrant:
     """Where its detail is."""
     seed: int | None = None
     failure: str | None = None
+    """Why an assembler gave no assembly to score."""
+    log: Path | None = None
 
     @cached_property
     def detail(self) -> Detail | None:
@@ -73,16 +74,24 @@ class Entrant:
 
 @dataclass(frozen=True)
 class Source:
+    """Entries that may be ranked together."""
+
     name: str
     title: str
-    entrants: list[Entrant]
+    entries: list[ScoredEntry]
     truth_checksum: str | None = None
     diploid: bool = False
-    competition: CompetitionRecord | None = None
+    commands: dict[str, list[list[str]]] = field(default_factory=dict)
+    """In a competition, the steps that were run for each team."""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def is_competition(self) -> bool:
+        """Whether each team has one entry on each of several genomes."""
+        return bool(self.commands)
 
-def _values(row: dict[str, Any], where: object) -> Values:
+
+def checked_values(row: dict[str, Any], where: object) -> Values:
     values = {key: row[key] for key in METRICS if key in row}
     for key, value in values.items():
         if value is not None and not (type(value) in (int, float) and 0 <= value < _LARGEST):
@@ -134,7 +143,7 @@ def _file_rows(path: PathLike) -> list[dict[str, Any]]:
     return read_table(unicodedata.normalize("NFC", text), file)
 
 
-def _revision_notes(scores: Iterable[Mapping[str, Any]], remedy: str) -> list[str]:
+def revision_notes(scores: Iterable[Mapping[str, Any]], remedy: str) -> list[str]:
     revisions = sorted({str(score.get("scorer_revision", 1)) for score in scores})
     if len(revisions) < 2:
         return []
@@ -148,70 +157,47 @@ def scores_source(
     kinds = {bool(row.get("diploid")) for row in rows}
     if len(kinds) > 1:
         raise DataError(f"{name} mixes scores taken with and without --diploid; rank them apart")
-    entrants = [
-        Entrant(row["team"], row["name"], _values(row, name), folder=folders.get(row["name"]))
+    entries = [
+        ScoredEntry(
+            row["team"], row["name"], checked_values(row, name), folder=folders.get(row["name"])
+        )
         for row in rows
     ]
-    notes = _revision_notes([row for row in rows if "format_version" in row], "score them again")
-    return Source(name, title, entrants, diploid=True in kinds, notes=notes)
+    notes = revision_notes([row for row in rows if "format_version" in row], "score them again")
+    return Source(name, title, entries, diploid=True in kinds, notes=notes)
 
 
-def _board(folder: Path) -> Source:
+def read_board(folder: Path) -> Source:
     board = Board(folder)
     settings = board.settings()
     title = settings.title or folder.resolve().name
     if settings.table:
         return scores_source(str(folder), title, _file_rows(folder / settings.table), {})
-    entries = board.entries()
-    entrants = [
-        Entrant(e.team, e.name, _values(e.score, folder), e.id, board.detail_of(e)) for e in entries
-    ]
-    notes = _revision_notes((entry.score for entry in entries), "`rescore` puts all on one")
+    submitted = board.entries()
     return Source(
-        str(folder), title, entrants, settings.truth_checksum, settings.diploid, None, notes
+        name=str(folder),
+        title=title,
+        entries=[
+            ScoredEntry(e.team, e.name, checked_values(e.score, folder), e.id, board.detail_of(e))
+            for e in submitted
+        ],
+        truth_checksum=settings.truth_checksum,
+        diploid=settings.diploid,
+        notes=revision_notes((e.score for e in submitted), "`rescore` puts all on one"),
     )
 
 
-def _competition(folder: Path) -> Source:
-    record, entrants, unfinished = CompetitionRecord.read(folder / COMPETITION), [], []
-    scores = []
-    for seed in record.seeds:
-        trials = [read_trial(folder, assembler, seed) for assembler in record.assemblers]
-        if None in trials:
-            unfinished.append(str(seed))
-            continue
-        if len({trial.truth_checksum for trial in filter(None, trials)}) > 1:
-            warn(f"{folder}: releases made different genomes of seed {seed}; run it with --force")
-        for assembler, trial in zip(record.assemblers, filter(None, trials), strict=True):
-            costs = {"seconds": trial.seconds, "peak_memory": trial.peak_memory}
-            values = _values(trial.score | costs, folder) if trial.score else {}
-            scores += [trial.score] if trial.score else []
-            place = trial_folder(folder, assembler, seed)
-            failure = None if trial.score else f"{trial.status}: {trial.reason}"
-            name = f"seed {seed}"
-            entrants.append(Entrant(assembler.name, name, values, None, place, seed, failure))
-    notes = [f"Left out as unfinished: seed {', '.join(unfinished)}."] if unfinished else []
-    notes += _revision_notes(scores, "`compete --force` runs all again")
-    title = record.title or folder.resolve().name
-    return Source(str(folder), title, entrants, None, record.diploid, record, notes)
+def read_scored(folder: Path) -> Source:
+    """A folder that `score -o` wrote."""
+    folders = {Detail.read(file).assembly: file.parent for file in folder.glob(f"*/{DETAIL}")}
+    return scores_source(str(folder), folder.resolve().name, _file_rows(folder / SCORES), folders)
 
 
-def read_source(path: PathLike) -> Source:
-    folder = Path(path)
-    if not folder.is_dir():
-        return scores_source(
-            display_name(path), Path(display_name(path)).name, _file_rows(path), {}
-        )
-    if (folder / BOARD).is_file():
-        return _board(folder)
-    if (folder / COMPETITION).is_file():
-        return _competition(folder)
-    if (folder / SCORES).is_file():
-        folders = {Detail.read(file).assembly: file.parent for file in folder.glob(f"*/{DETAIL}")}
-        return scores_source(str(path), folder.resolve().name, _file_rows(folder / SCORES), folders)
-    for inner in sorted(folder.glob(f"*/{BOARD}"))[:1]:
-        raise DataError(f"{path} is not a board (no {BOARD}); did you mean {inner.parent}?")
-    raise DataError(
-        f"{path} is not a board (no {BOARD}); give a folder that `submit`, `compete` or "
-        "`score -o` wrote, or a table"
-    )
+def read_file(path: PathLike) -> Source:
+    """A table, or the JSON lines of `score`."""
+    name, rows = display_name(path), _file_rows(path)
+    source = scores_source(name, Path(name).name, rows, {})
+    teams = {entry.team for entry in source.entries}
+    metrics = {key for entry in source.entries for key in entry.values}
+    note(f"{name}: {len(rows):,} entries of {len(teams):,} team(s), with {len(metrics)} metric(s)")
+    return source

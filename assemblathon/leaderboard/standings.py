@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from assemblathon.leaderboard.ranking import CATEGORIES, rank_all, rank_teams, ranked_categories
-from assemblathon.leaderboard.sources import METRICS, Entrant, Source, Values
+from assemblathon.leaderboard.sources import METRICS, ScoredEntry, Source, Values
 from assemblathon.support.errors import DataError
 
 _ENOUGH_SEEDS = 5
@@ -72,47 +72,51 @@ class Leaderboard:
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class RankedEntry:
     """A standing, with the assembly that figures show for it."""
 
     standing: Standing
-    entrant: Entrant
+    entry: ScoredEntry
 
 
-def _among(entrants: Sequence[Entrant], keys: list[str], best_only: bool) -> list[Placed]:
-    rows = [{"team": each.team} | each.values for each in entrants]
+def _among(entries: Sequence[ScoredEntry], keys: list[str], best_only: bool) -> list[RankedEntry]:
+    rows = [{"team": each.team} | each.values for each in entries]
     placed = []
     for each in rank_teams(rows) if best_only else rank_all(rows):
-        entrant = entrants[each.row]
+        entry = entries[each.row]
         standing = Standing(
             rank=each.rank,
-            team=entrant.team,
-            name=entrant.name,
+            team=entry.team,
+            name=entry.name,
             rank_sum=each.rank_sum,
-            values={key: entrant.values.get(key) for key in keys},
+            values={key: entry.values.get(key) for key in keys},
             ranks=each.ranks,
-            id=entrant.id,
-            seed=entrant.seed,
-            failure=entrant.failure,
+            id=entry.id,
+            seed=entry.seed,
+            failure=entry.failure,
         )
-        placed.append(Placed(standing, entrant))
+        placed.append(RankedEntry(standing, entry))
     return placed
 
 
-def _on_seed(entrants: Sequence[Entrant], keys: list[str], categories: list[str]) -> list[Placed]:
+def _on_seed(
+    entries: Sequence[ScoredEntry], keys: list[str], categories: list[str]
+) -> list[RankedEntry]:
     """Failures share the last place in every category."""
-    scored = _among([each for each in entrants if not each.failure], keys, best_only=False)
+    scored = _among([each for each in entries if not each.failure], keys, best_only=False)
     placed = []
-    for each in scored + _among([each for each in entrants if each.failure], keys, False):
-        last = len(entrants) if each.entrant.failure else 1
+    for each in scored + _among([each for each in entries if each.failure], keys, False):
+        last = len(entries) if each.entry.failure else 1
         ranks = {key: each.standing.ranks.get(key, last) for key in categories}
-        rank = len(scored) + 1 if each.entrant.failure else each.standing.rank
+        rank = len(scored) + 1 if each.entry.failure else each.standing.rank
         standing = replace(each.standing, rank=rank, ranks=ranks, rank_sum=sum(ranks.values()))
-        placed.append(Placed(standing, each.entrant))
-    return sorted(placed, key=lambda each: entrants.index(each.entrant))
+        placed.append(RankedEntry(standing, each.entry))
+    return sorted(placed, key=lambda each: entries.index(each.entry))
 
 
-def _over_seeds(seeds: list[list[Placed]], keys: list[str], categories: list[str]) -> list[Placed]:
+def _over_seeds(
+    seeds: list[list[RankedEntry]], keys: list[str], categories: list[str]
+) -> list[RankedEntry]:
     import numpy as np
 
     from assemblathon.leaderboard.replicates import places, rank_intervals, win_chances
@@ -124,10 +128,10 @@ def _over_seeds(seeds: list[list[Placed]], keys: list[str], categories: list[str
     several, chances = len(seeds) > 1, win_chances(sums)
     overall, intervals = rank_intervals(sums), {k: rank_intervals(ranks[k]) for k in categories}
     # Figures of single assemblies show the first seed with the fewest failures.
-    shown = min(seeds, key=lambda seed: sum(bool(each.entrant.failure) for each in seed))
-    teams, placed = [each.entrant.team for each in shown], []
+    shown = min(seeds, key=lambda seed: sum(bool(each.entry.failure) for each in seed))
+    teams, placed = [each.entry.team for each in shown], []
     for column, team in enumerate(teams):
-        runs = [seed[column].entrant for seed in seeds]
+        runs = [seed[column].entry for seed in seeds]
         taken = {k: [v for run in runs if (v := run.values.get(k)) is not None] for k in keys}
         means: Values = {k: statistics.mean(v) if v else None for k, v in taken.items()}
         spread = Spread(
@@ -151,33 +155,33 @@ def _over_seeds(seeds: list[list[Placed]], keys: list[str], categories: list[str
             ranks={key: int(places(ranks[key].sum(axis=0))[column]) for key in categories},
             spread=spread,
         )
-        placed.append(Placed(standing, shown[column].entrant))
+        placed.append(RankedEntry(standing, shown[column].entry))
     return placed
 
 
-def place(source: Source, all_entries: bool) -> list[Placed]:
+def place(source: Source, all_entries: bool) -> list[RankedEntry]:
     """Best first; equal ranks go by team and name."""
-    entrants = source.entrants
-    keys = [key for key in METRICS if any(key in each.values for each in entrants)]
-    categories = ranked_categories([each.values for each in entrants])
-    if source.competition is None:
-        if entrants and not categories:
+    entries = source.entries
+    keys = [key for key in METRICS if any(key in each.values for each in entries)]
+    categories = ranked_categories([each.values for each in entries])
+    if not source.is_competition:
+        if entries and not categories:
             raise DataError(f"{source.name} has no value in any ranked category; check the file")
-        placed = _among(entrants, keys, best_only=not all_entries)
+        placed = _among(entries, keys, best_only=not all_entries)
     else:
-        numbers = dict.fromkeys(each.seed for each in entrants)
-        seeds = [_on_seed([e for e in entrants if e.seed == n], keys, categories) for n in numbers]
+        numbers = dict.fromkeys(each.seed for each in entries)
+        seeds = [_on_seed([e for e in entries if e.seed == n], keys, categories) for n in numbers]
         if all_entries or not seeds:
             return [each for seed in seeds for each in sorted(seed, key=_order)]
         placed = _over_seeds(seeds, keys, categories)
     return sorted(placed, key=_order)
 
 
-def _order(each: Placed) -> tuple[int, str, str]:
+def _order(each: RankedEntry) -> tuple[int, str, str]:
     return each.standing.rank, each.standing.team, each.standing.name
 
 
-def leaderboard_of(source: Source, placed: Sequence[Placed]) -> Leaderboard:
+def leaderboard_of(source: Source, placed: Sequence[RankedEntry]) -> Leaderboard:
     categories = tuple(placed[0].standing.ranks) if placed else ()
     notes = [*source.notes] if placed else [*source.notes, "No entries yet."]
     if categories and (absent := [key for key in CATEGORIES if key not in categories]):
@@ -186,7 +190,7 @@ def leaderboard_of(source: Source, placed: Sequence[Placed]) -> Leaderboard:
     if standings and (spread := standings[0].spread) and 1 < spread.seeds < _ENOUGH_SEEDS:
         notes.append(f"With only {spread.seeds} seeds, ranks look surer than they are.")
     lacking = [key for key in categories if any(each.values[key] is None for each in standings)]
-    if lacking and not source.competition:
+    if lacking and not source.is_competition:
         notes.append(f"Entries with no value rank last in: {', '.join(lacking)}.")
     return Leaderboard(
         title=source.title,

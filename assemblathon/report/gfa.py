@@ -7,12 +7,12 @@ from urllib.parse import quote
 
 import numpy as np
 
-from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.places import SOURCES
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import expand, lowest, uncovered
+from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2
 
 # Bandage's colours: missing, held once, held more often, and a joining thread.
 _COLOURS = ("#bbbbbb", "#0072b2", "#e69f00", "#d55e00")

@@ -7,10 +7,9 @@ from typing import Any
 
 from assemblathon.evaluate.results import Metric
 from assemblathon.leaderboard.ranking import HIGHER_IS_BETTER
-from assemblathon.leaderboard.sources import METRICS, Entrant
+from assemblathon.leaderboard.sources import METRICS, ScoredEntry
 from assemblathon.report.figures.errors import CLASSES
-from assemblathon.report.text import printable
-from assemblathon.sequence.reader import distinct
+from assemblathon.support.text import distinct, printable
 
 FILES = tuple(f"assemblathon_{part}_mqc.json" for part in ("scores", "errors", "ngx"))
 _FORMATS = {"count": "{:,.0f}", "share": "{:.4f}", "rate": "{:.2e}", "number": "{:.4f}"}
@@ -43,9 +42,9 @@ def _section(part: str, title: str, description: str, kind: str, **config: Any) 
     }
 
 
-def write_multiqc(folder: Path, entrants: Sequence[Entrant]) -> None:
-    names = distinct([printable(each.name).translate(_INERT) for each in entrants])
-    samples = dict(zip(names, entrants, strict=True))
+def write_multiqc(folder: Path, entries: Sequence[ScoredEntry]) -> None:
+    names = distinct([printable(each.name).translate(_INERT) for each in entries])
+    samples = dict(zip(names, entries, strict=True))
     values = {
         name: {key: value for key, value in each.values.items() if value is not None}
         for name, each in samples.items()

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from assemblathon.align.genome import HAP2
 from assemblathon.align.rules import LONG_SKIP
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.places import SOURCES
 from assemblathon.sequence.codes import Bases, Ints, N, letters, reverse_complement
 from assemblathon.sequence.intervals import group_sums, lowest
+from assemblathon.truth.genome import HAP2
 
 
 def _best_haplotype(evaluation: Evaluation) -> tuple[Ints, Ints]:

@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from assemblathon.leaderboard.sources import METRICS
-from assemblathon.leaderboard.standings import Placed
-from assemblathon.leaderboard.trials import LOG
+from assemblathon.leaderboard.standings import RankedEntry
 from assemblathon.report.tables import shown
 from assemblathon.report.values import brief
 
@@ -52,22 +51,20 @@ def _listed(errors: "pd.DataFrame", counts: dict[str, int], room: int) -> "pd.Da
     return largest.groupby("class").head(quota).sort_index()
 
 
-def _log_tail(folder: Path) -> str:
-    if not (folder / LOG).is_file():
-        return ""
-    return (folder / LOG).read_bytes()[-_LOG_BYTES:].decode(errors="replace")
+def _log_tail(log: Path | None) -> str:
+    return log.read_bytes()[-_LOG_BYTES:].decode(errors="replace") if log and log.is_file() else ""
 
 
-def panel_data(placed: Placed, entries: int) -> dict[str, Any]:
-    entrant = placed.entrant
+def panel_data(placed: RankedEntry, entries: int) -> dict[str, Any]:
+    entry = placed.entry
     data: dict[str, Any] = {
-        "values": {key: exact(key, v) for key, v in entrant.values.items() if v is not None},
-        "tiles": {key: brief(key, entrant.values.get(key)) for key in placed.standing.ranks},
+        "values": {key: exact(key, v) for key, v in entry.values.items() if v is not None},
+        "tiles": {key: brief(key, entry.values.get(key)) for key in placed.standing.ranks},
         "ranks": placed.standing.ranks,
     }
-    if entrant.failure and entrant.folder:
-        return {"failure": entrant.failure, "log": _log_tail(entrant.folder)}
-    if (detail := entrant.detail) and (errors := entrant.errors()) is not None:
+    if entry.failure:
+        return {"failure": entry.failure, "log": _log_tail(entry.log)}
+    if (detail := entry.detail) and (errors := entry.errors()) is not None:
         counts = {str(name): int(n) for name, n in errors["class"].value_counts().items()}
         listed = _listed(errors, counts, min(_ERRORS_IN_PANEL, max(40, _ERRORS_IN_PAGE // entries)))
         data |= {

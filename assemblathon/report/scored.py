@@ -17,4 +17,4 @@ def write_pages(path: Path, scores: Sequence[Score], folders: Sequence[Path]) ->
     title = names[0] if len(names) == 1 else f"{len(names)} assemblies"
     source = scores_source(title, title, rows, dict(zip(names, folders, strict=True)))
     path.write_text(page(source, place(source, True), True), encoding="utf-8")
-    write_multiqc(path.parent, source.entrants)
+    write_multiqc(path.parent, source.entries)

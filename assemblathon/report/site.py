@@ -12,14 +12,14 @@ import jinja2
 
 from assemblathon.leaderboard.ranking import CATEGORIES, HIGHER_IS_BETTER
 from assemblathon.leaderboard.sources import METRICS, Source
-from assemblathon.leaderboard.standings import Placed, leaderboard_of, place
+from assemblathon.leaderboard.standings import RankedEntry, leaderboard_of, place
 from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, render, rows_of, usable
 from assemblathon.report.panels import exact, panel_data
 from assemblathon.report.standings import as_json, as_tsv
-from assemblathon.report.text import printable
 from assemblathon.report.values import beside_ranks, brief, interval
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
+from assemblathon.support.text import printable
 
 MARKER = "leaderboard.jsonl"
 # The table shows the ranks, and each panel its own dot plot.
@@ -28,7 +28,9 @@ _LEAST_TO_CORRELATE = 5
 _TEMPLATES = files("assemblathon.report") / "templates"
 
 
-def _figures(source: Source, placed: Sequence[Placed], every: Sequence[Placed]) -> Iterator[dict]:
+def _figures(
+    source: Source, placed: Sequence[RankedEntry], every: Sequence[RankedEntry]
+) -> Iterator[dict]:
     best, pooled = rows_of(placed), rows_of(every) if len(every) >= _LEAST_TO_CORRELATE else []
     # A mosaic switches haplotype freely, so only a phased assembly is judged on that.
     left_out = _NOT_IN_PAGE if source.diploid else (*_NOT_IN_PAGE, "phasing")
@@ -36,17 +38,17 @@ def _figures(source: Source, placed: Sequence[Placed], every: Sequence[Placed]) 
         for name, kind in CATALOGUE.items():
             rows = [] if name in left_out else usable(kind, pooled if kind.pooled else best)
             if rows:
-                caption, seeds = kind.caption, {row.entrant.seed for row in rows}
+                caption, seeds = kind.caption, {row.entry.seed for row in rows}
                 if len(best) > MAX_ROWS and not kind.pooled:
                     caption += f" The best {MAX_ROWS} are shown."
-                if source.competition and kind.of_one_assembly and len(seeds) == 1:
+                if source.is_competition and kind.of_one_assembly and len(seeds) == 1:
                     caption += f" This is seed {seeds.pop()}."
                 image = base64.b64encode(render(kind, rows, "svg", titled=False)).decode()
                 yield {"name": name, "title": kind.title, "caption": caption, "image": image}
             progress.advance()
 
 
-def _views(placed: Sequence[Placed], diploid: bool) -> dict[str, list[str]]:
+def _views(placed: Sequence[RankedEntry], diploid: bool) -> dict[str, list[str]]:
     """The sets of columns that the table can show, the ranked ones first."""
     standings = [each.standing for each in placed]
     keys = [key for key in METRICS if any(s.values.get(key) is not None for s in standings)]
@@ -64,10 +66,10 @@ def _digest(script: str) -> str:
     return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
-def page(source: Source, placed: Sequence[Placed], all_entries: bool) -> str:
+def page(source: Source, placed: Sequence[RankedEntry], all_entries: bool) -> str:
     every = placed if all_entries else place(source, all_entries=True)
     tables = {"All entries" if all_entries else "Each team's best": placed}
-    if source.competition and not all_entries:
+    if source.is_competition and not all_entries:
         tables = {"Mean of all seeds": placed, "Each run": every}
     elif len(every) > len(placed):
         tables["All entries"] = every
@@ -88,7 +90,7 @@ def page(source: Source, placed: Sequence[Placed], all_entries: bool) -> str:
         board=leaderboard_of(source, placed),
         tables=tables,
         every=every,
-        numbers={each.entrant: number for number, each in enumerate(every)},
+        numbers={each.entry: number for number, each in enumerate(every)},
         panels=panels,
         views=views,
         keys=list(dict.fromkeys(key for keys in views.values() for key in keys)),
@@ -106,7 +108,9 @@ def page(source: Source, placed: Sequence[Placed], all_entries: bool) -> str:
     )
 
 
-def write_site(folder: Path, source: Source, placed: Sequence[Placed], all_entries: bool) -> None:
+def write_site(
+    folder: Path, source: Source, placed: Sequence[RankedEntry], all_entries: bool
+) -> None:
     board = leaderboard_of(source, placed)
     for name, text in {
         "index.html": page(source, placed, all_entries),

@@ -12,8 +12,8 @@ from rich.cells import cell_len
 
 from assemblathon.leaderboard.board import Entry
 from assemblathon.leaderboard.standings import Leaderboard, Standing
-from assemblathon.report.text import cell, printable
 from assemblathon.report.values import HEADINGS, beside_ranks, brief, interval
+from assemblathon.support.text import cell, printable
 
 Grid = list[list[str]]
 

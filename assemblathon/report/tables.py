@@ -9,7 +9,7 @@ from pathlib import Path
 from rich.cells import cell_len
 
 from assemblathon.evaluate.results import Result, metrics_of
-from assemblathon.report.text import cell, printable
+from assemblathon.support.text import cell, printable
 
 
 def shown(value: float | None, kind: str) -> str:

@@ -17,26 +17,13 @@ from assemblathon.support.errors import DataError, note, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES, MAX_NAME, MAX_RECORD_LENGTH
 from assemblathon.support.streams import bounded, display_name, open_input, read_chunks
+from assemblathon.support.text import distinct
 
 _CIRCULAR = re.compile(r"\b(circular=(true|yes|y)|topology=circular)\b", re.IGNORECASE)
 _CASES = bytes.maketrans((ascii_uppercase + ascii_lowercase).encode(), b"A" * 26 + b"C" * 26)
 _SAMPLE = 100_000
 _WORD, _FEWEST_WORDS = 6, 150
 """Sequence with so many different words is no simple repeat, and DNA that long has homopolymers."""
-
-
-def distinct(names: list[str]) -> list[str]:
-    """Names made distinct: a repeated one gets `_2`, `_3` and so on."""
-    taken, seen, result = set(names), Counter[str](), []
-    for name in names:
-        seen[name] += 1
-        if seen[name] > 1:
-            while f"{name}_{seen[name]}" in taken:
-                seen[name] += 1
-            name = f"{name}_{seen[name]}"
-            taken.add(name)
-        result.append(name)
-    return result
 
 
 def _record_names(headers: list[str], file: str) -> list[str]:

@@ -6,7 +6,7 @@ from assemblathon.sequence.codes import GAP_NS, Bases, Ints, N
 from assemblathon.sequence.sequences import MARGIN
 from assemblathon.sequence.words import equal_run
 from assemblathon.support.jit import lean_kernel
-from assemblathon.support.threads import run_all, spans
+from assemblathon.support.workers import run_all, spans
 
 
 @lean_kernel
@@ -49,7 +49,7 @@ def _count_pairs(bases: Bases, pairs: Ints) -> None:
         pairs[0, bases[-1]] += 1
 
 
-def composition(bases: Bases, threads: int) -> Ints:
+def composition(bases: Bases, workers: int) -> Ints:
     """How often each of the 16 codes occurs. The count of separators is not meaningful."""
 
     def count(span: tuple[int, int]) -> Ints:
@@ -57,4 +57,4 @@ def composition(bases: Bases, threads: int) -> Ints:
         _count_pairs(bases[span[0] : span[1]], pairs)
         return pairs.sum(axis=0) + pairs.sum(axis=1)
 
-    return np.sum(run_all(count, spans(len(bases), threads), threads), axis=0)
+    return np.sum(run_all(count, spans(len(bases), workers), workers), axis=0)

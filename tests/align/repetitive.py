@@ -5,9 +5,9 @@ import tracemalloc
 import numpy as np
 
 from assemblathon.align.threading.threads import thread_records
-from tests.score.awkward import Features, mutated
-from tests.score.cases import make_truth, packed
-from tests.score.planted import random_bases, reverse_complement
+from tests.evaluate.awkward import Features, mutated
+from tests.evaluate.cases import make_truth, packed
+from tests.evaluate.planted import random_bases, reverse_complement
 
 FIXED_BYTES, BYTES_PER_BASE = 32e6, 600
 """What one record may take. Most of it is set aside and never touched."""

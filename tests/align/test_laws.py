@@ -6,10 +6,18 @@ import pytest
 import assemblathon
 from assemblathon.sequence.codes import letters
 from assemblathon.sequence.reader import read_sequences
-from tests.score.awkward import SHARES, AwkwardDiploid, cut_anywhere, with_small_edits
-from tests.score.cases import among, dna, evaluated, junction_counts, make_truth, scored, truth_of
-from tests.score.places import match_errors
-from tests.score.planted import first_allele, second_allele
+from tests.evaluate.awkward import SHARES, AwkwardDiploid, cut_anywhere, with_small_edits
+from tests.evaluate.cases import (
+    among,
+    dna,
+    evaluated,
+    junction_counts,
+    make_truth,
+    scored,
+    truth_of,
+)
+from tests.evaluate.places import match_errors
+from tests.evaluate.planted import first_allele, second_allele
 
 WHOLE = 10**9
 PERFECT = {"structural_errors": 0, "substitution_errors": 0, "copy_excess_columns": 0}

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.align.repetitive import check_memory
-from tests.score.cases import dna, make_truth, scored
+from tests.evaluate.cases import dna, make_truth, scored
 
 
 @pytest.mark.kernels

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from assemblathon.align.haplotypes.collinear import align_in_order, longest_rising
-from tests.score.cases import dna, junction_counts, make_truth, packed, scored
-from tests.score.planted import other_base, reverse_complement
+from tests.evaluate.cases import dna, junction_counts, make_truth, packed, scored
+from tests.evaluate.planted import other_base, reverse_complement
 
 LEFT, MIDDLE, RIGHT = (dna(seed, 30_000) for seed in (1, 2, 3))
 STRANDS = pytest.mark.parametrize("strand", [bytes, reverse_complement])

@@ -9,8 +9,8 @@ from assemblathon.align import gapped
 from assemblathon.align.gapped import GAP_EXTEND, GAP_OPEN, MATCH, MISMATCH
 from assemblathon.align.rules import SMALL_INDEL
 from assemblathon.support.jit import lean_kernel
-from tests.score.awkward import Features, with_small_edits
-from tests.score.cases import dna, make_truth, packed, scored
+from tests.evaluate.awkward import Features, with_small_edits
+from tests.evaluate.cases import dna, make_truth, packed, scored
 
 pytestmark = pytest.mark.kernels
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.score.awkward import mutated
-from tests.score.cases import dna, junction_counts, make_truth, scored
-from tests.score.planted import other_base, reverse_complement
+from tests.evaluate.awkward import mutated
+from tests.evaluate.cases import dna, junction_counts, make_truth, scored
+from tests.evaluate.planted import other_base, reverse_complement
 
 pytestmark = pytest.mark.kernels
 

@@ -10,7 +10,7 @@ from assemblathon.assemble.graph.unipaths import unipath_graph
 from assemblathon.assemble.reads import Reads, store_reads
 from assemblathon.assemble.strands import from_bases
 from assemblathon.assemble.workspace import Workspace
-from assemblathon.benchmark.libraries import Library, write_libraries
+from assemblathon.reads.libraries import Library, write_libraries
 from assemblathon.sequence.codes import TWO_BIT, encode, letters
 from assemblathon.sequence.reader import read_sequences
 

@@ -18,7 +18,7 @@ from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import group_sums
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
 
 _PILLAR = 20_000  # a thread rarely stays this long on a wrong diagonal of a satellite
 _WIDEST = 10_000_000

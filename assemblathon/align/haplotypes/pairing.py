@@ -5,13 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from assemblathon.align.blocks import HaplotypeBlocks
-from assemblathon.align.genome import HAP1, HAP2, Genome
 from assemblathon.align.haplotypes.bubbles import align_bubbles
 from assemblathon.align.haplotypes.detours import without_detours
 from assemblathon.align.haplotypes.flanks import SHORTEST, match_flanks
 from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
-from assemblathon.align.moved import SHORTEST_ELEMENT, moved_lengths
 from assemblathon.align.rules import LONG_SKIP
 from assemblathon.align.seeds.index import build_index
 from assemblathon.align.threading.threads import thread_records
@@ -19,6 +16,9 @@ from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import group_sums, lowest
 from assemblathon.sequence.sequences import MARGIN
 from assemblathon.support.progress import stage
+from assemblathon.truth.blocks import HaplotypeBlocks
+from assemblathon.truth.genome import HAP1, HAP2, Genome
+from assemblathon.truth.moved import SHORTEST_ELEMENT, moved_lengths
 
 _RECENT_CHAINS = 8
 _FLANK_ROUNDS = 4

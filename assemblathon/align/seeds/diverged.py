@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from assemblathon.align.genome import HAP2, Genome
 from assemblathon.align.rules import SOLID
 from assemblathon.align.tables import SEED
 from assemblathon.sequence.codes import Bases, Ints, letters, signed_stretch
@@ -13,7 +12,8 @@ from assemblathon.sequence.intervals import cut, lowest, uncovered
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all, spans
+from assemblathon.support.workers import run_all, spans
+from assemblathon.truth.genome import HAP2, Genome
 
 _MIN_STRETCH = 200
 _CHUNK = 100_000

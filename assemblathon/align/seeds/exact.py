@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from assemblathon.align.genome import Target, tile_of
-from assemblathon.align.homology import column_of
 from assemblathon.align.seeds.index import STRIDE, SURE_MATCH, Index, entry_position
 from assemblathon.align.seeds.lookup import ENDS, EQUAL_COPIES, FIRSTS, KEYS, RARE, look_up
+from assemblathon.align.skips import column_of
 from assemblathon.align.tables import Record, Seeds
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, tile_of
 
 
 @helper

@@ -9,7 +9,7 @@ from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.kmers import pack_other_strand, reverse_kmer
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all, spans
+from assemblathon.support.workers import run_all, spans
 
 K = 20
 STRIDE = 16

@@ -4,7 +4,6 @@ The index holds every STRIDE-th k-mer, so of a *window* of STRIDE consecutive k-
 for each exact copy. A window's hits therefore count its copies, and a window with few is *rare*.
 """
 
-from assemblathon.align.genome import Target
 from assemblathon.align.seeds.index import (
     STRIDE,
     Index,
@@ -19,6 +18,7 @@ from assemblathon.align.tables import MAX_SEEDS, Record, Seeds
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 RARE = 32
 """The most hits of a rare window: both haplotypes' copies in a small gene family."""

@@ -2,12 +2,12 @@
 
 import math
 
-from assemblathon.align.genome import Target, strand_range
 from assemblathon.align.rules import BESIDE, LONG_SKIP, SHORT_STEP_BACK, SOLID
 from assemblathon.align.tables import Record
 from assemblathon.sequence.codes import TWO_BIT, Ints, N
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper, signed
+from assemblathon.truth.genome import Target, strand_range
 
 _WORD_MASK = (1 << 2 * SOLID) - 1
 _WINDOWS = (48, 1024)  # called bases of the record: try near at hand first

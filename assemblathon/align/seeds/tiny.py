@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from assemblathon.align.genome import Genome
 from assemblathon.align.rules import SOLID
 from assemblathon.align.seeds.index import SURE_MATCH
 from assemblathon.align.tables import SEED
@@ -11,7 +10,8 @@ from assemblathon.sequence.sequences import MARGIN, Sequences
 from assemblathon.sequence.words import match_run, word_at
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
+from assemblathon.truth.genome import Genome
 
 _COPIES = 8  # the most places kept for one strand of one record
 _LONG_PREFIX = 16

@@ -1,13 +1,13 @@
 """Cover a record with alignments: anchor at a rare window, grow, and anchor again at the end."""
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import is_indel, skip
 from assemblathon.align.seeds.index import Index, K
 from assemblathon.align.seeds.lookup import NOWHERE, find_seeds, next_windows, take_longest
+from assemblathon.align.skips import is_indel, skip
 from assemblathon.align.tables import Record, Scratch, Seeds
 from assemblathon.align.threading.growth import freely, grow, is_full
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _OVERLAP = 256
 """How far an alignment grows back over the last. In a satellite it could go all the way, and the

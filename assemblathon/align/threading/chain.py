@@ -6,13 +6,13 @@ they are kept in a short list of *sources*.
 """
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target, strand_range
-from assemblathon.align.homology import direct_skip, size_cost
+from assemblathon.align.skips import direct_skip, size_cost
 from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, SWITCH, Record, Row, Rows
 from assemblathon.align.threading.costs import end_cost, is_scaffold_gap, junction_cost, link_cost
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, strand_range
 
 _SOURCES = 32  # more alignments than that seldom overlap
 _SHORTEST = 6  # a shorter match says nothing of where a junction lies

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.align.genome import Genome
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import contained, lowest, sorted_distinct
 from assemblathon.support.jit import helper, lean_kernel
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
+from assemblathon.truth.genome import Genome
 
 _UNPLACED = -1
 

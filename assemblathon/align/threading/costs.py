@@ -1,12 +1,12 @@
 """What each link between two runs costs. `align/rules.py` has the prices."""
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import direct_skip, distance, is_indel, size_cost, skip
+from assemblathon.align.skips import direct_skip, distance, is_indel, size_cost, skip
 from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, SWITCH, Record, Row, Rows
 from assemblathon.sequence.codes import N
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _FAR = 10_000  # a few units of a satellite; beyond that, a skip is as unlikely as a join
 

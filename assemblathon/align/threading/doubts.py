@@ -8,7 +8,6 @@ many, and the rarest windows lead to the right copy soonest.
 from typing import NamedTuple
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
 from assemblathon.align.seeds.index import SURE_MATCH, Index
 from assemblathon.align.seeds.lookup import EQUAL_COPIES, find_seeds, look_up, take_longest
 from assemblathon.align.tables import JUNCTION, SWITCH, UNCALLED, Record, Rows, Scratch
@@ -16,6 +15,7 @@ from assemblathon.align.threading.costs import cost_before
 from assemblathon.align.threading.growth import Manner, grow
 from assemblathon.align.threading.walk import ANY_BRIDGE, NO_BRIDGE
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _GROUP = 16  # doubts; those of a group share one budget, since one rival mends them all
 _GROUP_HITS, _RIVALS = 64, 4

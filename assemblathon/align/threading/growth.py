@@ -8,13 +8,13 @@ falls behind that, merges with it, or has long gained nothing on it.
 from typing import NamedTuple
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import column_of
+from assemblathon.align.skips import column_of
 from assemblathon.align.tables import JUNCTION, RESERVE, Growth, Record, Rows
 from assemblathon.align.threading.costs import cost_before, link_cost, runs_before
 from assemblathon.align.threading.rough import append_run, cross_rough
 from assemblathon.align.threading.walk import ANY_BRIDGE, NO_BRIDGE, walk
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 
 class Manner(NamedTuple):

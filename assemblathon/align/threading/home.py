@@ -7,8 +7,7 @@ it is long and nearly exact there, or is an inversion in place.
 """
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import is_indel, skip
+from assemblathon.align.skips import is_indel, skip
 from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, Record, Row, Rows
 from assemblathon.align.threading.chain import heap_sort
 from assemblathon.align.threading.costs import is_scaffold_gap
@@ -16,6 +15,7 @@ from assemblathon.align.threading.smoothing import close_up, drop
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _LOOK_BACK = 256  # pieces; an insertion of 100 kb holds about a hundred mobile elements
 _LONGEST_UNIT = 16  # of a microsatellite, which is too short to place a window of the index

@@ -1,15 +1,15 @@
 """Read what a thread leaves unaligned at its home: between its flanks, or beside one of them."""
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import is_indel, locate, skip
 from assemblathon.align.seeds.index import SURE_MATCH, Index
 from assemblathon.align.seeds.nearby import nearby_seed
+from assemblathon.align.skips import is_indel, locate, skip
 from assemblathon.align.tables import JUNCTION, Record, Rows, Scratch
 from assemblathon.align.threading.anchors import cover
 from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.align.threading.growth import freely, grow, is_full
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _PAST_JOIN = 7000  # bases; a join's other side may be only a copy of a repeat, as long as an L1
 _OVERLAP = 64  # bases of a flank that growth may take over

@@ -1,8 +1,6 @@
 """Write a record's thread, and every other that costs no more. `ties.py` chooses among them."""
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
-from assemblathon.align.homology import column_of
 from assemblathon.align.seeds.index import SURE_MATCH, Index, K
 from assemblathon.align.seeds.lookup import (
     EQUAL_COPIES,
@@ -11,6 +9,7 @@ from assemblathon.align.seeds.lookup import (
     next_windows,
     take_longest,
 )
+from assemblathon.align.skips import column_of
 from assemblathon.align.tables import JUNCTION, NO_ROOM, Record, Row, Rows, Scratch, Seeds
 from assemblathon.align.threading.costs import price
 from assemblathon.align.threading.growth import ENDLESS, Manner, grow
@@ -18,6 +17,7 @@ from assemblathon.align.threading.segments import write_segments
 from assemblathon.align.threading.walk import ANY_BRIDGE
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _LONG = 500  # bases; the ends of a shorter record lie within the bridges that `ties.py` tries
 _LIKELY = 64  # bases; a seed that is shorter than this, and than the thread's own, is not tried

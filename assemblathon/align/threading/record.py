@@ -7,7 +7,6 @@
 """
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
 from assemblathon.align.seeds.exact import place_exactly
 from assemblathon.align.seeds.index import Index
 from assemblathon.align.seeds.lookup import (
@@ -26,6 +25,7 @@ from assemblathon.align.threading.rough import fill_between
 from assemblathon.align.threading.smoothing import drop_unlike, trim
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel
+from assemblathon.truth.genome import Target
 
 _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
 _OF_COST, _OF_UNALIGNED = 20_000, 50

@@ -1,9 +1,8 @@
 """The bounded slow path: cross a patch of edits too dense for the walk, with the gapped aligner."""
 
 from assemblathon.align import gapped
-from assemblathon.align.genome import Target, strand_range
-from assemblathon.align.homology import locate
 from assemblathon.align.rules import FREE_STRETCH
+from assemblathon.align.skips import locate
 from assemblathon.align.tables import (
     INDEL,
     JUNCTION,
@@ -17,6 +16,7 @@ from assemblathon.align.tables import (
 from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.sequence.words import base_at, match_run, word_at
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, strand_range
 
 _X_DROP = 64  # lets an indel of 28 bases through, and not a gap of 25 Ns
 _CLEAN = 16  # after this many matching bases in a row, the walk takes over again

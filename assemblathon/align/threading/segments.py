@@ -1,14 +1,14 @@
 """Write a thread as gapless segments, and settle what each junction is on the way."""
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target, strand_range
-from assemblathon.align.homology import direct_skip, is_indel, locate, skip
+from assemblathon.align.skips import direct_skip, is_indel, locate, skip
 from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, UNCALLED, Record, Rows
 from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.align.threading.home import fits_closely
 from assemblathon.sequence.codes import GAP_NS, Bases, N
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, strand_range
 
 _WORD = 12  # bases; chance repeats one in a thousand bases once in several thousand times
 _TAIL_PERCENT = 75  # a tail has no second flank to be measured with, so it gets some slack

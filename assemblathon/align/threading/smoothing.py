@@ -5,7 +5,6 @@ what stands: a stretch under 80% identity is one replacement, and a block ends o
 """
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target
 from assemblathon.align.tables import (
     DROPPED,
     INDEL,
@@ -18,6 +17,7 @@ from assemblathon.align.tables import (
 )
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target
 
 _FLANK = 64
 """Identity is measured between matches this long. Uncorrected long reads have almost none, so their

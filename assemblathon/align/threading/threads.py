@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assemblathon.align.genome import Genome, Target
 from assemblathon.align.seeds.diverged import diverged_seeds
 from assemblathon.align.seeds.index import Index
 from assemblathon.align.seeds.tiny import tiny_seeds
@@ -16,7 +15,8 @@ from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
+from assemblathon.truth.genome import Genome, Target
 
 _BATCH_BASES = 1 << 20
 _BASES_PER_RUN = 32  # room for 3% of edits at first; only the rows that are used take memory

@@ -6,14 +6,14 @@ length differs between the haplotypes, fits either haplotype's units, which are 
 
 import numpy as np
 
-from assemblathon.align.genome import Genome, Target, first_bridge
-from assemblathon.align.homology import column_of
+from assemblathon.align.skips import column_of
 from assemblathon.align.tables import SEGMENT, Rows
 from assemblathon.align.threading.copies import Runs, choose_options
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import lean_kernel
+from assemblathon.truth.genome import Genome, Target, first_bridge
 
 _HASHED = 100_000  # bases; two records of one length that begin alike for so long are as one
 

@@ -12,8 +12,7 @@ A front may be entered from `lo` on, matches up to `hi`, and takes over from its
 """
 
 from assemblathon.align import rules
-from assemblathon.align.genome import Target, first_bridge, strand_range
-from assemblathon.align.homology import locate, size_cost
+from assemblathon.align.skips import locate, size_cost
 from assemblathon.align.tables import (
     BEAM,
     INDEL,
@@ -28,6 +27,7 @@ from assemblathon.align.tables import (
 from assemblathon.sequence.codes import GAP_NS, SEPARATOR, Bases, Ints, N
 from assemblathon.sequence.words import base_at, match_run, word_at
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, first_bridge, strand_range
 
 ANY_BRIDGE, NO_BRIDGE = -(1 << 62), 1 << 62
 """Ranks that lie before every bridge, and after every one."""

@@ -20,7 +20,7 @@ from assemblathon.sequence.kmers import Keys, reverse_kmer, roll
 from assemblathon.support.jit import lean_kernel, signed
 from assemblathon.support.machine import home_slot, mix
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map, spans
+from assemblathon.support.workers import ordered_map, spans
 
 Counts = NDArray[np.uint32]
 
@@ -179,7 +179,7 @@ def count_kmers(store: ReadStore, k: int, memory: int) -> KmerCounts:
         label = f" (pass {number} of {len(passes)})" if len(passes) > 1 else ""
         count = partial(_count_bucket, *_gather(store, k, buckets, range(*span), label), k)
         with stage(f"Counting k-mers{label}", span[1] - span[0]) as progress:
-            for part in ordered_map(count, range(span[1] - span[0]), store.threads, ahead=64):
+            for part in ordered_map(count, range(span[1] - span[0]), store.workers, ahead=64):
                 histogram[: len(part.histogram)] += part.histogram
                 parts.append(
                     (part.kmers[part.counts >= threshold], part.counts[part.counts >= threshold])

@@ -156,7 +156,7 @@ def follow_guide(
     rated = qualities(scaffolds, pile, placer.strands.text)
     contigs = [scaffolds.bases[span] for span in spans]
     del pile
-    hits = align_contigs(contigs, guide, store.threads)
+    hits = align_contigs(contigs, guide, store.workers)
     if "scaffold" not in skipped:
         layout = join_by_homology(layout, hits, guide, Links(placer.strands, strays, modes, store))
     made = replace(made, layout=sorted(layout, key=written_length, reverse=True), contigs=contigs)

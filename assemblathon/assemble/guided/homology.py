@@ -10,7 +10,7 @@ from assemblathon.assemble.layout import Layout, Scaffold, turned
 from assemblathon.sequence.codes import Bases, letters
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 HOMOLOGY = "align_genus"
 """The AGP's word for the evidence of such a join."""
@@ -37,7 +37,7 @@ class Hit(NamedTuple):
     cigar: list[list[int]]
 
 
-def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[list[Hit]]:
+def align_contigs(contigs: list[Bases], guide: Sequences, workers: int) -> list[list[Hit]]:
     """Each contig's best alignments, in its order."""
     import mappy
 
@@ -54,7 +54,7 @@ def align_contigs(contigs: list[Bases], guide: Sequences, threads: int) -> list[
                 if h.is_primary
             )
 
-        return list(ordered_map(work, range(len(contigs)), threads, ahead=len(contigs)))
+        return list(ordered_map(work, range(len(contigs)), workers, ahead=len(contigs)))
 
 
 def rearrangement_rate(hits: list[list[Hit]]) -> float:

@@ -14,7 +14,7 @@ from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.intervals import merged
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 BEYOND = 40
 """A track that goes on so far past a place shows that the sample follows the guide there."""
@@ -72,7 +72,7 @@ def assemble_tracks(blocks: Blocks, mapped: MappedReads, store: ReadStore) -> Tr
         for found in ordered_map(
             lambda each: assemble_superblock(each, blocks, mapped, length),
             superblocks,
-            store.threads,
+            store.workers,
         ):
             bridges += found
             progress.advance()

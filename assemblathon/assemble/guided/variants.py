@@ -12,9 +12,9 @@ from assemblathon.assemble.guided.masking import MASKINGS
 from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import TWO_BIT, Bases, N, letters, reverse_complement
 from assemblathon.sequence.intervals import ranges
-from assemblathon.sequence.reader import distinct
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.release import RELEASE
+from assemblathon.support.text import distinct
 
 _PASS = MASKINGS["standard"].quality
 _FORBIDDEN = re.compile(r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[#*=]")

@@ -12,7 +12,7 @@ from assemblathon.assemble.proximity.refine import refine, without_doubtful
 from assemblathon.assemble.proximity.rows import Row, find_edges
 from assemblathon.assemble.proximity.seed import linear_paths, orient
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
 
 _LEAST_MASS = 300  # visible bases
 _ROUNDS = 4
@@ -29,7 +29,7 @@ def along_rows(contacts: Contacts, rows: list[Row]) -> Contacts:
     return contacts.moved(goals, nodes[order] & 1 == 1, np.r_[0, ends[last][:-1]], ends[last])
 
 
-def arrange(contacts: Contacts, model: Model, threads: int) -> tuple[list[Row], Evidence, Model]:
+def arrange(contacts: Contacts, model: Model, workers: int) -> tuple[list[Row], Evidence, Model]:
     """Rows of all the records of `contacts`, and the evidence and model that they end with."""
     usable, rows = contacts.masses() >= _LEAST_MASS, list[Row]()
     aside = [Row.of([2 * piece]) for piece in np.flatnonzero(~usable).tolist()]
@@ -38,7 +38,7 @@ def arrange(contacts: Contacts, model: Model, threads: int) -> tuple[list[Row], 
         return aside, evidence, model
 
     def refined(rows: list[Row], settled: set[bytes]) -> list[Row]:
-        parts = run_all(partial(refine, evidence, settled=settled), rows, threads)
+        parts = run_all(partial(refine, evidence, settled=settled), rows, workers)
         return [row for some in parts for row in some]
 
     with stage("Joining by proximity", _ROUNDS) as progress:
@@ -54,5 +54,5 @@ def arrange(contacts: Contacts, model: Model, threads: int) -> tuple[list[Row], 
             model = fit_model(along_rows(contacts, rows + aside)) or model
             evidence = gather_evidence(contacts, model)
     with stage("Checking short pieces"):
-        parts = run_all(partial(without_doubtful, evidence), rows, threads)
+        parts = run_all(partial(without_doubtful, evidence), rows, workers)
     return [row for some in parts for row in some] + aside, evidence, model

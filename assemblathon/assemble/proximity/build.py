@@ -115,7 +115,7 @@ def link_by_proximity(
         rows = [Row.of([2 * piece]) for piece in range(len(pieces.starts))]
         evidence = gather_evidence(pieces, model)
     else:
-        rows, evidence, model = arrange(pieces, model, store.threads)
+        rows, evidence, model = arrange(pieces, model, store.workers)
     lengths = pieces.lengths
     rows.sort(key=lambda row: -int(lengths[row.nodes >> 1].sum() + row.gaps[:-1].sum()))
     homes = contacts.owners(pieces.starts)

@@ -21,7 +21,7 @@ from assemblathon.sequence.intervals import sorted_distinct
 from assemblathon.sequence.sequences import MARGIN, Sequences
 from assemblathon.support.jit import lean_kernel, signed
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 _OVERHANG = 4
 _SAMPLE = 4_000_000
@@ -116,7 +116,7 @@ def _place(mapper: Mapper, reads: Reads) -> tuple[Ints, Ints]:
     return np.where(close, rows[:, START], UNPLACED), np.minimum(clips, size - clips)
 
 
-def _copied(mapper: Mapper, bins: int, threads: int) -> Floats:
+def _copied(mapper: Mapper, bins: int, workers: int) -> Floats:
     """Tile the assembly with reads of its own, and see which of them fit two places."""
 
     def work(first: int) -> Flags:
@@ -128,7 +128,7 @@ def _copied(mapper: Mapper, bins: int, threads: int) -> Floats:
 
     count, copied = len(mapper.strands.text) // 2 // _TILE, np.zeros(bins)
     with stage("Finding close repeats"):
-        flags = np.concatenate([[], *ordered_map(work, range(0, count, _TILES), threads)])
+        flags = np.concatenate([[], *ordered_map(work, range(0, count, _TILES), workers)])
     copied[: count * _TILE // BIN] = np.repeat(flags, _TILE // BIN)
     return copied
 
@@ -141,7 +141,7 @@ def _shotgun_depths(mapper: Mapper, store: ReadStore, bins: int) -> Floats | Non
         return None
     batches, depths = batches[:: max(1, int(depth / _SHOTGUN_DEPTH))], np.zeros(bins)
     with stage("Measuring shotgun depth", len(batches)) as progress:
-        for starts in ordered_map(lambda b: mapper.origins(store.load(b)), batches, store.threads):
+        for starts in ordered_map(lambda b: mapper.origins(store.load(b)), batches, store.workers):
             np.add.at(depths, _forward(starts[starts != UNPLACED], size) // BIN, 1.0)
             progress.advance()
     return depths
@@ -180,5 +180,5 @@ def place_pairs(scaffolds: Sequences, store: ReadStore, shotgun: ReadStore) -> P
         sites, enzymes = np.zeros(len(depths)), np.any(list(overhangs.values()), axis=0)
         _count_sites(strands.text[: len(scaffolds.bases)], enzymes, sites)
         ratios = relative_depths(depths, sites)
-    copied = _copied(mapper, len(depths), store.threads)
+    copied = _copied(mapper, len(depths), store.workers)
     return Placed(contacts, np.sort(np.concatenate(clips)), duplicates, ratios, copied)

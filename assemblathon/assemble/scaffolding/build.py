@@ -152,7 +152,7 @@ def _close(
     if not sites:
         return layout
     pools = gather_pools(store, placements, modes, frame, windows(sites))
-    closed = closer.close_gaps(layout, sites, pools, store.threads)
+    closed = closer.close_gaps(layout, sites, pools, store.workers)
     return second_chance(closer, layout, closed, sites, pools) if dead_ends else closed
 
 

@@ -13,7 +13,7 @@ from assemblathon.assemble.scaffolding.resolve import best_walk
 from assemblathon.assemble.strands import UNKNOWN, Strands, as_codes, other_strand
 from assemblathon.sequence.codes import Bases
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 REACH = 400
 """How far past a dead end the reads are pooled."""
@@ -136,7 +136,7 @@ class Closer:
         parts += [*self.new_part(patch.right), right.trimmed(head=patch.right_trim)]
         return True
 
-    def close_gaps(self, layout: Layout, sites: list[Site], pools: Pools, threads: int) -> Layout:
+    def close_gaps(self, layout: Layout, sites: list[Site], pools: Pools, workers: int) -> Layout:
         gaps = [n for n, s in enumerate(sites) if s.part >= 0 and layout[s.scaffold][s.part].sd]
 
         def work(number: int) -> tuple[Patch, list[int]]:
@@ -144,7 +144,7 @@ class Closer:
             left, right = layout[site.scaffold][site.part : site.part + 2]
             return self._close(left, right, site, pools[number])
 
-        closed, results = [], ordered_map(work, gaps, threads)
+        closed, results = [], ordered_map(work, gaps, workers)
         with stage("Closing gaps", len(gaps)) as progress:
             for scaffold in layout:
                 parts = scaffold[:1]

@@ -12,7 +12,7 @@ from assemblathon.assemble.mapping import UNPLACED, build_mapper
 from assemblathon.assemble.reads import Batch, ReadStore
 from assemblathon.assemble.strands import Strands
 from assemblathon.assemble.workspace import Arrays, Workspace, load_arrays, save_arrays
-from assemblathon.benchmark.libraries import Library
+from assemblathon.reads.libraries import Library
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import sorted_distinct
 from assemblathon.sequence.kmers import Keys

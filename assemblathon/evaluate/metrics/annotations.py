@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from assemblathon.align.genome import Genome
-from assemblathon.benchmark.features import Features
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import contained, expand, group_sums, lowest, union_length
 from assemblathon.support.jit import lean_kernel
+from assemblathon.truth.features import Features
+from assemblathon.truth.genome import Genome
 
 _PERFECT = ("transcript", "cds", "utr", "conserved", "repeat")
 _GENIC_PERCENT = 95

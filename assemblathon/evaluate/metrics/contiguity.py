@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from assemblathon.align.genome import CONTAMINATION
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import covered, lowest, union_length
 from assemblathon.support.jit import lean_kernel
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
+from assemblathon.truth.genome import CONTAMINATION
 
 _SEARCH_STEP = 1.01
 _CURVE_POINTS_PER_DECADE = 12
@@ -131,10 +131,10 @@ class Contiguity:
                 return low
         return 0
 
-    def curve(self, threads: int) -> tuple[Ints, list[float]]:
+    def curve(self, workers: int) -> tuple[Ints, list[float]]:
         """Separations, evenly spaced on a log scale, and the share at each."""
         grid = self._separations(10 ** (1 / _CURVE_POINTS_PER_DECADE))
-        return grid, run_all(self.share, grid.tolist(), threads)
+        return grid, run_all(self.share, grid.tolist(), workers)
 
 
 def _excess(ascending: Ints, separations: Ints) -> Ints:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from assemblathon.align.genome import CONTAMINATION, HAP1, HAP2
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.evaluate.paths import Paths
@@ -10,6 +9,7 @@ from assemblathon.evaluate.sites import Sites
 from assemblathon.sequence.codes import Flags, Ints, N
 from assemblathon.sequence.intervals import covered, group_sums, lowest, sorted_distinct, uncovered
 from assemblathon.sequence.runs import gaps
+from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2
 
 _LONG_RUN = 1000
 

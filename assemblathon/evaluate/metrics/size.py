@@ -28,12 +28,12 @@ class Pieces:
     """The count of each base code."""
 
 
-def measure_pieces(assembly: Sequences, threads: int) -> Pieces:
+def measure_pieces(assembly: Sequences, workers: int) -> Pieces:
     starts, ends = uncovered(assembly.starts, assembly.ends, *gaps(assembly.bases))
     records = assembly.record_at(starts)
     breaks = (starts[1:] - ends[:-1])[np.diff(records) == 0]
     return Pieces(
-        assembly.lengths, ends - starts, records, breaks, composition(assembly.bases, threads)
+        assembly.lengths, ends - starts, records, breaks, composition(assembly.bases, workers)
     )
 
 

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator
 
-from assemblathon.leaderboard.detail import Ruler
+from assemblathon.evaluate.detail.stored import Ruler
 from assemblathon.report.figures.sheet import (
     MARGIN,
     WIDTH,
-    Row,
+    FigureRow,
     Sheet,
     mark,
     name_sequences,
@@ -75,7 +75,7 @@ def _stacks(layers: Sequence[np.ndarray], colours: np.ndarray) -> np.ndarray:
     return np.vstack([np.ones_like(pixels[:4]), pixels])
 
 
-def coverage(sheet: Sheet, rows: Sequence[Row]) -> None:
+def coverage(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     rows = sorted(rows, key=lambda row: -np.sum(row.detail.coverage))
     first, step = rows[0].detail, row_height(len(rows))
     tracks = {label: first.tracks[key] for key, label in _TRACKS.items() if key in first.tracks}
@@ -119,20 +119,20 @@ def coverage(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.legend(handles, min(left, 1.4))
 
 
-def _places(row: Row, classes: Sequence[str], errors: dict) -> np.ndarray:
+def _places(row: FigureRow, classes: Sequence[str], errors: dict) -> np.ndarray:
     """Distinct places on the dot plot, at a resolution past which marks would only overlap."""
     points = np.vstack([np.zeros((0, 2)), *(errors[c] for c in classes if c in errors)])
     grain = max(1, row.detail.truth.length // 800)
     return np.unique(points // grain, axis=0) * grain + grain / 2
 
 
-def _by_class(row: Row) -> dict:
-    errors = row.entrant.errors()
+def _by_class(row: FigureRow) -> dict:
+    errors = row.entry.errors()
     groups = [] if errors is None else errors.groupby("class")
     return {name: group[["x", "y"]].to_numpy() for name, group in groups}
 
 
-def positions(sheet: Sheet, rows: Sequence[Row]) -> None:
+def positions(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     step = max(0.28, row_height(len(rows)))
     (axes,) = sheet.strips(rows, [""], 0.55, step)
     axes.tick_params(top=False, labeltop=False)
@@ -161,7 +161,7 @@ def positions(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.legend([mark(*kind[:3]) for kind in kinds], axes.get_position().x0 * WIDTH)
 
 
-def dotplot(sheet: Sheet, rows: Sequence[Row]) -> None:
+def dotplot(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     columns = min(6, math.ceil(math.sqrt(len(rows))))
     panels = sheet.panels([row.label for row in rows], columns, 0.6 if columns == 1 else 0.85, 0.25)
     height, switched = max(row.detail.records.length for row in rows), False

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 from assemblathon.leaderboard.correlation import LEAST_ENTRIES
 from assemblathon.leaderboard.sources import Source
-from assemblathon.leaderboard.standings import Placed, place
+from assemblathon.leaderboard.standings import RankedEntry, place
 from assemblathon.report.figures import along, correlations, errors, lengths, ranks
-from assemblathon.report.figures.sheet import Row, Sheet, shortened
+from assemblathon.report.figures.sheet import FigureRow, Sheet, shortened
 from assemblathon.report.figures.style import house_style
-from assemblathon.sequence.reader import distinct
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
+from assemblathon.support.text import distinct
 
 MAX_ROWS = 60
 _TOO_FEW = f"there are no coefficients, as they need {LEAST_ENTRIES} entries or more"
@@ -27,21 +27,21 @@ FORMATS: dict[str, dict[str, None]] = {
 }
 
 
-def _has_detail(row: Row) -> bool:
-    return row.entrant.detail is not None
+def _has_detail(row: FigureRow) -> bool:
+    return row.entry.detail is not None
 
 
-def _has_bounds(key: str) -> Callable[[Row], bool]:
+def _has_bounds(key: str) -> Callable[[FigureRow], bool]:
     return lambda row: _has_detail(row) and key in row.detail.bounds
 
 
 @dataclass(frozen=True)
-class Kind:
+class FigureKind:
     title: str
     caption: str
-    draw: Callable[[Sheet, Sequence[Row]], None]
+    draw: Callable[[Sheet, Sequence[FigureRow]], None]
     needs: str = _DETAIL
-    takes: Callable[[Row], bool] = _has_detail
+    takes: Callable[[FigureRow], bool] = _has_detail
     pooled: bool = False
     """Whether entries are only points in it, so that it takes any number of them."""
 
@@ -51,7 +51,7 @@ class Kind:
 
 
 CATALOGUE = {
-    "ranks": Kind(
+    "ranks": FigureKind(
         "Ranks by category",
         "Each entry's value in each category. The darker the cell, the better the rank; the "
         "lowest rank sum wins.",
@@ -59,7 +59,7 @@ CATALOGUE = {
         "a ranked value",
         lambda row: bool(row.standing.ranks),
     ),
-    "uncertainty": Kind(
+    "uncertainty": FigureKind(
         "How sure are the ranks?",
         "Left: the range of each rank when the seeds are drawn again with replacement. Right: the "
         "share of seeds on which one assembler has a lower rank sum than another; blue is over "
@@ -68,14 +68,14 @@ CATALOGUE = {
         "a competition of two seeds or more",
         lambda row: bool(row.standing.spread and row.standing.spread.rank_interval),
     ),
-    "coverage": Kind(
+    "coverage": FigureKind(
         "Coverage along haplotype 1",
         "The height of each colour is the share of a stretch that lies in scaffold paths of that "
         "length; in a diploid entry, each copy fills half. Grey tracks show the density of "
         "annotations, each on its own scale.",
         along.coverage,
     ),
-    "n50": Kind(
+    "n50": FigureKind(
         "The N50 family",
         "Contigs and scaffolds are what an assembly claims. Paths are the parts of them that are "
         "right, so a path far short of its contig or scaffold means errors.",
@@ -83,30 +83,30 @@ CATALOGUE = {
         "an NG50 or CC50 above 0",
         lambda row: any(row.standing.values.get(key) for key in lengths.FAMILY),
     ),
-    "ngx": Kind(
+    "ngx": FigureKind(
         "NGx curves",
         "Pieces of at least this length add up to x% of the genome.",
         lengths.ngx,
     ),
-    "contiguity": Kind(
+    "contiguity": FigureKind(
         "Correct contiguity",
         "The share of pairs of positions that one record holds, in the right order. The dot is "
         "CC50, the greatest separation at which half of them are.",
         lengths.contiguity,
     ),
-    "errors": Kind(
+    "errors": FigureKind(
         "Structural errors by class",
         "Adjacencies of the assembly that neither haplotype has.",
         errors.classes,
         "the counts of each class of error",
         lambda row: row.standing.values.get("insertions") is not None,
     ),
-    "positions": Kind(
+    "positions": FigureKind(
         "Where the errors lie",
         "Each error at its place on the truth. A column of marks is a place that is hard for all.",
         along.positions,
     ),
-    "phasing": Kind(
+    "phasing": FigureKind(
         "Haplotype switches",
         "A switch is a change of haplotype between neighbouring SNPs of a record. The Hamming "
         "error rate is the share of SNPs that are not of their record's main haplotype.",
@@ -114,26 +114,26 @@ CATALOGUE = {
         "scores against two haplotypes",
         lambda row: row.standing.values.get("switch_errors") is not None,
     ),
-    "indels": Kind(
+    "indels": FigureKind(
         "Indel sizes",
         "Deletions and insertions that neither haplotype has, counted by size.",
         errors.indels,
     ),
-    "substitutions": Kind(
+    "substitutions": FigureKind(
         "Substitution errors per correct bit",
         "The lower bound counts only long blocks of high identity; the upper, every valid column.",
         errors.substitutions,
         f"{_DETAIL}, with some valid columns",
         _has_bounds("substitutions"),
     ),
-    "copy-number": Kind(
+    "copy-number": FigureKind(
         "Copy-number errors",
         "The share of columns that an assembly holds too often or lacks. The lower bound counts "
         "only runs of 1,000 columns or more.",
         errors.copy_number,
         takes=_has_bounds("copy_number"),
     ),
-    "gaps": Kind(
+    "gaps": FigureKind(
         "What the gaps hold",
         "What lies where the assembly has nothing, and where its contig paths stop; the count is "
         "at the right. Pink past the dashed line is more repeat than chance would give.",
@@ -141,13 +141,13 @@ CATALOGUE = {
         f"{_DETAIL}, and a truth with annotated repeats",
         lambda row: _has_detail(row) and bool(row.detail.gaps),
     ),
-    "dotplot": Kind(
+    "dotplot": FigureKind(
         "Dot plot",
         "Records are ordered and turned to follow the truth, so whatever leaves the diagonal is a "
         "wrong join, a gap or an extra copy.",
         along.dotplot,
     ),
-    "correlations": Kind(
+    "correlations": FigureKind(
         "Correlations between metrics",
         "Each dot is an entry, on log scales; a 0 stands at half the least other value. R² is of "
         "the logarithms and ρ is Spearman's. Blue is positive, and orange negative.",
@@ -156,7 +156,7 @@ CATALOGUE = {
         lambda row: any(value is not None for value in row.standing.values.values()),
         pooled=True,
     ),
-    "heatmap": Kind(
+    "heatmap": FigureKind(
         "Heat map of correlations",
         "R² of the logarithms below the diagonal, and Spearman's ρ above it. Blue is a positive "
         "correlation, orange a negative one.",
@@ -168,7 +168,7 @@ CATALOGUE = {
 }
 
 
-def find_kind(name: str) -> Kind:
+def find_kind(name: str) -> FigureKind:
     if name not in CATALOGUE:
         near = difflib.get_close_matches(name.lower(), CATALOGUE, n=1)
         remedy = f"did you mean {near[0]}?" if near else f"choose from {', '.join(CATALOGUE)}"
@@ -176,7 +176,7 @@ def find_kind(name: str) -> Kind:
     return CATALOGUE[name]
 
 
-def rows_of(placed: Sequence[Placed]) -> list[Row]:
+def rows_of(placed: Sequence[RankedEntry]) -> list[FigureRow]:
     """A team's name alone is the label, unless the team is there twice."""
     counts = Counter(each.standing.team for each in placed)
     names = [
@@ -184,17 +184,19 @@ def rows_of(placed: Sequence[Placed]) -> list[Row]:
         for s in (each.standing for each in placed)
     ]
     labels = distinct([shortened(name, 34) for name in names])
-    return [Row(label, p.standing, p.entrant) for label, p in zip(labels, placed, strict=True)]
+    return [FigureRow(label, p.standing, p.entry) for label, p in zip(labels, placed, strict=True)]
 
 
-def usable(kind: Kind, rows: Sequence[Row]) -> list[Row]:
+def usable(kind: FigureKind, rows: Sequence[FigureRow]) -> list[FigureRow]:
     return [row for row in (rows if kind.pooled else rows[:MAX_ROWS]) if kind.takes(row)]
 
 
-def chosen(kind: Kind, source: Source, all_entries: bool, wanted: Sequence[str]) -> list[Row]:
+def chosen(
+    kind: FigureKind, source: Source, all_entries: bool, wanted: Sequence[str]
+) -> list[FigureRow]:
     """The rows that `plot` draws."""
 
-    def named(each: Placed) -> set[str | None]:
+    def named(each: RankedEntry) -> set[str | None]:
         return {each.standing.team, each.standing.name, each.standing.id}
 
     placed = place(source, all_entries or kind.pooled)
@@ -214,7 +216,7 @@ def chosen(kind: Kind, source: Source, all_entries: bool, wanted: Sequence[str])
     return rows
 
 
-def render(kind: Kind, rows: Sequence[Row], form: str, titled: bool) -> bytes:
+def render(kind: FigureKind, rows: Sequence[FigureRow], form: str, titled: bool) -> bytes:
     image = io.BytesIO()
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from assemblathon.leaderboard.correlation import Correlation, Floats, correlation, logarithms
 from assemblathon.leaderboard.ranking import CATEGORIES
 from assemblathon.leaderboard.sources import METRICS
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, ink_on
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, FigureRow, Sheet, ink_on
 from assemblathon.report.figures.style import BLUE, BLUES, ORANGES, STRIPE, log_ticks, set_ticks
 from assemblathon.report.values import HEADINGS, brief
 
@@ -30,7 +30,7 @@ _MORE = (
 )
 
 
-def _present(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
+def _present(rows: Sequence[FigureRow], keys: Sequence[str]) -> list[str]:
     return [k for k in keys if any(row.standing.values.get(k) is not None for row in rows)]
 
 
@@ -64,7 +64,7 @@ def _scale(axis: Axis, key: str, logs: Floats, labelled: bool) -> tuple[float, f
     return low, high
 
 
-def scatter_matrix(sheet: Sheet, rows: Sequence[Row]) -> None:
+def scatter_matrix(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     keys, values = _present(rows, (*CATEGORIES, *_SIZES)), [row.standing.values for row in rows]
     left, gap = 0.75, 0.05
     step = min(2.2, (WIDTH - MARGIN - left) / len(keys))
@@ -105,7 +105,7 @@ def scatter_matrix(sheet: Sheet, rows: Sequence[Row]) -> None:
                 axes.tick_params(axis="x", labelrotation=90)
 
 
-def heat_map(sheet: Sheet, rows: Sequence[Row]) -> None:
+def heat_map(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     values = [row.standing.values for row in rows]
     keys = _present(rows, (*CATEGORIES, *_SIZES, *_MORE))
     keys = [k for k in keys if k in CATEGORIES or len({each.get(k) for each in values}) > 1]

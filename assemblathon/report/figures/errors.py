@@ -7,9 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from assemblathon.leaderboard.detail import INDEL_EDGES
+from assemblathon.evaluate.detail.stored import INDEL_EDGES
 from assemblathon.leaderboard.sources import METRICS
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, mark, row_height, swatch
+from assemblathon.report.figures.sheet import (
+    MARGIN,
+    WIDTH,
+    FigureRow,
+    Sheet,
+    mark,
+    row_height,
+    swatch,
+)
 from assemblathon.report.figures.style import (
     BLACK,
     BLUE,
@@ -65,7 +73,7 @@ def _beside(axes: Axes, x: float, row: int, text: str) -> None:
     )
 
 
-def classes(sheet: Sheet, rows: Sequence[Row]) -> None:
+def classes(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     rows = sorted(rows, key=lambda row: row.standing.values.get("structural_errors") or 0)
     table = np.array([[row.standing.values.get(key) or 0 for key in CLASSES] for row in rows])
     (axes,) = sheet.strips(rows, [""], top=0.55)
@@ -82,7 +90,7 @@ def classes(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.legend([swatch(*each) for each in CLASSES.values()], 1.4, columns=4)
 
 
-def phasing(sheet: Sheet, rows: Sequence[Row]) -> None:
+def phasing(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     rows = sorted(rows, key=lambda row: row.standing.values["switch_errors"] or 0)
     colours = {"switch_errors": PINK, "hamming_error_rate": ORANGE, "phase_block_ng50": BLUE}
     panels = sheet.strips(rows, [METRICS[key].label for key in colours], top=0.35)
@@ -95,7 +103,7 @@ def phasing(sheet: Sheet, rows: Sequence[Row]) -> None:
         axes.set(xlim=(0, 1.35 * (table.max() or 1)), xticks=[])
 
 
-def indels(sheet: Sheet, rows: Sequence[Row]) -> None:
+def indels(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     top, step = 0.5, row_height(len(rows))
     sheet.start(top + step * len(rows) + 0.15)
     left = sheet.labels([row.label for row in rows], top, step)
@@ -114,7 +122,7 @@ def indels(sheet: Sheet, rows: Sequence[Row]) -> None:
             sheet.text(middle, top - 0.1, label, ha="center", size=size - 0.5, color=MUTED)
 
 
-def _bounds(sheet: Sheet, rows: Sequence[Row], titles: dict[str, str], percent: bool) -> None:
+def _bounds(sheet: Sheet, rows: Sequence[FigureRow], titles: dict[str, str], percent: bool) -> None:
     """Intervals on one log scale, with 0 set apart at its left."""
     whole = next(iter(titles))
     rows = sorted(rows, key=lambda row: row.detail.bounds[whole][::-1])
@@ -140,7 +148,7 @@ def _bounds(sheet: Sheet, rows: Sequence[Row], titles: dict[str, str], percent: 
     sheet.legend(handles, panels[0].get_position().x0 * WIDTH)
 
 
-def substitutions(sheet: Sheet, rows: Sequence[Row]) -> None:
+def substitutions(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     titles = {
         "substitutions": "All columns",
         "homozygous": "Homozygous",
@@ -149,12 +157,12 @@ def substitutions(sheet: Sheet, rows: Sequence[Row]) -> None:
     _bounds(sheet, rows, titles, percent=False)
 
 
-def copy_number(sheet: Sheet, rows: Sequence[Row]) -> None:
+def copy_number(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     titles = {"copy_number": "All errors", "excess": "Excess or foreign", "deficiency": "Missing"}
     _bounds(sheet, rows, titles, percent=True)
 
 
-def gaps(sheet: Sheet, rows: Sequence[Row]) -> None:
+def gaps(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     titles = {
         "missing": "Bases missing from the assembly",
         "ends": "Places where a contig path stops",

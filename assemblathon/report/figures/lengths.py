@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from assemblathon.report.figures.sheet import Row, Sheet, mark
+from assemblathon.report.figures.sheet import FigureRow, Sheet, mark
 from assemblathon.report.figures.style import (
     BLACK,
     BLUE,
@@ -67,7 +67,7 @@ def _look(marker: str) -> dict[str, Any]:
     return {"markersize": 7 if marker in "*1+" else 4.5}
 
 
-def n50(sheet: Sheet, rows: Sequence[Row]) -> None:
+def n50(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     rows = sorted(rows, key=lambda row: -(row.standing.values.get("scaffold_path_ng50") or 0))
     keys = [key for key in FAMILY if any(row.standing.values.get(key) for row in rows)]
     (axes,) = sheet.strips(rows, [""], top=0.55 if len(keys) > 4 else 0.35)
@@ -86,12 +86,12 @@ def n50(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.legend(handles, 2.2, columns=4)
 
 
-def _entry_legend(sheet: Sheet, rows: Sequence[Row]) -> None:
+def _entry_legend(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     handles = [mark(row.label, c, line=s) for row, (c, s) in zip(rows, _LINES, strict=False)]
     sheet.legend(handles, 0.8, columns=3)
 
 
-def _legend_height(rows: Sequence[Row]) -> float:
+def _legend_height(rows: Sequence[FigureRow]) -> float:
     return 0.05 + 0.18 * ((len(rows) + 2) // 3)
 
 
@@ -103,12 +103,12 @@ def _outer(panels: list[Axes], columns: int, x: tuple, y: tuple) -> None:
         axes.grid()
 
 
-def _columns(rows: Sequence[Row]) -> int:
+def _columns(rows: Sequence[FigureRow]) -> int:
     return 4 if len(rows) <= 24 else 6
 
 
-def ngx(sheet: Sheet, rows: Sequence[Row]) -> None:
-    def draw(axes: Axes, row: Row, kind: str, colour: str, style: Any, width: float) -> None:
+def ngx(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
+    def draw(axes: Axes, row: FigureRow, kind: str, colour: str, style: Any, width: float) -> None:
         lengths = np.maximum([row.detail.ngx[kind][0], *row.detail.ngx[kind]], 0.01)
         axes.plot(lengths, color=colour, linestyle=style, linewidth=width, drawstyle="steps-pre")
 
@@ -135,7 +135,7 @@ def ngx(sheet: Sheet, rows: Sequence[Row]) -> None:
     sheet.x_label("x, as a percentage of the genome")
 
 
-def contiguity(sheet: Sheet, rows: Sequence[Row]) -> None:
+def contiguity(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     curves = [np.array(row.detail.contiguity or [(1, 0)], dtype=np.float64) for row in rows]
     curves = [np.vstack([curve, [curve[-1, 0], 0]]) for curve in curves]
     if len(rows) <= len(_LINES):
@@ -151,7 +151,7 @@ def contiguity(sheet: Sheet, rows: Sequence[Row]) -> None:
             axes.add_collection(LineCollection(others, colors=RULE, linewidths=0.6, zorder=1))
     for axes, row, curve, (colour, style) in zip(homes, rows, curves, lines, strict=False):
         axes.plot(*curve.T, color=colour, linestyle=style, linewidth=1.7)
-        if cc50 := row.entrant.values.get("cc50"):
+        if cc50 := row.entry.values.get("cc50"):
             axes.plot(cc50, 0.5, "o", color=colour, markersize=5, zorder=3)
     high = 1.5 * max(100, *(curve[-1, 0] for curve in curves))
     for axes in panels:

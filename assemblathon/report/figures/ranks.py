@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, Row, Sheet, row_height, text_width
+from assemblathon.report.figures.sheet import (
+    MARGIN,
+    WIDTH,
+    FigureRow,
+    Sheet,
+    row_height,
+    text_width,
+)
 from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
 from assemblathon.report.values import HEADINGS, brief
 
 
-def ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
+def ranks(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     keys, top, step = list(rows[0].standing.ranks), 0.45, row_height(len(rows))
     sheet.start(top + step * len(rows) + 0.15)
     left = sheet.labels([row.label for row in rows], top, step)
@@ -29,7 +36,7 @@ def ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
         )
 
 
-def uncertainty(sheet: Sheet, rows: Sequence[Row]) -> None:
+def uncertainty(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     count, top, step = len(rows), 0.6, row_height(len(rows))
     sheet.start(top + step * count + 0.4)
     named = count * max(text_width(row.label, 7.5) + 0.1 for row in rows) < 0.42 * WIDTH

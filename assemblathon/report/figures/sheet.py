@@ -17,28 +17,28 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.textpath import text_to_path
 
-from assemblathon.leaderboard.detail import Detail, Ruler
-from assemblathon.leaderboard.sources import Entrant
+from assemblathon.evaluate.detail.stored import Detail, Ruler
+from assemblathon.leaderboard.sources import ScoredEntry
 from assemblathon.leaderboard.standings import Standing
 from assemblathon.report.figures.style import INK, MUTED, RULE, STRIPE
-from assemblathon.report.text import printable
+from assemblathon.support.text import printable
 
 WIDTH, MARGIN = 10.0, 0.2
 _TALL = 20  # rows
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class FigureRow:
     """An entry in a figure."""
 
     label: str
     standing: Standing
-    entrant: Entrant
+    entry: ScoredEntry
 
     @property
     def detail(self) -> Detail:
-        assert self.entrant.detail is not None
-        return self.entrant.detail
+        assert self.entry.detail is not None
+        return self.entry.detail
 
 
 def shortened(text: str, limit: int) -> str:
@@ -135,7 +135,7 @@ class Sheet:
         return min(MARGIN + 0.15 + max(map(text_width, labels)), 0.45 * WIDTH)
 
     def strips(
-        self, rows: Sequence[Row], titles: Sequence[str], top: float, step: float = 0
+        self, rows: Sequence[FigureRow], titles: Sequence[str], top: float, step: float = 0
     ) -> list[Axes]:
         """Start a sheet of panels side by side, in which entry i lies at y = i.
 

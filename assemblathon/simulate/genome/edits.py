@@ -12,7 +12,7 @@ from assemblathon.simulate.genome.genome import REPEAT, Genome, carry_features, 
 from assemblathon.simulate.genome.mapping import Mapping
 from assemblathon.simulate.genome.selection import FORWARD_CODON, OPPOSITE_SITE
 from assemblathon.support.jit import lean_kernel
-from assemblathon.support.threads import run_all, spans
+from assemblathon.support.workers import run_all, spans
 
 
 class Kind(IntEnum):
@@ -135,7 +135,7 @@ def splice(
     reverse: Flags,
     inherited: Flags,
     roles: Bases | None = None,
-    threads: int = 1,
+    workers: int = 1,
 ) -> tuple[Genome, Mapping, Ints]:
     """The genome made of some pieces in order, its mapping from the old, and each piece's start."""
     targets = np.cumsum(lengths) - lengths
@@ -147,7 +147,7 @@ def splice(
         source, target, length, flip, role = (column[slice(*span)] for column in columns)
         _copy_pieces(genome.sites, fresh, source, target, length, flip, role, sites)
 
-    run_all(copy, spans(len(sources), len(sites) // _SITES_PER_TASK), threads)
+    run_all(copy, spans(len(sources), len(sites) // _SITES_PER_TASK), workers)
     mapping = Mapping.of(sources, targets, lengths * inherited, reverse)
     features = carry_features(genome.features, mapping)
     return Genome(sites, features, genome.transcript_names), mapping, targets
@@ -159,7 +159,7 @@ def _interleave(kept: Any, added: np.ndarray) -> np.ndarray:
     return pieces
 
 
-def apply_edits(genome: Genome, edits: Edits, fresh: Bases, now: float, threads: int) -> Change:
+def apply_edits(genome: Genome, edits: Edits, fresh: Bases, now: float, workers: int) -> Change:
     """Make edits that do not touch each other. The sources of copies may not overlap either."""
     edits = edits.take(np.argsort(edits["start"], kind="stable"))
     starts, ends, lengths, kinds = (edits[name] for name in ("start", "end", "length", "kind"))
@@ -176,7 +176,7 @@ def apply_edits(genome: Genome, edits: Edits, fresh: Bases, now: float, threads:
         _interleave(False, edits["reverse"]),
         _interleave(True, moved),
         _interleave(_KEEP_ROLES, roles),
-        threads,
+        workers,
     )
     targets = targets[1::2]
     new = edits["repeat"]

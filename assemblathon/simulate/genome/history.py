@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.simulate.genome.edits import Change, Kind
 from assemblathon.simulate.genome.genome import Genome
 from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.truth.blocks import HaplotypeBlocks
 
 FORMAT_VERSION = 1
 KIND_NAMES = [kind.name.lower() for kind in Kind]

@@ -35,7 +35,7 @@ class Lineage:
     monomer: Bases
     """The ancestor of all satellites."""
     rng: Generator
-    threads: int
+    workers: int
     now: float = 0
     """The distance from the root."""
     history: History = field(default_factory=History)
@@ -52,7 +52,7 @@ class Lineage:
 
     def _edit(self, edits: Edits, new_bases: Bases = _NO_BASES) -> None:
         if len(edits):
-            self._take(apply_edits(self.genome, edits, new_bases, self.now, self.threads))
+            self._take(apply_edits(self.genome, edits, new_bases, self.now, self.workers))
 
     def step(self, distance: float) -> None:
         """Rearrangements, then indels, then substitutions, so that new copies age in their step."""
@@ -60,7 +60,7 @@ class Lineage:
         self._edit(draw_rearrangements(self.genome, settings, distance, rng))
         self._edit(*draw_indels(self.genome, self.library, settings, distance, rng))
         sites, gc = self.genome.sites, self.library.gc
-        changed = substitute(sites, settings, gc, distance, rng, self.threads)
+        changed = substitute(sites, settings, gc, distance, rng, self.workers)
         self.history.record_substitutions(changed)
         self.library = self.library.evolved(distance, rng)
         self.now += distance

@@ -21,7 +21,7 @@ from assemblathon.simulate.genome.selection import (
 )
 from assemblathon.simulate.genome.settings import GenomeSettings, Substitutions
 from assemblathon.support.jit import helper, lean_kernel, signed
-from assemblathon.support.threads import run_all
+from assemblathon.support.workers import run_all
 
 Floats = NDArray[np.float64]
 
@@ -116,7 +116,7 @@ def _substitute(
 
 
 def substitute(
-    sites: Bases, settings: GenomeSettings, gc: float, distance: float, rng: Generator, threads: int
+    sites: Bases, settings: GenomeSettings, gc: float, distance: float, rng: Generator, workers: int
 ) -> Ints:
     """Change sites in place, and return the position of each change."""
     totals = np.cumsum(site_rates(sites, settings, gc), axis=2)
@@ -136,7 +136,7 @@ def substitute(
         return changed[:count].copy()
 
     # A chunk reads its neighbours' edges, so neighbours never run at the same time.
-    workers = threads if len(chunks) > 16 else 1
+    workers = workers if len(chunks) > 16 else 1
     return np.concatenate(
         [changed for half in (0, 1) for changed in run_all(work, chunks[half::2], workers)]
     )

@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 from numpy.random import Generator, SeedSequence
 
-from assemblathon.align.blocks import HaplotypeBlocks
 from assemblathon.sequence.codes import C, G
 from assemblathon.simulate.genome.chance import random_bases
 from assemblathon.simulate.genome.genome import AnnotatedGenome, Genome
@@ -18,6 +17,7 @@ from assemblathon.simulate.genome.plan import Growth, steps
 from assemblathon.simulate.genome.root import adopt_root, generate_root
 from assemblathon.simulate.genome.settings import GenomeSettings
 from assemblathon.support.progress import Stage, stage
+from assemblathon.truth.blocks import HaplotypeBlocks
 
 HAPLOTYPES = ("hap1", "hap2")
 OUTGROUP = ("outgroup", "outgroup_hap1", "outgroup_hap2")
@@ -40,7 +40,7 @@ def _gc(genome: Genome) -> float:
 
 
 def _start(
-    settings: GenomeSettings, root: AnnotatedGenome | None, rng: Generator, threads: int
+    settings: GenomeSettings, root: AnnotatedGenome | None, rng: Generator, workers: int
 ) -> Lineage:
     with stage("Making the root genome"):
         if root is None:
@@ -51,7 +51,7 @@ def _start(
             gc = _gc(genome)
     library = MobileLibrary.random(settings.mobile, gc, rng)
     monomer = random_bases(settings.recent.monomer_length, gc, rng)
-    return Lineage(settings, genome, library, monomer, rng, threads)
+    return Lineage(settings, genome, library, monomer, rng, workers)
 
 
 @dataclass(frozen=True)
@@ -114,11 +114,11 @@ def evolve(
     settings: GenomeSettings,
     seed: SeedSequence,
     root: AnnotatedGenome | None = None,
-    threads: int = 1,
+    workers: int = 1,
 ) -> Evolution:
     """Run the whole tree, with settings that `plan.check_settings` has passed."""
     root_rng, trunk_rng, alpha_rng, beta_rng, *leaf_rngs = np.random.default_rng(seed).spawn(8)
-    lineage = _start(settings, root, root_rng, threads)
+    lineage = _start(settings, root, root_rng, workers)
     distances, shares = settings.tree, settings.chromosomes
     trunk, species, leaf = (
         len(steps(distance, distances.step))

@@ -51,10 +51,10 @@ def _in_frame(transcript: Transcript) -> Transcript:
 
 
 def read_root(path: PathLike, annotations: PathLike | None, max_bases: int) -> AnnotatedGenome:
-    sequences = read_sequences(path, max_bases)
+    sequences = read_sequences(path, max_bases, tell=True)
     if annotations is None:
         return AnnotatedGenome(sequences, Annotations([], []))
-    found = _within(read_annotations(annotations), sequences, display_name(annotations))
+    found = _within(read_annotations(annotations, tell=True), sequences, display_name(annotations))
     transcripts = list(map(_in_frame, found.transcripts))
     return AnnotatedGenome(sequences, Annotations(transcripts, found.regions))
 

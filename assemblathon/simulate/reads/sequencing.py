@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from assemblathon.benchmark.libraries import LIBRARIES, Library, write_libraries
+from assemblathon.reads.libraries import LIBRARIES, Library, write_libraries
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.simulate.reads.batches import Plan
 from assemblathon.simulate.reads.calling import record_bytes
@@ -18,7 +18,7 @@ from assemblathon.simulate.reads.plan import Sequencer, check_fit, plan_librarie
 from assemblathon.simulate.reads.sample import Sample
 from assemblathon.simulate.reads.settings import ReadSettings
 from assemblathon.support.progress import Stage, stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 _GZIP_RATIO = 0.5  # a little above what the built-in models and real profiles give
 _ORIGIN_BYTES = 11
@@ -73,7 +73,7 @@ def planned_bytes(plans: Sequence[Plan], compress: bool, origins: bool) -> int:
 
 
 def _write_library(
-    folder: Path, plan: Plan, threads: int, compress: bool, origins: Path | None, progress: Stage
+    folder: Path, plan: Plan, workers: int, compress: bool, origins: Path | None, progress: Stage
 ) -> SequencedLibrary:
     def sequence(batch: Any) -> tuple[Any, list[Chunk], int, int]:
         places, texts, reads, bases = plan.sequence(batch)
@@ -89,7 +89,7 @@ def _write_library(
 
             path = origins / f"{plan.name}.parquet"
             write_origins = stack.enter_context(origins_writer(path, plan.sample))
-        for places, chunks, reads, bases in ordered_map(sequence, plan.batches(), threads):
+        for places, chunks, reads, bases in ordered_map(sequence, plan.batches(), workers):
             for write, chunk in zip(writers, chunks, strict=True):
                 write(chunk)
             if origins:
@@ -114,11 +114,11 @@ def _entry(library: LibrarySettings, made: SequencedLibrary) -> Library:
 
 
 def write_planned(
-    folder: Path, plans: Sequence[Plan], *, threads: int, compress: bool, origins: Path | None
+    folder: Path, plans: Sequence[Plan], *, workers: int, compress: bool, origins: Path | None
 ) -> list[SequencedLibrary]:
     folder.mkdir(parents=True, exist_ok=True)
     with stage("Sequencing", sum(plan.bases for plan in plans)) as progress:
-        made = [_write_library(folder, p, threads, compress, origins, progress) for p in plans]
+        made = [_write_library(folder, p, workers, compress, origins, progress) for p in plans]
     entries = [_entry(plan.library, result) for plan, result in zip(plans, made, strict=True)]
     write_libraries(folder / LIBRARIES, entries)
     return made
@@ -131,10 +131,10 @@ def write_reads(
     settings: ReadSettings,
     seed: np.random.SeedSequence,
     *,
-    threads: int,
+    workers: int,
     compress: bool,
     origins: Path | None,
 ) -> list[SequencedLibrary]:
     """Fill `folder`. `origins`, if given, is a folder that gets a `NAME.parquet` per library."""
     plans = plan_libraries(Sample(haplotypes, contamination), settings, seed)
-    return write_planned(folder, plans, threads=threads, compress=compress, origins=origins)
+    return write_planned(folder, plans, workers=workers, compress=compress, origins=origins)

@@ -22,7 +22,7 @@ from assemblathon.simulate.reads.profile import MAX_PHRED, Floats, Profile
 from assemblathon.support.errors import DataError
 from assemblathon.support.jit import helper, lean_kernel
 from assemblathon.support.progress import stage
-from assemblathon.support.threads import ordered_map
+from assemblathon.support.workers import ordered_map
 
 Tallies = NDArray[np.uint16]
 
@@ -46,7 +46,7 @@ class Fit:
     variants: int
 
 
-def _index(reference: Sequences, threads: int) -> Any:
+def _index(reference: Sequences, workers: int) -> Any:
     with stage("Indexing the reference"), tempfile.TemporaryDirectory() as folder:
         # mappy takes several sequences only from a file, and checks nothing in it.
         path = Path(folder) / "reference.fa"
@@ -56,7 +56,7 @@ def _index(reference: Sequences, threads: int) -> Any:
             raise DataError(f"cannot write {path}: {error.strerror}; set TMPDIR") from None
         # One seed is enough, or the worst reads would go uncounted.
         lenient = {"k": 19, "w": 5, "min_cnt": 1, "min_chain_score": 19}
-        return mappy.Aligner(str(path), preset="sr", n_threads=threads, **lenient)
+        return mappy.Aligner(str(path), preset="sr", n_threads=workers, **lenient)
 
 
 @helper
@@ -157,12 +157,12 @@ def _profile(calls: Floats, steps: Floats) -> Profile | None:
     return Profile(calls[taken, :top], steps[cycles, :top, :top])
 
 
-def fit_profiles(batches: Iterable[ReadBatch], reference: Sequences, threads: int) -> Fit:
-    place = partial(_place, _index(reference, threads), reference)
+def fit_profiles(batches: Iterable[ReadBatch], reference: Sequences, workers: int) -> Fit:
+    place = partial(_place, _index(reference, workers), reference)
     pile = np.zeros((2, len(reference.bases)), dtype=np.uint16)
     placed, mates, cycles = [], 1, 1
     with stage("Placing reads"):
-        for batch, starts in ordered_map(place, batches, threads):
+        for batch, starts in ordered_map(place, batches, workers):
             placed.append((batch.bases, batch.qualities, batch.offsets, reference.bases, starts))
             _pile_up(*placed[-1], pile)
             mates, cycles = 1 + batch.paired, max(cycles, int(np.diff(batch.offsets).max()))

@@ -1,0 +1,96 @@
+"""How two truth positions lie to each other, on whichever haplotype holds both."""
+
+from assemblathon.align.rules import LONG_SKIP, PER_DOUBLING, SHORT_STEP_BACK
+from assemblathon.support.jit import helper
+from assemblathon.truth.genome import Target, tile_of
+
+INVERTED = 1 << 61
+UNRELATED = 1 << 62
+_BACKWARD = 1 << 60
+
+
+@helper
+def locate(target: Target, position: int) -> tuple[tuple[int, int], tuple[int, int]]:
+    """A column's signed position and sequence on each haplotype, its own first; 0 where absent."""
+    tile = target.tiles[tile_of(target, position)]
+    other = tile.partner + abs(position) - tile.start if tile.partner else 0
+    return (position, tile.sequence), (other if position > 0 else -other, tile.other_sequence)
+
+
+@helper
+def column_of(target: Target, position: int) -> int:
+    other = locate(target, position)[1][0]
+    return other if 0 < abs(other) < abs(position) else position
+
+
+@helper
+def _awkwardness(skipped: int) -> int:
+    return abs(skipped) + (_BACKWARD if skipped <= -SHORT_STEP_BACK else 0)
+
+
+@helper
+def direct_skip(target: Target, last: int, first: int) -> int:
+    """The truth bases between two columns, negative for a step back; or INVERTED or UNRELATED.
+
+    The haplotype that gives the least skip is taken, and a circle is followed the shorter way.
+    """
+    best = UNRELATED
+    others = locate(target, first)
+    for before, sequence in locate(target, last):
+        for after, other_sequence in others:
+            if before == 0 or after == 0 or sequence != other_sequence:
+                continue
+            skipped = after - before - 1
+            if (before > 0) != (after > 0):
+                skipped = INVERTED
+            elif target.circular[sequence]:
+                length = target.ends[sequence] - target.starts[sequence]
+                skipped = (skipped + length // 2) % length - length // 2
+            if _awkwardness(skipped) < _awkwardness(best):
+                best = skipped
+    return best
+
+
+@helper
+def skip(target: Target, last: int, first: int) -> int:
+    """`direct_skip`, also for two alleles that each lie on a different haplotype alone.
+
+    No sequence holds both of those, so the skip counts from the last shared column before them.
+    """
+    skipped = direct_skip(target, last, first)
+    if skipped != UNRELATED:
+        return skipped
+    index = tile_of(target, last)
+    tile, before = target.tiles[index], index - 1 if last > 0 else index + 1
+    if tile.partner or not 0 <= before < len(target.tiles):
+        return UNRELATED
+    if target.tiles[before].sequence != tile.sequence:
+        return UNRELATED
+    shared = tile.start - 1 if last > 0 else -target.tiles[before].start
+    return direct_skip(target, shared, first)
+
+
+@helper
+def distance(target: Target, one: int, other: int) -> int:
+    """How far apart two columns lie, whatever their strands; UNRELATED on different sequences."""
+    least, others = UNRELATED, locate(target, other)
+    for first, sequence in locate(target, one):
+        for second, other_sequence in others:
+            if first and second and sequence == other_sequence:
+                least = min(least, abs(abs(first) - abs(second)))
+    return least
+
+
+@helper
+def is_indel(skipped: int) -> bool:
+    """Whether a skip keeps to one place in the truth, as against joining two."""
+    return -SHORT_STEP_BACK < skipped < LONG_SKIP
+
+
+@helper
+def size_cost(size: int) -> int:
+    """The part of a cost that breaks ties in favour of the smaller indel, or the nearer copy."""
+    cost = 0
+    while size:
+        cost, size = cost + PER_DOUBLING, size >> 1
+    return cost

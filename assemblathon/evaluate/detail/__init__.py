@@ -1,0 +1,1 @@
+"""What figures and pages need of one assembly, beyond its score."""

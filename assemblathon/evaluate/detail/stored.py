@@ -1,0 +1,65 @@
+"""What figures and pages need of one assembly, beyond its score. It is small at any genome size."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel
+
+from assemblathon.support.errors import DamagedError
+from assemblathon.support.stored import Stored
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DETAIL = "detail.json"
+ERRORS = "errors.parquet"
+
+INDEL_EDGES = (1, 2, 3, 6, 10, 30, 100, 300, 1000, 10_000)
+"""The least size in each bin of indels."""
+
+
+class Ruler(BaseModel, frozen=True):
+    """Sequences laid end to end, as an axis."""
+
+    length: int
+    marks: list[tuple[str, int, int]]
+    """The name, start and end of the longest."""
+
+
+class Detail(Stored):
+    assembly: str
+    haplotype: Ruler
+    """Haplotype 1."""
+    tracks: dict[str, list[int]]
+    """For each class of annotation, the thousandths of each bin of `haplotype` that it covers."""
+    path_edges: list[int]
+    coverage: list[list[int]]
+    """For each edge, the hundredths of each bin in a scaffold path at least that long."""
+    ngx: dict[str, list[int]]
+    contiguity: list[tuple[int, float]]
+    """Separations, and the share of pairs that are correctly contiguous at each."""
+    bounds: dict[str, tuple[float, float]]
+    """Lower and upper error rates, for each kind of substitution and copy-number error."""
+    indels: dict[str, list[int]]
+    gaps: dict[str, tuple[int, int, int]]
+    """Of the `genome`, the `missing` bases and the contig path `ends`: repeat, coding and other."""
+    truth: Ruler
+    """The dot plot's x axis, which starts with `haplotype`."""
+    records: Ruler
+    lines: list[tuple[int, int, int, int]]
+    """The dot plot's lines from (x, y) to (x, y), longest first."""
+
+
+def read_errors(folder: Path) -> "pd.DataFrame":
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with (folder / ERRORS).open("rb") as file:
+            # Arrow's threads can abort or hang the exit once they have held a Python file.
+            table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
+        return table.to_pandas(use_threads=False)
+    except FileNotFoundError:
+        raise
+    except (OSError, ValueError, KeyError, pa.ArrowException) as error:
+        raise DamagedError(folder / ERRORS, "score the assembly again") from error

@@ -1,0 +1,1 @@
+"""Sequencing reads, for all who work from them. Nothing here knows the truth."""
