@@ -7,8 +7,9 @@ import numpy as np
 from assemblathon.assemble.strands import Strands, same_run
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.kmers import Keys, kmer_key
+from assemblathon.support.hashing import home_slot
 from assemblathon.support.jit import helper, lean_kernel, signed
-from assemblathon.support.machine import home_slot, prefetch
+from assemblathon.support.machine import prefetch
 
 MAX_COPIES = 16
 """A k-mer with more copies keeps one over this many, which marks it as too common to use."""

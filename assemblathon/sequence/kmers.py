@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.words import word_at
+from assemblathon.support.hashing import mix
 from assemblathon.support.jit import helper, lean_kernel, signed
-from assemblathon.support.machine import load_word, mix
+from assemblathon.support.machine import load_word
 
 Keys = NDArray[np.uint64]
 

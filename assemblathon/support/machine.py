@@ -1,14 +1,11 @@
-"""Two machine instructions that numba lacks, and a hash for tables and random streams."""
+"""Two machine instructions that numba lacks."""
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-
-from assemblathon.support.jit import helper, signed
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -41,17 +38,3 @@ load_word = intrinsic(_load_word)
 
 prefetch = intrinsic(_prefetch)
 """Start loading an element into the cache. An index out of range is harmless."""
-
-
-@helper
-def mix(value: np.uint64) -> np.uint64:
-    """A one-to-one scramble of 64 bits (the finaliser of SplitMix64)."""
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return value ^ (value >> np.uint64(31))
-
-
-@helper
-def home_slot(key: np.uint64, size: int) -> int:
-    """A slot in a table of any size up to 2**32, from a key's low half."""
-    return signed(((key & np.uint64(0xFFFFFFFF)) * np.uint64(size)) >> np.uint64(32))

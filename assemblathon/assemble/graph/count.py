@@ -17,8 +17,8 @@ from assemblathon.assemble.strands import Ids
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.intervals import ranges
 from assemblathon.sequence.kmers import Keys, reverse_kmer, roll
+from assemblathon.support.hashing import home_slot, mix
 from assemblathon.support.jit import lean_kernel, signed
-from assemblathon.support.machine import home_slot, mix
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import ordered_map, spans
 

@@ -17,8 +17,8 @@ from assemblathon.assemble.strands import Ids
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import ranges
 from assemblathon.sequence.kmers import Keys
+from assemblathon.support.hashing import mix
 from assemblathon.support.jit import helper, lean_kernel, signed
-from assemblathon.support.machine import mix
 
 _RADIX = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _EDGES, _OFFSET, _WINDOWS, _SEEN = range(5)

@@ -7,8 +7,9 @@ from assemblathon.assemble.graph.graph import Graph, connect
 from assemblathon.assemble.strands import from_bases
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.kmers import Keys, reverse_kmer, roll
+from assemblathon.support.hashing import home_slot, mix
 from assemblathon.support.jit import helper, lean_kernel
-from assemblathon.support.machine import home_slot, mix, prefetch
+from assemblathon.support.machine import prefetch
 from assemblathon.support.progress import stage
 
 _ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)

@@ -18,8 +18,8 @@ from assemblathon.assemble.reads import BEST_GRADE, Reads
 from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.kmers import Keys, roll
+from assemblathon.support.hashing import home_slot, mix
 from assemblathon.support.jit import lean_kernel
-from assemblathon.support.machine import home_slot, mix
 
 _LEAD = 500  # reads are taken from so far outside a superblock
 

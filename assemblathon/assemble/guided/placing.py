@@ -14,8 +14,8 @@ from assemblathon.assemble.reads import Batch, Reads, ReadStore
 from assemblathon.assemble.strands import Strands, from_sequences, same_run
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.hashing import mix
 from assemblathon.support.jit import helper, lean_kernel, signed
-from assemblathon.support.machine import mix
 
 ORIGIN, FIRST, LAST, SCORE, SURE, MATED = range(6)
 """The columns of a table of placements. `ORIGIN` is where in the text a read's first base would

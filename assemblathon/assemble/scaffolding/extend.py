@@ -12,8 +12,8 @@ from assemblathon.assemble.reads import PENALTY, Reads
 from assemblathon.assemble.scaffolding.pools import Pool
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.kmers import kmer_key
+from assemblathon.support.hashing import home_slot
 from assemblathon.support.jit import helper, lean_kernel
-from assemblathon.support.machine import home_slot
 
 _SEED = 14
 _MAX_LOSS = 22  # two good mismatches, as between haplotypes, and a doubtful one

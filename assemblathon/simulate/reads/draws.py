@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from assemblathon.support.hashing import mix
 from assemblathon.support.jit import helper, signed
-from assemblathon.support.machine import mix
 
 Stream = NDArray[np.uint64]
 """One word, which each draw replaces."""
