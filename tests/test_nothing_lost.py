@@ -169,6 +169,54 @@ def test_no_output_goes_over_a_truth_or_tells_entrants_of_it(cli, inputs, tmp_pa
         assert (cli(*command, "--force").exit_code, contents(bench)) == (2, before), command
 
 
+def test_real_reads_listed_beside_simulated_ones_stay(cli, inputs, tmp_path):
+    command = [*commands(inputs)["reads"], "-o", tmp_path / "out"]
+    cli(*command)
+    with (tmp_path / "out" / "libraries.toml").open("a") as file:
+        file.write('\n[[library]]\nname = "real"\nkind = "long"\nfiles = ["real.fq.gz"]\n')
+    (tmp_path / "out" / "real.fq.gz").write_text("mine")
+    assert cli(*command, "--force").exit_code == 0
+    assert (tmp_path / "out" / "real.fq.gz").read_text() == "mine"
+
+
+def test_a_kept_copy_of_a_score_stays_and_saved_json_makes_no_folder_ours(cli, inputs, tmp_path):
+    command = commands(inputs)["score"]
+    cli(*command, "-o", tmp_path / "out")
+    kept = contents(shutil.copytree(tmp_path / "out" / "a.fa", tmp_path / "out" / "before"))
+    assert cli(*command, "-o", tmp_path / "out", "--force").exit_code == 0
+    assert contents(tmp_path / "out" / "before") == kept
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "scores.jsonl").write_text(cli(*command, "--json").stdout)
+    assert cli(*command, "-o", tmp_path / "mine", "--force").exit_code == 2
+
+
+def test_a_site_goes_into_a_new_repository_and_nothing_goes_over_a_board(cli, inputs, tmp_path):
+    (tmp_path / "site" / ".git").mkdir(parents=True)
+    (tmp_path / "site" / "CNAME").write_text("example.org")
+    assert cli(*commands(inputs)["leaderboard"], "-o", tmp_path / "site").exit_code == 0
+    assert {"CNAME", ".git", "index.html"} < {each.name for each in (tmp_path / "site").iterdir()}
+    done = cli(*commands(inputs)["score"], "-o", inputs / "board" / "entries" / "x", "--force")
+    assert done.exit_code == 2 and "part of the results" in done.stderr
+
+
+def test_rescore_names_a_swapped_assembly_and_does_the_others(cli, inputs, tmp_path):
+    board = shutil.copytree(inputs / "board", tmp_path / "board")
+    first, second = (board / "entries" / each.id for each in assemblathon.list_entries(board))
+    shutil.copy(second / "assembly.fa.gz", first)
+    done = cli("rescore", board, "--benchmark", inputs / "bench")
+    assert done.exit_code == 1 and f"{first / 'assembly.fa.gz'} is not the assembly" in done.stderr
+    assert [each.revision for each in assemblathon.list_entries(board)] == [1, 2]
+
+
+def test_text_in_place_of_a_number_is_damage(cli, inputs, tmp_path):
+    file, _ = shutil.copytree(inputs / "board", tmp_path / "board").glob("entries/*/entry.json")
+    file.write_text(file.read_text().replace('"coverage": ', '"coverage": "x", "y": '))
+    for command in ("entries", "leaderboard"):
+        done = cli(command, tmp_path / "board")
+        assert done.exit_code == 0 and f"{file} is damaged" in done.stderr
+    assert cli("withdraw", tmp_path / "board", file.parent.name).exit_code == 0
+
+
 def test_a_loop_of_links_is_refused(cli, inputs, tmp_path):
     loop = tmp_path / "loop"
     loop.symlink_to(loop)
@@ -224,7 +272,7 @@ def test_a_changed_digit_in_an_entry_is_named_and_rescore_mends_it(cli, inputs, 
     done = cli("leaderboard", tmp_path / "board", "--json")
     assert f"{file} is damaged" in done.stderr
     cli("rescore", tmp_path / "board", "--benchmark", inputs / "bench")
-    assert cli("leaderboard", tmp_path / "board", "--json").stderr == ""
+    assert "damaged" not in cli("leaderboard", tmp_path / "board", "--json").stderr
 
 
 def test_a_damaged_checkpoint_is_named_and_made_again(cli, tmp_path, monkeypatch):

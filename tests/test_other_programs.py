@@ -52,12 +52,24 @@ def genbank(name, bases, features="", topology="circular"):
         ("chr1_hap1", "chr1_hap2"),
         ("HG002#1#chr1", "HG002#2#chr1"),
         ("h1tg000001l", "h2tg000001l"),
+        ("HG00733#1", "HG00733#2"),
+        ("HG002#MAT#chr6", "HG002#PAT#chr6"),
+        ("chr6_MATERNAL:1-12000", "chr6_PATERNAL:1-12000"),
+        ("hap1_chr6", "hap2_chr6"),
     ],
 )
 def test_one_truth_file_with_both_haplotypes_is_split_by_name(write, names):
     truth = write("both.fa", {names[1]: OTHER, "chrM": PLASMID, names[0]: GENOME})
     found = score(write("a.fa", {"a": GENOME[:6000] + OTHER[6000:], "m": PLASMID}), truth=truth)
     assert (found.substitution_errors, found.coverage, found.switch_errors) == (0, 1, 1)
+
+
+@pytest.mark.parametrize("names", [("HG002#0#a", "HG002#1#b"), ("COX#0#chr6", "PGF#0#chr6")])
+def test_any_two_haplotypes_of_a_pangenome_are_split_and_a_third_is_refused(write, names):
+    records, assembly = {names[0]: GENOME, names[1]: OTHER}, write("a.fa", {"a": OTHER})
+    assert score(assembly, truth=write("two.fa", records)).coverage == 1
+    with pytest.raises(assemblathon.DataError, match=r"3 haplotypes .*GRCh38#0"):
+        score(assembly, truth=write("three.fa", records | {"GRCh38#0#chr6": GENOME}))
 
 
 @pytest.mark.parametrize("strand", [str, rc])
@@ -173,6 +185,13 @@ REPEAT_FILES = {
     "score   div. del. ins.  sequence  begin end (left)\n\n"
     "  463  1.3  0.6  1.7  chr1  201  500 (11500) + AluY SINE/Alu  1  300 (0) 1\n"
     "  463  1.3  0.6  1.7  chr1 5851 6150 (5850) C L1PA2 LINE/L1 (0) 300 1 2 *\n",
+    "a fly's BED": "chr1\t200\t500\tROO_I\t0\t+\nchr1\t5850\t6150\tFW_DM\t0\t-\n",
+    "UCSC's GTF": 'chr1\thg38_rmsk\texon\t201\t500\t9\t+\t.\tgene_id "AluY"; transcript_id "a";\n'
+    'chr1\t.\texon\t5851\t6150\t9\t+\t.\tgene_id "L2"; family_id "L2"; class_id "LINE";\n',
+    "UCSC's table": "".join(
+        f"585\t463\t13\t6\t17\tchr1\t{at}\t{at + 300}\t-9\t+\tAluY\tSINE\tAlu\t1\t300\t0\t1\n"
+        for at in (200, 5850)
+    ),
     "EDTA": "chr1\tEDTA\thelitron\t201\t500\t.\t+\t.\tID=a\n"
     "chr1\t.\tCACTA_TIR_transposon\t5851\t6150\t.\t+\t.\tID=b\n",
 }
@@ -200,6 +219,13 @@ def test_genes_in_each_format(halves, kind):
 def test_a_repeat_is_never_taken_for_a_gene_and_files_add_up(halves, kind):
     assert halves(REPEAT_FILES[kind]) == (None, 0.5)
     assert halves(GENE_FILES["one transcript_id"], REPEAT_FILES[kind]) == (0.75, 0.5)
+
+
+def test_a_bare_bed_is_repeats_if_its_name_says_so(write):
+    truth = write("t.fa", {"chr1": GENOME})
+    for name, repeat in (("repeats.bed", 1), ("genes_outside_repeats.bed", None)):
+        bed = write(name, "chr1\t200\t500\n")
+        assert score(truth, truth=truth, annotations=bed).perfect_repeat == repeat
 
 
 def test_genes_with_names_like_repeats_stay_genes(write):

@@ -13,6 +13,8 @@ from assemblathon.support.folders import FolderKind, own_files
 
 MANIFEST = "manifest.json"
 _CACHE = ("bases.npy", "entries.npy", "buckets.npy", "tables.npz", "cache.json")
+_RECORDS = {"board.json": ("entries", "withdrawn"), "competition.json": ("trials",)}
+"""The file that marks a board or a competition, and the folders that hold its results."""
 
 
 def _benchmark_files(folder: Path) -> Iterator[str]:
@@ -27,12 +29,17 @@ BENCHMARK = FolderKind(MANIFEST, _benchmark_files)
 
 
 def check_spares_benchmarks(output: PathLike, tells_of_truth: bool = False) -> None:
-    """Refuse an output over a benchmark's own file, or one that gives away its truth."""
+    """Refuse an output over a benchmark's or a board's own file, or one that gives away a truth."""
     path = resolved(output)
     for folder in path.parents:
         own, name = own_files(folder, BENCHMARK), path.relative_to(folder).as_posix()
         if own and any(each == name or each.startswith(f"{name}/") for each in own):
             raise UsageError(f"{output} is part of the benchmark {folder}; name another output")
+        for marker, results in _RECORDS.items():
+            if name.partition("/")[0] in (marker, *results) and (folder / marker).is_file():
+                raise UsageError(
+                    f"{output} is part of the results in {folder}; name another output"
+                )
         if own and tells_of_truth and name.partition("/")[0] == "public":
             raise UsageError(
                 f"{output} tells of the truth, and lies in what entrants get; write it outside "

@@ -96,9 +96,9 @@ def _read_genome(files: TruthFiles, max_bases: int, workers: int, is_users: bool
 def _as_haplotypes(parts: list[Sequences], file: str) -> list[Sequences]:
     if len(parts) == 2:
         if np.array_equal(parts[0].bases, parts[1].bases):
-            warn(f"{file} and the other haplotype are the same; was one file given twice?")
+            warn(f"both haplotypes are the same as {file}; was one file given twice?")
         return parts
-    parts = split_haplotypes(parts[0])
+    parts = split_haplotypes(parts[0], file)
     if len(parts) == 2:
         note(
             f"{file}: by their names, 2 haplotypes of "

@@ -31,7 +31,7 @@ def check_inputs(paths: Sequence[PathLike], output: PathLike | None = None) -> N
 def check_outside(paths: Sequence[PathLike], output: PathLike | None) -> None:
     for path in paths:
         if output is not None and resolved(path).is_relative_to(resolved(output)):
-            raise UsageError(f"{path} is inside the output {output}; name another output")
+            raise UsageError(f"the input {path} is inside the output {output}; name another output")
 
 
 def labels_for(

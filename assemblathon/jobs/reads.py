@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from assemblathon.benchmark.folder import check_spares_benchmarks
-from assemblathon.reads.libraries import LIBRARIES, read_libraries
+from assemblathon.reads.libraries import LIBRARIES
 from assemblathon.sequence.haplotype_names import split_haplotypes
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads.plan import plan_libraries
@@ -33,14 +33,15 @@ ORIGINS = "origins"
 
 
 def _reads_files(folder: Path) -> Iterator[str]:
+    """The libraries are those of the recipe, since a user may have added real ones below it."""
     with (folder / LIBRARIES).open("rb") as file:
-        if file.read(len(READS_SIGNATURE)) != READS_SIGNATURE:
+        if not file.readline().startswith(READS_SIGNATURE):
             raise ValueError("not simulated reads")
-    for library in read_libraries(folder / LIBRARIES):
-        yield f"{ORIGINS}/{library.name}.parquet"
-        # A library that the user has added since names its files in some other way.
+        recipe = json.loads(file.readline().removeprefix(b"#"))
+    for name in recipe["libraries"]:
+        yield f"{ORIGINS}/{name}.parquet"
         for mate in ("", "_1", "_2"):
-            yield from (f"{library.name}{mate}.fq{suffix}" for suffix in ("", ".gz"))
+            yield from (f"{name}{mate}.fq{suffix}" for suffix in ("", ".gz"))
 
 
 READS = FolderKind(LIBRARIES, _reads_files)
@@ -123,7 +124,10 @@ def simulate_reads(
         raise UsageError("reads.contamination is 0, so --contamination has no use; drop either")
     _check_folder(Path(output), force, [*paths, contamination, config, *settings.profile])
     genomes = [read_sequences(path, max_bases, tell=True) for path in paths]
-    if len(genomes) == 1 and len(genomes := split_haplotypes(genomes[0])) == 2:
+    if (
+        len(genomes) == 1
+        and len(genomes := split_haplotypes(genomes[0], display_name(paths[0]))) == 2
+    ):
         note(f"{display_name(paths[0])}: by their names, 2 haplotypes")
     sample = Sample(
         [genome.all_circular() if circular else genome for genome in genomes],

@@ -11,7 +11,7 @@ from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
 from assemblathon.evaluate.score import Score
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
-from assemblathon.report.folders import SCORED
+from assemblathon.report.folders import PAGE, REPORT, SCORED, SCORES, assembly_folders
 from assemblathon.report.tables import json_lines, write_report
 from assemblathon.sequence.reader import read_together
 from assemblathon.support.errors import DataError, UsageError
@@ -20,12 +20,7 @@ from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode, open_input
-from assemblathon.support.text import file_names
 from assemblathon.support.workers import worker_count
-
-SCORES = SCORED.marker
-_REPORT = "report.tsv"
-_PAGE = "report.html"
 
 
 def evaluations(
@@ -97,7 +92,7 @@ def score(
         check_folder(output, force, SCORED)
 
     scores: list[Score] = []
-    subfolders = file_names(names, taken=[SCORES, _REPORT, _PAGE])
+    subfolders = assembly_folders(names)
     with nullcontext() if output is None else output_folder(output, SCORED) as folder:
         for evaluation in evaluations(paths, names, loader, limit, workers, diploid):
             scores.append(evaluation.score)
@@ -111,8 +106,8 @@ def score(
         if folder:
             from assemblathon.report.scored import write_pages
 
-            write_pages(folder / _PAGE, scores, [folder / name for name in subfolders])
-            write_report(folder / _REPORT, scores)
+            write_pages(folder / PAGE, scores, [folder / name for name in subfolders])
+            write_report(folder / REPORT, scores)
             (folder / SCORES).write_text(json_lines(scores), encoding="utf-8")
     return scores
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
-from assemblathon.sequence.reader import read_sequences, read_together
+from assemblathon.sequence.reader import read_together
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES, MAX_ENTRY_ERRORS
@@ -140,18 +140,22 @@ def rescore(
     from assemblathon.benchmark.manifest import read_manifest
     from assemblathon.evaluate.detail.describe import write_figure_data
     from assemblathon.evaluate.evaluation import evaluate
+    from assemblathon.leaderboard.archive import read_copy
 
     target, workers = Board(Path(board)), worker_count(threads)
     diploid = target.settings().diploid
     target.check_truth(read_manifest(Path(benchmark)).truth_checksum, diploid)
     wanted = [entries] if isinstance(entries, str) else entries
     chosen = [target.find(each) for each in wanted] or target.entries()
-    if lost := [entry for entry in chosen if not target.assembly_of(entry).is_file()]:
-        raise DataError(f"{target.assembly_of(lost[0])} is missing; restore it, or withdraw it")
     truth, revised = benchmark_loader(benchmark, workers)(), []
+    lost: list[DataError] = []
     with stage("Scoring entries again", len(chosen)) as progress:
         for entry in chosen:
-            sequences = read_sequences(target.assembly_of(entry), max_bases=1 << 50)
+            try:
+                sequences = read_copy(target.assembly_of(entry), entry.checksum)
+            except DataError as error:
+                lost.append(error)
+                continue
             evaluation = evaluate(entry.name, sequences, truth, workers, diploid)
             with target.writing():
                 if current := target.get(entry.id):  # unless it was withdrawn meanwhile
@@ -162,4 +166,9 @@ def rescore(
                     )
                     revised.append(new)
             progress.advance()
+    if lost:
+        causes = "; ".join(str(error).partition("; ")[0] for error in lost)
+        raise DataError(
+            f"{causes}; restore or withdraw it. The other {len(revised)} were scored again"
+        )
     return revised

@@ -8,9 +8,13 @@ from xopen import xopen
 
 from assemblathon.sequence.codes import letters
 from assemblathon.sequence.fasta import write_fasta
+from assemblathon.sequence.reader import read_sequences
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.support.errors import DataError
 from assemblathon.support.progress import stage
 from assemblathon.support.stored import flush
+
+_NO_LIMIT = 1 << 50  # the limit was applied when the assembly was submitted
 
 
 def sequence_checksum(assembly: Sequences) -> str:
@@ -30,3 +34,11 @@ def write_copy(path: Path, assembly: Sequences) -> None:
             shutil.copyfileobj(source, target, 1 << 20)
         plain.unlink()
         flush(path)
+
+
+def read_copy(path: Path, checksum: str) -> Sequences:
+    """The copy must be the assembly that was submitted, and not just any sound file."""
+    assembly = read_sequences(path, max_bases=_NO_LIMIT)
+    if sequence_checksum(assembly) != checksum:
+        raise DataError(f"{path} is not the assembly that was submitted")
+    return assembly

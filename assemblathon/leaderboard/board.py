@@ -65,6 +65,8 @@ def _write_entry(entry: Entry, path: Path) -> None:
 
 def _read_entry(path: Path) -> Entry:
     entry = _CheckedEntry.read(path)
+    if any(isinstance(value, str) for key, value in entry.score.items() if key != "assembly"):
+        raise DamagedError(path)
     if entry.score_check not in (None, _check_of(entry.score)):
         warn(f"{path} is damaged or edited: its score is not the one given; `rescore` restores it")
     return Entry(**entry.model_dump(exclude={"score_check"}))
@@ -85,7 +87,11 @@ class Board:
                 f"{self.folder} is not a board (no {BOARD}); check the path, or start one with "
                 "`assemblathon submit`"
             )
-        return BoardSettings.read(self.folder / BOARD)
+        try:
+            return BoardSettings.read(self.folder / BOARD)
+        except DamagedError as error:
+            remedy = "restore it from a copy, or submit the assemblies in entries/ to a new board"
+            raise DamagedError(error.path, remedy) from error
 
     def entries(self) -> list[Entry]:
         """In the order in which they were submitted. Damaged ones are named and passed over."""

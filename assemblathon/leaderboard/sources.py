@@ -178,7 +178,13 @@ def read_board(folder: Path) -> Source:
         name=str(folder),
         title=title,
         entries=[
-            ScoredEntry(e.team, e.name, checked_values(e.score, folder), e.id, board.detail_of(e))
+            ScoredEntry(
+                e.team,
+                e.name,
+                checked_values(e.score, f"{folder}, entry {e.id}"),
+                e.id,
+                board.detail_of(e),
+            )
             for e in submitted
         ],
         truth_checksum=settings.truth_checksum,

@@ -54,6 +54,8 @@ def _from_rows(rows: Rows, file: str) -> tuple[Annotations, str]:
     first = next(rows, None)
     if first and tables.is_repeatmasker_row(first[1]):
         return tables.from_repeatmasker(chain([first], rows), file), "RepeatMasker's output"
+    if first and tables.is_ucsc_repeat_row(first[1]):
+        return tables.from_ucsc_repeats(chain([first], rows), file), "UCSC's table of repeats"
     if first and re.fullmatch(r"\d+\.", first[1][0]) and not has_interval(first[1], 1):
         return tables.from_gene_summaries(chain([first], rows)), "NCBI's gene summaries"
     if first and "start" in " ".join(first[1][1:5]).lower() and not has_interval(first[1], 1):
@@ -75,7 +77,7 @@ def _from_rows(rows: Rows, file: str) -> tuple[Annotations, str]:
         parse_feature(fields, tables.interval_in(fields, 3, 1, f"{file}, line {number}"))
         for number, fields in rows
     ]
-    return build_annotations(features), "GFF"
+    return build_annotations(features), "GFF3 or GTF"
 
 
 def read_annotations(path: PathLike, tell: bool = False) -> Annotations:
@@ -95,5 +97,8 @@ def read_annotations(path: PathLike, tell: bool = False) -> Annotations:
             annotations, form = _from_rows(_rows(lines), file)
     if tell:
         repeats = sum(region.kind == "repeat" for region in annotations.regions)
-        note(f"{file}: {form}; {len(annotations.transcripts):,} gene(s), {repeats:,} repeat(s)")
+        genes = len(annotations.transcripts)
+        coding = sum(bool(each.cds) for each in annotations.transcripts)
+        of_them = f" ({coding:,} coding)" if coding < genes else ""
+        note(f"{file}: {form}; {genes:,} gene(s){of_them}, {repeats:,} repeat(s)")
     return annotations

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import pairwise
+from pathlib import PurePath
 from statistics import median
 
 from assemblathon.sequence.annotations import Annotations, Interval, Region, Transcript
@@ -22,8 +23,9 @@ _REPEAT_CLASS = re.compile(
 _REPEAT_NAME = re.compile(
     r"Alu([JSY]\w*)?|L1(M|P|HS)\w*|L[123][a-d]?|MIR[bc3]?|(MER|LTR|MLT|THE|Tigger|Charlie)\d\w*"
     r"|HERV[\w-]+|SVA_[A-F]|\([ACGT]+\)n|[ACGT]+[-_]rich|ALR/Alpha|(rnd|ltr)-\d+_family-\d+|TE_\d+\w*"
-    r"|(Gypsy|Copia|Helitron)[\w-]*|trf"
+    r"|(Gypsy|Copia|Helitron)[\w-]*|trf|[\w-]+[_-](I|int|LTR)(_[A-Z][A-Za-z])?|[A-Z][\w-]*_(DM|CE|DR|AT)"
 )
+_REPEAT_FILE = re.compile(r"repeat|rmsk|masker|satellite|transposon", re.IGNORECASE)
 
 
 def coordinate(text: str) -> int:
@@ -75,9 +77,14 @@ def _names_a_repeat(fields: list[str]) -> bool:
 
 
 def from_bed(rows: list[Row], file: str) -> Annotations:
-    """A row is a gene, unless it is named as a class, such as `utr`, or most rows are repeats."""
+    """A row is a gene, unless it is named as a class, such as `utr`, or most rows are repeats.
+
+    Three columns say nothing of what they are, so the file's own name counts too.
+    """
     transcripts, regions = [], []
     all_repeats = 2 * sum(_names_a_repeat(fields) for _, fields in rows) > len(rows)
+    own_name = PurePath(file).name
+    all_repeats |= bool(_REPEAT_FILE.search(own_name)) and "gene" not in own_name.lower()
     for number, fields in rows:
         where = f"{file}, line {number}"
         start, end = interval_in(fields, 1, 0, where)
@@ -163,4 +170,17 @@ def from_repeatmasker(rows: Iterable[Row], file: str) -> Annotations:
         if words[0] not in ("SW", "bit", "score"):
             start, end = interval_in(words, 5, 1, f"{file}, line {number}")
             regions.append(Region("repeat", words[4], start, end))
+    return Annotations([], regions)
+
+
+def is_ucsc_repeat_row(fields: list[str]) -> bool:
+    """A row of UCSC's `rmsk` table: five numbers, the interval, and in column 10 the strand."""
+    return len(fields) == 17 and has_interval(fields, 6) and fields[9] in ("+", "-")
+
+
+def from_ucsc_repeats(rows: Iterable[Row], file: str) -> Annotations:
+    regions = []
+    for number, fields in rows:
+        start, end = interval_in(fields, 6, 0, f"{file}, line {number}")
+        regions.append(Region("repeat", fields[5], start, end))
     return Annotations([], regions)

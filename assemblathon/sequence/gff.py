@@ -18,7 +18,9 @@ _REPEATS = re.compile(
     r"|^(line|sine|mite|trim|lard)(_element)?$|helitron|polinton|low_complexity|^knob$"
     r"|target_site_duplication|retrovirus|transposable_element_(?!gene)"
 )
-_REPEAT_FINDERS = {"repeatmasker", "edta", "repeatmodeler", "ltr_retriever", "earl_grey", "trf"}
+_REPEAT_FINDERS = re.compile(
+    r"repeatmasker|repeatmodeler|rmsk|ltr_retriever|earl_grey|^(edta|trf)$"
+)
 _GTF_ATTRIBUTE = re.compile(r'(\w+) +"*([^";]*)')
 _RESERVED = re.compile(r"[%;=&,\x00-\x1f\x7f]")
 _ACCESSIONS = {
@@ -70,7 +72,8 @@ def parse_feature(fields: list[str], interval: Interval) -> Feature:
     """One line of GFF3 or GTF, whose coordinates the caller has checked."""
     kind, text = fields[2].lower(), fields[8] if len(fields) > 8 else ""
     kind = _ACCESSIONS.get(kind, kind)
-    if fields[1].lower() in _REPEAT_FINDERS:  # they have types of their own, such as `similarity`
+    # Repeat finders have types of their own, such as `similarity`. TEtranscripts' GTF says `exon`.
+    if _REPEAT_FINDERS.search(fields[1].lower()) or ("class_id " in text and "family_id " in text):
         kind = "repeat"
     gene = ""
     if re.match(r"[^\s=]+\s*=", text):

@@ -2,20 +2,24 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
-from assemblathon.sequence.codes import Bases, Ints, encode, reverse_complement
+from assemblathon.sequence.codes import Bases, Flags, Ints, encode, reverse_complement
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import word_at
+from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.jit import lean_kernel
 
 # The mother's is haplotype 1. The last two are the names that hifiasm and Verkko give.
 _TAG = re.compile(
-    r"[_.-](?:(mat(?:ernal)?|hap1)|pat(?:ernal)?|hap2)(?=$|[_.-])|#(?:(1)|2)#"
-    r"|^(?:h(?:(1)|2)tg|(?:(haplotype1|mat)|haplotype2|pat)-)",
+    r"(?:^|[_.#-])(?:(mat(?:ernal)?|hap1)|pat(?:ernal)?|hap2)(?=$|[_.:#-])|#(?:(1)|2)(?=#|$)"
+    r"|^(?:h(?:(1)|2)tg|(?:(haplotype1)|haplotype2)-)",
     re.IGNORECASE,
 )
+_PAN_SN = re.compile(r"([^#]+)#(\d+)(?:#|$)")
+"""A pangenome's names: sample, haplotype and sequence."""
 _PREFIX, _WORD = "ACTGATCG", 24  # no part of the prefix is its own other strand, or a simple repeat
 _FEWEST, _SAMPLED, _MOST = 20, 1000, 200_000
 """Words: fewer say nothing of a share, about so many are sought, and more only take time."""
@@ -29,13 +33,38 @@ def haplotype_of(name: str) -> int:
 
 def without_haplotype(name: str) -> str:
     """`chr1` for `chr1_MATERNAL`, and for `HG002#1#chr1`."""
-    return name.rpartition("#")[2] if "#" in name else _TAG.sub("", name)
+    return name.rpartition("#")[2] if "#" in name else _TAG.sub("", name).lstrip("_.-")
 
 
-def split_haplotypes(sequences: Sequences) -> list[Sequences]:
+def named_genomes(names: Sequence[str]) -> list[tuple[str, int]]:
+    """Each sample and haplotype that PanSN names tell of, in order; none unless all names do."""
+    tags = [_PAN_SN.match(name) for name in names]
+    found = {(tag[1], int(tag[2])) for tag in tags if tag} if all(tags) else set()
+    # Haplotype 0 beside 1 and 2 is what belongs to neither, such as a mitochondrion.
+    return sorted(
+        (sample, haplotype)
+        for sample, haplotype in found
+        if haplotype or not {(sample, 1), (sample, 2)} <= found
+    )
+
+
+def second_haplotype(names: Sequence[str]) -> Flags:
+    """Which names are haplotype 2's. None is, unless the names tell of both haplotypes."""
+    if len(genomes := named_genomes(names)) == 2:
+        return np.array([named_genomes([name]) == genomes[1:] for name in names])
+    told = np.array([haplotype_of(name) for name in names])
+    return (told == 2) & (told == 1).any()
+
+
+def split_haplotypes(sequences: Sequences, file: str) -> list[Sequences]:
     """Two sets if names tell of both haplotypes, or else one. The first has the unmarked."""
-    second = np.array([haplotype_of(name) == 2 for name in sequences.names])
-    if not second.any() or not any(haplotype_of(name) == 1 for name in sequences.names):
+    if len(genomes := named_genomes(sequences.names)) > 2:
+        some = ", ".join(quoted(f"{sample}#{haplotype}") for sample, haplotype in genomes[:4])
+        raise DataError(
+            f"{file} holds {len(genomes)} haplotypes by its names ({some}); keep one or two"
+        )
+    second = second_haplotype(sequences.names)
+    if not second.any():
         return [sequences]
     return [sequences.take(np.flatnonzero(chosen)) for chosen in (~second, second)]
 

@@ -22,6 +22,8 @@ class FolderKind:
 
     It raises ValueError, or an error of ours, if the marker is another program's.
     """
+    companions: tuple[str, ...] = ()
+    """What a folder may hold before the command first writes there."""
 
 
 def _files_in(folder: Path) -> set[str]:
@@ -49,7 +51,7 @@ def check_folder(path: PathLike, force: bool, kind: FolderKind) -> None:
     try:
         if path.exists() and not path.is_dir():
             raise UsageError(f"{path} is a file; give the name of a folder to write")
-        if path.is_dir() and any(path.iterdir()):
+        if path.is_dir() and any(each.name not in kind.companions for each in path.iterdir()):
             if own_files(path, kind) is None:
                 raise UsageError(
                     f"{path} exists and was not written by this command (it has no {kind.marker} "

@@ -148,6 +148,8 @@ def check_input(path: PathLike) -> None:
     if str(path) == "-":
         return
     if not os.access(path, os.F_OK):
+        if Path(path).is_symlink():
+            raise DataError(f"{path} is a link that leads to no file; check the path")
         raise DataError(f"{path}: no such file; check the path")
     if Path(path).is_dir():
         raise DataError(f"{path} is a directory; give a file")

@@ -63,10 +63,8 @@ def _matched_names(given: Iterable[str], genome: Genome, file: str) -> dict[str,
     guessed = {sequence: name for sequence, name in guessed.items() if claims[name] == 1}
     if guessed:
         sequence, name = next(iter(guessed.items()))
-        note(
-            f"{file}: took {quoted(sequence)} for {quoted(name)}, "
-            f"and likewise {len(guessed) - 1} more"
-        )
+        more = f", and likewise {len(guessed) - 1} more" if len(guessed) > 1 else ""
+        note(f"{file}: took {quoted(sequence)} for {quoted(name)}{more}")
     return matched | guessed
 
 

@@ -36,6 +36,8 @@ def test_a_worked_assembly(cli):
         "scaffold_lg50": 2,
         "scaffold_median": 1000,
         "scaffold_over_1kb": 1,
+        "scaffold_share_over_1kb": 1 / 3,
+        "useful_length": 0,
         "scaffold_aun": (2000**2 + 1000**2 + 100**2) / 3100,
         "scaffold_share_a": 1500 / 3100,
         "contigs": 4,
@@ -51,3 +53,11 @@ def test_a_worked_assembly(cli):
     assert (
         json.loads(cli("stats", "-", "--json", stdin=fasta(records)).stdout)["contig_ng50"] is None
     )
+
+
+def test_the_useful_amount_is_the_scaffolds_of_25_kb_or_more(cli):
+    records = [b"A" * 25_000, b"C" * 24_999]
+    found = json.loads(
+        cli("stats", "-", "--genome-size", "100kb", "--json", stdin=fasta(records)).stdout
+    )
+    assert (found["useful_length"], found["useful_share_of_genome"]) == (25_000, 0.25)

@@ -126,7 +126,6 @@ def test_a_board_of_format_1_opens(tmp_path):
 # call into the file system, counted from when it asks for the board's lock.
 SUBMITTERS = """
 import json, os, signal, sys, assemblathon
-from tests.folders import FIXTURES, ROOT
 bench, board, plans = sys.argv[1], sys.argv[2], json.loads(sys.argv[3])
 assemblathon.submit(plans[0][0], benchmark=bench, board=board + "-warm", team="t", threads=1)
 for file, team, fuse in plans:
