@@ -172,7 +172,7 @@ def _score(
     )
     folder = trial_folder(competition.folder, planned.record, seed)
     write_copy(folder / ASSEMBLY, assembly)
-    write_figure_data(folder, evaluation, competition.threads)
+    write_figure_data(folder, evaluation)
     return outcome, evaluation.score.as_dict()
 
 

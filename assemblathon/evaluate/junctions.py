@@ -24,6 +24,7 @@ ERRORS = (
 )
 CLASSES = (*ERRORS, "scaffold_gaps", "hanging_gaps", "truth_gaps")
 _FLANK = 5
+"""An N this near makes a junction a gap, as in the paper: bases beside a gap may fit by chance."""
 
 
 @dataclass(frozen=True, eq=False)

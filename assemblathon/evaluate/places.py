@@ -8,8 +8,8 @@ from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.junctions import CLASSES, ERRORS
 from assemblathon.evaluate.metrics.bases import substitution_errors
-from assemblathon.evaluate.metrics.contiguity import Contiguity
-from assemblathon.evaluate.metrics.phasing import phased_sites
+from assemblathon.evaluate.metrics.contiguity import contiguity_curve
+from assemblathon.evaluate.metrics.phasing import phases
 from assemblathon.evaluate.metrics.structure import block_lengths
 from assemblathon.sequence.codes import COMPLEMENT, LETTERS, Bases, Flags, Ints
 from assemblathon.sequence.intervals import lowest
@@ -97,7 +97,7 @@ def junction_table(evaluation: Evaluation) -> pd.DataFrame:
 def switch_table(evaluation: Evaluation) -> pd.DataFrame:
     """Every haplotype switch: the stretch between two SNPs, each placed on its own haplotype."""
     graph, sites = evaluation.graph, evaluation.sites
-    rows, on_second, switches = phased_sites(graph, sites)
+    rows, on_second, switches = phases(evaluation)
     pairs = np.array([switches, switches + 1])
     column, q = sites.column[rows[pairs]], sites.q[rows[pairs]]
     sides = np.where(on_second[pairs], graph.genome.partners(column), column)
@@ -122,7 +122,7 @@ def error_table(evaluation: Evaluation) -> pd.DataFrame:
 def substitution_table(evaluation: Evaluation) -> pd.DataFrame:
     """Every substitution error. Bases are on the assembly's strand."""
     graph, sites = evaluation.graph, evaluation.sites
-    wrong = substitution_errors(graph, sites)
+    wrong = substitution_errors(evaluation)
     record, q = graph.segments.record[sites.segment[wrong]], sites.q[wrong]
 
     def spelt(codes: Bases) -> pd.Series:
@@ -188,6 +188,6 @@ def ngx_table(evaluation: Evaluation) -> pd.DataFrame:
     return pd.DataFrame({"x": percents} | curves)
 
 
-def contiguity_table(evaluation: Evaluation, workers: int) -> pd.DataFrame:
-    separations, shares = Contiguity(evaluation.graph).curve(workers)
+def contiguity_table(evaluation: Evaluation) -> pd.DataFrame:
+    separations, shares = contiguity_curve(evaluation)
     return pd.DataFrame({"separation": separations, "share": np.array(shares, dtype=np.float64)})

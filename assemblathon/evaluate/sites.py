@@ -1,6 +1,7 @@
 """The few columns in which the assembly and the haplotypes do not all have the same base."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,12 +22,18 @@ class Sites:
     called: Bases
     first: Bases
     second: Bases
+    block: Ints
 
-    @property
+    @cached_property
+    def wrong(self) -> Flags:
+        """Whether the assembly's code stands for neither haplotype's base."""
+        return self.called & (self.first | self.second) == 0
+
+    @cached_property
     def known(self) -> Flags:
         return (self.first != N) & (self.second != N)
 
-    @property
+    @cached_property
     def heterozygous(self) -> Flags:
         return self.first != self.second
 
@@ -73,7 +80,8 @@ def find_sites(graph: AdjacencyGraph, workers: int) -> Sites:
         segment, offset = sites[:count, 0] + span[0], sites[:count, 1]
         q, column, partner = (runs[segment, side] + offset for side in range(3))
         partner = np.where(partner == offset, column, partner)
-        return segment, q, column, _codes(query, q), _codes(truth, column), _codes(truth, partner)
+        codes = _codes(query, q), _codes(truth, column), _codes(truth, partner)
+        return segment, q, column, *codes, graph.blocks.at(column)
 
     parts = run_all(work, spans(len(runs), 4 * workers), workers)
     return Sites(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))

@@ -100,8 +100,8 @@ def score(
                 from assemblathon.evaluate.detail.describe import write_figure_data
                 from assemblathon.report.assembly_files import write_assembly_files
 
-                write_assembly_files(folder / subfolders[len(scores) - 1], evaluation, workers)
-                write_figure_data(folder / subfolders[len(scores) - 1], evaluation, workers)
+                write_assembly_files(folder / subfolders[len(scores) - 1], evaluation)
+                write_figure_data(folder / subfolders[len(scores) - 1], evaluation)
             del evaluation
         if folder:
             from assemblathon.report.scored import write_pages

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from assemblathon.evaluate.metrics.size import length_statistics, measure_pieces
+from assemblathon.evaluate.metrics.size import length_statistics
+from assemblathon.evaluate.pieces import measure_pieces
 from assemblathon.evaluate.stats import Stats
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.sequence.reader import read_sequences

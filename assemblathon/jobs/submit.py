@@ -83,7 +83,7 @@ def submit(
     def fill(copy: Path, detail: Path) -> None:
         assert evaluation is not None
         write_copy(copy, sequences)
-        write_figure_data(detail, evaluation, workers)
+        write_figure_data(detail, evaluation)
 
     # Others may have written while this one was scored, so each check is made again.
     with stage("Recording the entry"), target.writing():
@@ -161,9 +161,7 @@ def rescore(
                 if current := target.get(entry.id):  # unless it was withdrawn meanwhile
                     changes = {"release": RELEASE, "revision": current.revision + 1}
                     new = current.model_copy(update=changes | {"score": evaluation.score.as_dict()})
-                    target.revise(
-                        new, partial(write_figure_data, evaluation=evaluation, workers=workers)
-                    )
+                    target.revise(new, partial(write_figure_data, evaluation=evaluation))
                     revised.append(new)
             progress.advance()
     if lost:

@@ -69,7 +69,7 @@ def _write_error_tracks(folder: Path, errors: pd.DataFrame, evaluation: Evaluati
         )
 
 
-def write_assembly_files(folder: Path, evaluation: Evaluation, workers: int) -> None:
+def write_assembly_files(folder: Path, evaluation: Evaluation) -> None:
     folder.mkdir()
     with stage("Writing errors, alignments and the graph", 4) as progress:
         errors = places.error_table(evaluation)
@@ -82,7 +82,7 @@ def write_assembly_files(folder: Path, evaluation: Evaluation, workers: int) -> 
         _write_parquet(folder / "segments.parquet", places.segment_table(evaluation))
         _write_parquet(folder / "paths.parquet", places.path_table(evaluation))
         _write_parquet(folder / "ngx.parquet", places.ngx_table(evaluation))
-        _write_parquet(folder / "contiguity.parquet", places.contiguity_table(evaluation, workers))
+        _write_parquet(folder / "contiguity.parquet", places.contiguity_table(evaluation))
         progress.advance()
         write_paf(folder / "alignments.paf", evaluation)
         progress.advance()

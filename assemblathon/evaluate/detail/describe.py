@@ -61,12 +61,12 @@ def _indel_sizes(errors: pd.DataFrame) -> dict[str, list[int]]:
     return counts
 
 
-def write_figure_data(folder: Path, evaluation: Evaluation, workers: int) -> None:
+def write_figure_data(folder: Path, evaluation: Evaluation) -> None:
     with stage("Gathering what the figures need"):
         axis, edges = TruthAxis(evaluation.graph.genome), along.path_edges(evaluation.truth)
         plot = DotPlot(evaluation.graph, axis)
         errors = _error_list(evaluation, axis, plot)
-        curve = places.contiguity_table(evaluation, workers)
+        curve = places.contiguity_table(evaluation)
         detail = Detail(
             assembly=evaluation.score.assembly,
             haplotype=axis.haplotype,

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import contained, expand, group_sums, lowest, union_length
 from assemblathon.support.jit import lean_kernel
-from assemblathon.truth.features import Features
 from assemblathon.truth.genome import Genome
 
 _PERFECT = ("transcript", "cds", "utr", "conserved", "repeat")
-_GENIC_PERCENT = 95
+_GENIC_PERCENT = 95  # the paper's share of a coding sequence, for its gene to be present
 
 
 def _perfect_paths(graph: AdjacencyGraph) -> tuple[Ints, Ints]:
@@ -88,7 +88,8 @@ def _share(intervals: Ints, good: Flags) -> float | None:
     return ratio(union_length(starts[good], ends[good]), union_length(starts, ends))
 
 
-def annotation_metrics(graph: AdjacencyGraph, features: Features | None) -> Values:
+def measure(findings: Findings) -> Values:
+    graph, features = findings.graph, findings.truth.features
     if features is None:
         return dict.fromkeys([*(f"perfect_{kind}" for kind in _PERFECT), "genic_correctness"])
     paths, values = _perfect_paths(graph), Values()

@@ -1,66 +1,101 @@
-"""Correct bits and substitution errors, over valid columns."""
+"""Correct bits and substitution errors, over valid columns, as Assemblathon 1 counts them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.findings import Findings, once
 from assemblathon.evaluate.metrics.values import Values, ratio
 from assemblathon.evaluate.sites import Sites
 from assemblathon.sequence.codes import Flags
 
+# A misaligned base looks like a wrong one, so the paper's lower bound keeps to columns whose
+# alignment is beyond doubt: in a block this long and this alike, and this far from its ends.
 _CONFIDENT_LENGTH = 1000
 _CONFIDENT_PERCENT = 98
 _EDGE = 5
 
 
-def _valid_blocks(graph: AdjacencyGraph) -> Flags:
+class Tally(NamedTuple):
+    """The assembly's bases in some columns."""
+
+    columns: int
+    bits: float
+    errors: int
+
+    @property
+    def rate(self) -> float | None:
+        return ratio(self.errors, self.bits)
+
+
+class Tallies(NamedTuple):
+    every: Tally
+    homozygous: Tally
+    heterozygous: Tally
+
+
+@once
+def _valid_blocks(findings: Findings) -> Flags:
+    graph = findings.graph
     blocks, (_, most) = graph.blocks, graph.right_depths
     expected = (blocks.partner != 0) | (graph.diploid or graph.genome.ploidy == 1)
     return blocks.in_haplotype & expected & (blocks.depth > 0) & (blocks.depth <= most)
 
 
-def substitution_errors(graph: AdjacencyGraph, sites: Sites) -> Flags:
+@once
+def substitution_errors(findings: Findings) -> Flags:
     """Which sites are valid columns whose assembly base is neither haplotype's."""
-    wrong = sites.known & (sites.called & (sites.first | sites.second) == 0)
-    wrong[wrong] = _valid_blocks(graph)[graph.blocks.at(sites.column[wrong])]
-    return wrong
+    sites = findings.sites
+    return sites.known & sites.wrong & _valid_blocks(findings)[sites.block]
 
 
-def _bits(columns: int, sites: Sites, among: Flags) -> float:
-    """The bits that some columns earn. Those that are not among the sites earn 2 each."""
+def _tally(sites: Sites, among: Flags, plain_columns: int) -> Tally:
+    """Some sites, and columns that are no sites. Those are right, and earn 2 bits each."""
     stands_for = np.bitwise_count(sites.called[among])
     right = np.bitwise_count((sites.called & (sites.first | sites.second))[among])
     # From whole counts, so that the sum cannot depend on the order of the records.
-    return 2.0 * (columns - int(among.sum())) + sum(
-        int(right[stands_for == n].sum()) * math.log2(4 / n) for n in (1, 2, 3)
+    earned = sum(int(right[stands_for == n].sum()) * math.log2(4 / n) for n in (1, 2, 3))
+    return Tally(plain_columns + len(right), 2.0 * plain_columns + earned, int((right == 0).sum()))
+
+
+def _tallies(findings: Findings, chosen: Flags, edge: int) -> Tallies:
+    """Over the chosen blocks, less `edge` columns at each end. Each copy of a column counts."""
+    blocks, sites = findings.graph.blocks, findings.sites
+    offset = np.abs(sites.column) - blocks.start[sites.block]
+    inside = chosen[sites.block] & (offset >= edge) & (offset < blocks.length[sites.block] - edge)
+    plain = int(((blocks.length - 2 * edge) * blocks.depth)[chosen].sum() - inside.sum())
+    inside &= sites.known
+    return Tallies(
+        _tally(sites, inside, plain),
+        _tally(sites, inside & ~sites.heterozygous, plain),
+        _tally(sites, inside & sites.heterozygous, 0),
     )
 
 
-def base_metrics(graph: AdjacencyGraph, sites: Sites) -> Values:
-    blocks, valid = graph.blocks, _valid_blocks(graph)
-    block, wrong, known = blocks.at(sites.column), substitution_errors(graph, sites), sites.known
-    held = blocks.length * blocks.depth  # in a diploid assembly, a column counts for each copy
-    columns = int(held[valid].sum() - (valid[block] & ~known).sum())
-    bits = _bits(columns, sites, valid[block] & known)
+@once
+def valid_tallies(findings: Findings) -> Tallies:
+    return _tallies(findings, _valid_blocks(findings), 0)
 
-    right = held - np.bincount(block[wrong], minlength=len(blocks))
-    confident = valid & (blocks.length >= _CONFIDENT_LENGTH)
-    confident &= 100 * right >= _CONFIDENT_PERCENT * held
-    offset = np.abs(sites.column) - blocks.start[block]
-    inner = confident[block] & (offset >= _EDGE) & (offset < blocks.length[block] - _EDGE)
-    inner_columns = int((held - 2 * _EDGE * blocks.depth)[confident].sum() - (inner & ~known).sum())
 
-    errors, heterozygous = int(wrong.sum()), int((wrong & sites.heterozygous).sum())
+@once
+def confident_tallies(findings: Findings) -> Tallies:
+    blocks, wrong = findings.graph.blocks, findings.sites.block[substitution_errors(findings)]
+    held = blocks.length * blocks.depth
+    right = held - np.bincount(wrong, minlength=len(blocks))
+    confident = _valid_blocks(findings) & (blocks.length >= _CONFIDENT_LENGTH)
+    return _tallies(findings, confident & (100 * right >= _CONFIDENT_PERCENT * held), _EDGE)
+
+
+def measure(findings: Findings) -> Values:
+    valid, has_two = valid_tallies(findings), findings.graph.genome.ploidy == 2
     return {
-        "valid_columns": columns,
-        "correct_bits": bits,
-        "bits_per_column": ratio(bits, columns),
-        "substitution_errors": errors,
-        "substitution_errors_homozygous": errors - heterozygous,
-        "substitution_errors_heterozygous": heterozygous if graph.genome.ploidy == 2 else None,
-        "substitution_error_rate_upper": ratio(errors, bits),
-        "substitution_error_rate": ratio(
-            (wrong & inner).sum(), _bits(inner_columns, sites, inner & known)
-        ),
+        "valid_columns": valid.every.columns,
+        "correct_bits": valid.every.bits,
+        "bits_per_column": ratio(valid.every.bits, valid.every.columns),
+        "substitution_errors": valid.every.errors,
+        "substitution_errors_homozygous": valid.homozygous.errors,
+        "substitution_errors_heterozygous": valid.heterozygous.errors if has_two else None,
+        "substitution_error_rate_upper": valid.every.rate,
+        "substitution_error_rate": confident_tallies(findings).every.rate,
     }

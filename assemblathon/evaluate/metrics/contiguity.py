@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from assemblathon.evaluate.findings import Findings, once
 from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.metrics.values import Values
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import covered, lowest, union_length
 from assemblathon.support.jit import lean_kernel
@@ -142,3 +144,17 @@ def _excess(ascending: Ints, separations: Ints) -> Ints:
     sums = np.concatenate([[0], np.cumsum(ascending)])
     shorter = np.searchsorted(ascending, separations)
     return sums[-1] - sums[shorter] - separations * (len(ascending) - shorter)
+
+
+@once
+def contiguity(findings: Findings) -> Contiguity:
+    return Contiguity(findings.graph)
+
+
+@once
+def contiguity_curve(findings: Findings) -> tuple[Ints, list[float]]:
+    return contiguity(findings).curve(findings.workers)
+
+
+def measure(findings: Findings) -> Values:
+    return {"cc50": contiguity(findings).cc50()}

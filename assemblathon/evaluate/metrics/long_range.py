@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.junctions import CLASSES, Junctions
 from assemblathon.evaluate.metrics.values import Values, ratio
@@ -9,8 +10,9 @@ from assemblathon.evaluate.paths import Paths, paths_across
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import expand, group_sums
 
-_SEPARATION = 50_000
-_MOST_PAIRS = 500_000
+_SEPARATION = 50_000  # the Chicago paper's
+_MOST_PAIRS = 500_000  # enough to place a 95th percentile to within 0.1% of the pairs
+_STRETCH_KILOBASES = (5, 10, 50)  # the paper's three sizes of misjoin
 _WITHIN_CHROMOSOME = [
     name for name in CLASSES if name not in ("inter_joins", "contamination_joins")
 ]
@@ -36,10 +38,10 @@ def _misjoined(graph: AdjacencyGraph, junctions: Junctions) -> Values:
     """A record is misjoined if no one truth sequence is home to all its long stretches."""
     stretches = paths_across(graph.segments, junctions, *_WITHIN_CHROMOSOME)
     record = graph.segments.record[np.diff(stretches.of_segment, prepend=-1) > 0]
-    wanted = (stretches.lengths >= 5000) & (np.bincount(record)[record] > 1)
+    wanted = (stretches.lengths >= 1000 * _STRETCH_KILOBASES[0]) & (np.bincount(record)[record] > 1)
     homes = [_main_sequences(graph, stretches, wanted, each) for each in graph.haplotypes]
     values: Values = {}
-    for kilobases in (5, 10, 50):
+    for kilobases in _STRETCH_KILOBASES:
         rows = np.flatnonzero(wanted & (stretches.lengths >= 1000 * kilobases))
         apart = np.diff(record[rows]) == 0
         for home in homes:
@@ -100,10 +102,8 @@ def _separation_ci95(graph: AdjacencyGraph, paths: Paths) -> int | None:
     return int(np.quantile(misses[judged], 0.95, method="inverted_cdf"))
 
 
-def long_range_metrics(
-    graph: AdjacencyGraph, junctions: Junctions, contig_paths: Paths, scaffold_paths: Paths
-) -> Values:
-    return _misjoined(graph, junctions) | {
-        "misoriented": _misoriented(graph, scaffold_paths),
-        "separation_ci95": _separation_ci95(graph, contig_paths),
+def measure(findings: Findings) -> Values:
+    return _misjoined(findings.graph, findings.junctions) | {
+        "misoriented": _misoriented(findings.graph, findings.scaffold_paths),
+        "separation_ci95": _separation_ci95(findings.graph, findings.contig_paths),
     }

@@ -1,10 +1,12 @@
 """How well records keep to one haplotype."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from assemblathon.evaluate.findings import Findings, once
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
-from assemblathon.evaluate.sites import Sites
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.lengths import ng50
 
@@ -22,22 +24,31 @@ def _phase_blocks(graph: AdjacencyGraph, record: Ints, q: Ints, switches: Ints) 
     return np.diff(np.sort(np.r_[before[segments.first_in_record], cuts, lengths.sum()]))
 
 
-def phased_sites(graph: AdjacencyGraph, sites: Sites) -> tuple[Ints, Flags, Ints]:
-    """The sites that tell the haplotypes apart, and whether each has haplotype 2's allele.
+class Phases(NamedTuple):
+    """The sites that tell the haplotypes apart, in thread order."""
 
-    Also the places in that list after which a record switches haplotype.
-    """
+    sites: Ints
+    on_second: Flags
+    """Whether each has haplotype 2's allele."""
+    switches: Ints
+    """The places in this list after which a record switches haplotype."""
+
+
+@once
+def phases(findings: Findings) -> Phases:
+    graph, sites = findings.graph, findings.sites
     is_first, is_second = sites.called & sites.first != 0, sites.called & sites.second != 0
     rows = np.flatnonzero(sites.known & (is_first != is_second))
     same_record = np.diff(graph.segments.record[sites.segment[rows]]) == 0
-    return rows, is_second[rows], np.flatnonzero(same_record & np.diff(is_second[rows]))
+    return Phases(rows, is_second[rows], np.flatnonzero(same_record & np.diff(is_second[rows])))
 
 
-def phasing_metrics(graph: AdjacencyGraph, sites: Sites) -> Values:
+def measure(findings: Findings) -> Values:
+    graph, sites = findings.graph, findings.sites
     keys = "switch_errors", "switch_error_rate", "hamming_error_rate", "phase_block_ng50"
     if graph.genome.ploidy == 1:
         return dict.fromkeys(keys)
-    rows, phase, switches = phased_sites(graph, sites)
+    rows, phase, switches = phases(findings)
     record = graph.segments.record[sites.segment[rows]]
     votes = np.bincount(2 * record + phase, minlength=2 * len(graph.assembly)).reshape(-1, 2)
     blocks = _phase_blocks(graph, record, sites.q[rows], switches)

@@ -1,40 +1,19 @@
 """Metrics from lengths and base counts alone, which need no truth."""
 
-from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from assemblathon.evaluate.metrics.values import Values, ratio
+from assemblathon.evaluate.pieces import Pieces
 from assemblathon.sequence.codes import A, C, G, Ints, N, T
-from assemblathon.sequence.intervals import uncovered
 from assemblathon.sequence.lengths import ng50, ng50_and_count
-from assemblathon.sequence.runs import composition, gaps
-from assemblathon.sequence.sequences import Sequences
+
+if TYPE_CHECKING:  # `stats` has no use for the aligner
+    from assemblathon.evaluate.findings import Findings
 
 _SIZE_BINS = {"1kb": 10**3, "10kb": 10**4, "100kb": 10**5, "1mb": 10**6, "10mb": 10**7}
 _USEFUL = 25_000  # Assemblathon 2's length of an average vertebrate gene
-
-
-@dataclass(frozen=True, eq=False)
-class Pieces:
-    """An assembly as scaffolds and as contigs."""
-
-    scaffolds: Ints
-    contigs: Ints
-    contig_records: Ints
-    breaks: Ints
-    """The length of each gap between two contigs."""
-    codes: Ints
-    """The count of each base code."""
-
-
-def measure_pieces(assembly: Sequences, workers: int) -> Pieces:
-    starts, ends = uncovered(assembly.starts, assembly.ends, *gaps(assembly.bases))
-    records = assembly.record_at(starts)
-    breaks = (starts[1:] - ends[:-1])[np.diff(records) == 0]
-    return Pieces(
-        assembly.lengths, ends - starts, records, breaks, composition(assembly.bases, workers)
-    )
 
 
 def size_metrics(pieces: Pieces, genome_size: float | None) -> Values:
@@ -50,6 +29,10 @@ def size_metrics(pieces: Pieces, genome_size: float | None) -> Values:
         values[f"{kind}_n50"], values[f"{kind}_l50"] = ng50_and_count(lengths, lengths.sum())
         values[f"{kind}_ng50"] = ng50(lengths, genome_size) if genome_size else None
     return values
+
+
+def measure(findings: "Findings") -> Values:
+    return size_metrics(findings.pieces, findings.graph.genome_size)
 
 
 def _distribution(lengths: Ints, codes: Ints, genome_size: int | None) -> Values:

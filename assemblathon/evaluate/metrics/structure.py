@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.graph import AdjacencyGraph
-from assemblathon.evaluate.junctions import CLASSES, ERRORS, Junctions
+from assemblathon.evaluate.junctions import CLASSES, ERRORS
 from assemblathon.evaluate.metrics.values import Values
-from assemblathon.evaluate.paths import Paths
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.lengths import ng50
 
@@ -17,14 +17,13 @@ def block_lengths(graph: AdjacencyGraph) -> Ints:
     return np.repeat(blocks.length, copies)
 
 
-def structure_metrics(
-    graph: AdjacencyGraph, junctions: Junctions, contig_paths: Paths, scaffold_paths: Paths
-) -> Values:
+def measure(findings: Findings) -> Values:
+    graph, junctions = findings.graph, findings.junctions
     counts = np.bincount(junctions.kind, minlength=len(CLASSES)).tolist()
     size = graph.genome_size
     return dict(zip(CLASSES, counts, strict=True)) | {
         "structural_errors": sum(counts[: len(ERRORS)]),
         "block_ng50": ng50(block_lengths(graph), size),
-        "contig_path_ng50": ng50(contig_paths.lengths, size),
-        "scaffold_path_ng50": ng50(scaffold_paths.lengths, size),
+        "contig_path_ng50": ng50(findings.contig_paths.lengths, size),
+        "scaffold_path_ng50": ng50(findings.scaffold_paths.lengths, size),
     }

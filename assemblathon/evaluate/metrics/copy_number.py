@@ -1,0 +1,110 @@
+"""Errors of copy number, as Assemblathon 1 counts them: columns held too often or too seldom."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assemblathon.evaluate.findings import Findings, once
+from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.metrics.values import Values, ratio
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.intervals import covered, group_sums, lowest, uncovered
+from assemblathon.sequence.runs import gaps
+
+_LONG_RUN = 1000
+"""A short run may be a fault of alignment, so the paper's lower bound takes only runs this long."""
+
+
+class CopyErrors(NamedTuple):
+    columns: int
+    """All the haplotypes' columns."""
+    excess: int
+    deficient: int
+    foreign: int
+    """Bases that are unaligned, or on the contamination."""
+
+    @property
+    def too_many(self) -> int:
+        return self.excess + self.foreign
+
+    @property
+    def wrong(self) -> int:
+        return self.too_many + self.deficient
+
+    @property
+    def total(self) -> int:
+        return self.columns + self.foreign
+
+
+@once
+def _unaligned_runs(findings: Findings) -> Ints:
+    """The called bases of each stretch that lies in no block and holds no gap."""
+    assembly, segments = findings.graph.assembly, findings.graph.segments
+    aligned = lowest(segments.q, segments.length)
+    gap_starts, gap_ends = gaps(assembly.bases)
+    starts, ends = uncovered(
+        assembly.starts,
+        assembly.ends,
+        np.concatenate([aligned, gap_starts]),
+        np.concatenate([aligned + segments.length, gap_ends]),
+    )
+    if not len(starts):
+        return starts
+    return ends - starts - covered(starts, ends, *gaps(assembly.bases, 1))
+
+
+def _in_long_runs(graph: AdjacencyGraph, wrong: Flags) -> int:
+    """The wrong columns that lie in a long run along either haplotype.
+
+    An allele that one haplotype alone has may rightly be absent, so it does not end a run.
+    """
+    blocks, genome = graph.blocks, graph.genome
+    counted = np.zeros(len(blocks), dtype=np.bool_)
+    for haplotype in graph.haplotypes if wrong.any() else ():
+        rows = np.flatnonzero(blocks.held_by(haplotype) & (wrong | (graph.right_depths[0] > 0)))
+        position = np.where(
+            blocks.source[rows] == haplotype, blocks.start[rows], blocks.partner[rows]
+        )
+        order = np.argsort(np.abs(position), kind="stable")
+        rows, sequence = rows[order], genome.sequences.record_at(np.abs(position[order]))
+        run = np.cumsum(~wrong[rows] | (np.diff(sequence, prepend=-1) != 0))
+        lengths = group_sums(run, blocks.length[rows] * wrong[rows])
+        counted[rows[lengths[run] >= _LONG_RUN]] = True
+    return int(blocks.length[counted & wrong].sum())
+
+
+@once
+def copy_errors(findings: Findings) -> tuple[CopyErrors, CopyErrors]:
+    """Those in long runs, and all."""
+    graph, blocks, segments = findings.graph, findings.graph.blocks, findings.graph.segments
+    fewest, most = graph.right_depths
+    excess = blocks.in_haplotype & (blocks.depth > most)
+    deficient = blocks.in_haplotype & (blocks.depth < fewest)
+    contaminant = segments.length * ~segments.in_haplotype
+    contaminant_runs = group_sums(findings.contig_paths.of_segment, contaminant)
+    foreign = np.concatenate([_unaligned_runs(findings), contaminant_runs])
+    columns = int(blocks.length[blocks.in_haplotype].sum())
+    long = CopyErrors(
+        columns,
+        excess=_in_long_runs(graph, excess),
+        deficient=_in_long_runs(graph, deficient),
+        foreign=int(foreign[foreign >= _LONG_RUN].sum()),
+    )
+    every = CopyErrors(
+        columns,
+        excess=int(blocks.length[excess].sum()),
+        deficient=int(blocks.length[deficient].sum()),
+        foreign=int(foreign.sum()),
+    )
+    return long, every
+
+
+def measure(findings: Findings) -> Values:
+    long, every = copy_errors(findings)
+    return {
+        "unaligned_bases": int(_unaligned_runs(findings).sum()),
+        "copy_excess_columns": every.excess,
+        "copy_deficient_columns": every.deficient,
+        "copy_number_error_rate_upper": ratio(every.wrong, every.total),
+        "copy_number_error_rate": ratio(long.wrong, long.total),
+    }
