@@ -1,7 +1,13 @@
 """The one gapped aligner: Gotoh's affine-gap table, in a band that an X-drop keeps narrow.
 
-Rows are bases of the query, and columns bases of the truth. The table has a fixed size, so memory
-does not depend on how many diagonals fit.
+The table's rows are bases of the query, and its columns bases of the truth. Only the living cells
+of each row are stored, in an array of fixed size, so memory does not depend on how many diagonals
+fit. `fill` scores the table, and `trace_back` reads an alignment out of it:
+
+    query  ACGTAC--GTTA      segments, the last first:  row 6, column 8, length 4
+    truth  ACGTACTTGTCA                                 row 0, column 0, length 6
+
+Where ways into a cell tie, a pair of bases wins, then an insertion, then a deletion.
 """
 
 from typing import NamedTuple
@@ -12,22 +18,36 @@ from numpy.typing import NDArray
 from assemblathon.sequence.codes import SEPARATOR, Bases, Ints, N
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import helper
+from assemblathon.truth.genome import integer_fields
 
 # A gap of one base costs less than two mismatches, and two gaps more than three. Sequence of 80%
-# identity gains score under these, and unrelated sequence loses it.
+# identity gains score under these, and unrelated sequence loses it. Tuned on real human sequence.
 MATCH, MISMATCH, GAP_OPEN, GAP_EXTEND = 3, 4, 8, 2
 
+# These bound one fill's time, and keep its table to about 1 MB. A longer patch takes several fills.
 MAX_ROWS = 1024
 MAX_COLUMNS = 8192
 MAX_CELLS = 1 << 20
 NO_DROP = 1 << 24
 """An X-drop that gives up on no cell."""
 NO_STOP = MAX_ROWS + 1
+"""A `stop_after` that is never reached."""
 
-_DEAD = -(1 << 28)
-# A cell's move says where its best score came from, and whether each kind of gap was open already.
+_DEAD = -(1 << 28)  # below any score, with room to subtract from it in 32 bits
+# A cell's move has in its low two bits where its best score came from. Two more bits say whether
+# the best insertion, and the best deletion, that end there were open already.
 _PAIRED, _INSERTED, _DELETED = 0, 1, 2
-_SOURCE, _LONGER_INSERTION, _LONGER_DELETION = 3, 4, 8
+_CAME_FROM, _LONGER_INSERTION, _LONGER_DELETION = 3, 4, 8
+
+_SEGMENT = integer_fields("row", "column", "length")
+
+
+class BestCell(NamedTuple):
+    score: int
+    row: int
+    column: int
+    stopped: bool
+    """Whether the fill stopped because the sequences match exactly again."""
 
 
 class GappedTable(NamedTuple):
@@ -39,18 +59,18 @@ class GappedTable(NamedTuple):
     moves: NDArray[np.uint8]
     offsets: Ints
     """Cell (row, column) is `moves[offsets[row] + column]`."""
-    stretches: Ints
-    """What `trace_back` finds: rows of a query offset, a truth offset and a length."""
+    segments: np.ndarray
+    """What `trace_back` finds: the `row`, `column` and `length` of each gapless segment."""
 
 
 def gapped_table() -> GappedTable:
     return GappedTable(
-        np.empty(MAX_COLUMNS + 1, np.int32),
-        np.empty(MAX_COLUMNS + 1, np.int32),
-        np.empty(MAX_COLUMNS + 1, np.uint8),
-        np.empty(MAX_CELLS + MAX_COLUMNS + 1, np.uint8),
-        np.empty(MAX_ROWS + 1, np.int64),
-        np.empty((MAX_ROWS, 3), np.int64),
+        scores=np.empty(MAX_COLUMNS + 1, np.int32),
+        inserting=np.empty(MAX_COLUMNS + 1, np.int32),
+        codes=np.empty(MAX_COLUMNS + 1, np.uint8),
+        moves=np.empty(MAX_CELLS + MAX_COLUMNS + 1, np.uint8),
+        offsets=np.empty(MAX_ROWS + 1, np.int64),
+        segments=np.empty(MAX_ROWS, _SEGMENT),
     )
 
 
@@ -65,8 +85,8 @@ def fill(
     x_drop: int,
     stop_after: int,
     table: GappedTable,
-) -> tuple[int, int, int, bool]:
-    """Align from `q` and `p` on. Returns the best score, its row and column, and if it stopped.
+) -> BestCell:
+    """Align up to `rows` bases from `q` on, against up to `columns` from `p` on.
 
     Cells that fall `x_drop` below the best are given up. The fill stops once the best score has
     risen in `stop_after` rows in a row, for then the two sequences match exactly again.
@@ -85,6 +105,7 @@ def fill(
         ours = base_at(query, q + row - 1) if row else 0
         ours = 0 if ours == N else ours
         offset = table.offsets[row] = cells - first
+        # The corner is scored as a mismatch like any pair, so it starts that much above 0.
         above_left, left, deleting = _DEAD if row else MISMATCH, _DEAD, _DEAD
         least, best_before = best - x_drop, best
         for column in range(first, end):
@@ -93,6 +114,7 @@ def fill(
             move |= _LONGER_DELETION * (deleting >= left - GAP_OPEN)
             inserted = max(longer, above - GAP_OPEN) - GAP_EXTEND
             deleting = max(deleting, left - GAP_OPEN) - GAP_EXTEND
+            # Products stand in for branches here, which the processor could not predict.
             paired = above_left - MISMATCH + (MATCH + MISMATCH) * (ours & codes[column] != 0)
             left = max(paired, inserted, deleting)
             moves[offset + column] = move | (left != paired) * (_INSERTED + (left != inserted))
@@ -113,6 +135,7 @@ def fill(
                 best, best_row, best_column = left, row, end
             end += 1
         cells = offset + end
+        # The X-drop: trim the band at both ends.
         while first < end and scores[first] < best - x_drop:
             first += 1
         while first < end and scores[end - 1] < best - x_drop:
@@ -120,29 +143,28 @@ def fill(
         rising = rising + 1 if best > best_before else 0
         if first == end or rising == stop_after or cells > MAX_CELLS:
             break
-    return best, best_row, best_column, rising == stop_after
+    return BestCell(best, best_row, best_column, rising == stop_after)
 
 
 @helper
 def trace_back(table: GappedTable, row: int, column: int) -> int:
-    """List the gapless stretches that lead to a cell, the last first. Returns their count."""
-    stretches, count, state, in_stretch = table.stretches, 0, _PAIRED, False
+    """List the gapless segments that lead to a cell, the last first. Returns their count."""
+    count, state, in_segment = 0, _PAIRED, False
     while row > 0 and column > 0:
         move = table.moves[table.offsets[row] + column]
         if state == _PAIRED:
-            state = move & _SOURCE
+            state = move & _CAME_FROM
         if state == _PAIRED:
             row, column = row - 1, column - 1
-            if not in_stretch:
-                stretches[count, 2] = 0
-                count += 1
-            stretches[count - 1, 0], stretches[count - 1, 1] = row, column
-            stretches[count - 1, 2] += 1
-            in_stretch = True
+            if not in_segment:
+                table.segments[count].length = 0
+                count, in_segment = count + 1, True
+            segment = table.segments[count - 1]
+            segment.row, segment.column, segment.length = row, column, segment.length + 1
         elif state == _INSERTED:
-            row, in_stretch = row - 1, False
+            row, in_segment = row - 1, False
             state = _INSERTED if move & _LONGER_INSERTION else _PAIRED
         else:
-            column, in_stretch = column - 1, False
+            column, in_segment = column - 1, False
             state = _DELETED if move & _LONGER_DELETION else _PAIRED
     return count

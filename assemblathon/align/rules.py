@@ -1,29 +1,41 @@
-"""The numbers that define a thread. docs/metrics.md sets them out as rules."""
+"""The numbers that define a thread. docs/metrics.md sets them out as rules.
 
+To change one is to change scores, and so the scorer's revision. A *piece* is a part of a thread
+from one junction to the next.
+"""
+
+# These were set on our own simulator and on planted errors, unless they name a source.
 SOLID = 10
-"""A block stops at its last run of this many matching bases. Chance gives one in a million."""
+"""A piece stops at its last run of this many matching bases. Chance gives one in a million."""
 FREE_STRETCH = 10
-"""A replaced stretch, or a tail, of at most this length stays in its block whatever its bases."""
+"""A replaced stretch, or a tail, of at most this length is read as substitutions whatever its
+bases. So few bases cannot show whether they are related to the truth's."""
 SMALL_INDEL = 50
 """An indel is small if it is shorter than this, as variant callers have it."""
 MIN_PLACED = 50
-"""The bases that a block needs to stand away from its neighbours."""
+"""The bases that a piece needs to stand away from its neighbours. Fewer would place shorter pieces,
+and make more joins of matches to repeats."""
 BESIDE = 1000
-"""A block is beside its neighbour if it skips at most this many more bases than it inserts."""
+"""A piece is beside its neighbour if it skips at most this many more bases than it inserts. Within
+so few places, far less than MIN_PLACED proves a match."""
 SHORT_STEP_BACK = 100
 """A step back of fewer bases is a repeated unit or two, and so an insertion and no join."""
 LONG_SKIP = 100_000
 """A skip of this many bases is a join and no deletion, as in the paper."""
 
+# These were set on real human sequence.
 IN_PLACE_PERCENT = 80
-"""The least identity at which a stretch is read as substitutions and indels."""
+"""The least identity at which a stretch is read as substitutions and indels. It takes in an
+uncorrected read, and unrelated bases reach only about 55."""
 ELSEWHERE_BASES = 1000
 ELSEWHERE_PERCENT = 98
 """A stretch leaves its place between two flanks only for a copy that fits this well, for this
 long. The youngest Alu elements are 300 bases long, and thousands of them fit at 98%."""
 
-# The costs by which threads are compared, in unaligned bases. The low bits only break ties.
+# The costs by which threads are compared, in unaligned bases. Only their order against each other
+# matters, which each one's note gives.
 UNALIGNED = 1 << 30
+"""One base. It is this large to leave the low bits for breaking ties."""
 EDIT = 3 * UNALIGNED
 """A substitution or a small indel. They cost alike, so the cheapest thread has the fewest."""
 LARGE_INDEL = 5 * UNALIGNED

@@ -1,30 +1,50 @@
-"""How two truth positions lie to each other, on whichever haplotype holds both."""
+"""How two truth positions lie to each other, on whichever haplotype holds both.
+
+A record goes from a `last` base to a `first` one. The *skip* is the count of truth bases between
+them: 0 where they are neighbours, positive for a deletion, and negative for a step back.
+"""
+
+from typing import NamedTuple
 
 from assemblathon.align.rules import LONG_SKIP, PER_DOUBLING, SHORT_STEP_BACK
 from assemblathon.support.jit import helper
 from assemblathon.truth.genome import Target, tile_of
 
-INVERTED = 1 << 61
-UNRELATED = 1 << 62
+# The order of these is that of preference: any skip forward, a long step back, and then these two.
 _BACKWARD = 1 << 60
+INVERTED = 1 << 61
+"""In place of a skip: the two lie on one sequence, but on opposite strands."""
+UNRELATED = 1 << 62
+"""In place of a skip: no sequence holds both."""
+
+
+class Locus(NamedTuple):
+    """Where one haplotype has a column."""
+
+    position: int
+    """Signed; or 0 if the haplotype lacks the column."""
+    sequence: int
 
 
 @helper
-def locate(target: Target, position: int) -> tuple[tuple[int, int], tuple[int, int]]:
-    """A column's signed position and sequence on each haplotype, its own first; 0 where absent."""
+def locate(target: Target, position: int) -> tuple[Locus, Locus]:
+    """A position's column on its own haplotype, and then on the other."""
     tile = target.tiles[tile_of(target, position)]
     other = tile.partner + abs(position) - tile.start if tile.partner else 0
-    return (position, tile.sequence), (other if position > 0 else -other, tile.other_sequence)
+    other = other if position > 0 else -other
+    return Locus(position, tile.sequence), Locus(other, tile.other_sequence)
 
 
 @helper
 def column_of(target: Target, position: int) -> int:
-    other = locate(target, position)[1][0]
-    return other if 0 < abs(other) < abs(position) else position
+    """The name of a position's column: its position on haplotype 1, if it has one."""
+    _, other = locate(target, position)
+    return other.position if 0 < abs(other.position) < abs(position) else position
 
 
 @helper
 def _awkwardness(skipped: int) -> int:
+    """The lower, the likelier. A long step back is a join, so ranks after any skip forward."""
     return abs(skipped) + (_BACKWARD if skipped <= -SHORT_STEP_BACK else 0)
 
 

@@ -90,13 +90,13 @@ STRETCHES = st.lists(st.sampled_from(PARTS), min_size=1, max_size=8).map(b"".joi
 def test_runs_stay_in_order_inside_their_ranges_and_match(first, second, flipped):
     sequences = packed([reverse_complement(first) if flipped else first, second])
     q, p = int(1 - sequences.ends[0] if flipped else sequences.starts[0]), int(sequences.starts[1])
-    rows = align_in_order(sequences.bases, q, q + len(first), p, p + len(second))
+    blocks = align_in_order(sequences.bases, q, q + len(first), p, p + len(second))
     done = 0, 0
-    for one, two, length in (rows - [q, p, 0]).tolist():
+    for one, two, length in zip(blocks.q - q, blocks.p - p, blocks.length, strict=True):
         assert one >= done[0] and two >= done[1] and length > 0
         done = one + length, two + length
         pairs = zip(first[one : done[0]], second[two : done[1]], strict=True)
         assert sum(ours == theirs for ours, theirs in pairs) >= 0.75 * length
     assert done[0] <= len(first) and done[1] <= len(second)
     if first == second and b"N" not in first and len(first) >= 64:
-        assert rows[:, 2].sum() == len(first)
+        assert blocks.length.sum() == len(first)

@@ -20,8 +20,8 @@ texts = st.lists(st.sampled_from(PARTS), min_size=1, max_size=10).map(b"".join)
 
 @lean_kernel
 def align_whole(bases, q, rows, p, columns, table):
-    best = gapped.fill(bases, q, rows, bases, p, columns, gapped.NO_DROP, gapped.NO_STOP, table)[0]
-    return best, gapped.trace_back(table, rows, columns)
+    best = gapped.fill(bases, q, rows, bases, p, columns, gapped.NO_DROP, gapped.NO_STOP, table)
+    return best.score, gapped.trace_back(table, rows, columns)
 
 
 def pair_score(ours, theirs):
@@ -49,7 +49,10 @@ def test_the_gapped_aligner_finds_the_best_score_and_a_path_that_has_it(first, s
     q, p = sequences.starts.tolist()
     best, count = align_whole(sequences.bases, q, len(first), p, len(second), table)
     score, done = 0, (0, 0)
-    for row, column, length in [*table.stretches[:count][::-1], (len(first), len(second), 0)]:
+    for row, column, length in [
+        *table.segments[:count][::-1].tolist(),
+        (len(first), len(second), 0),
+    ]:
         score += gap_score(row - done[0]) + gap_score(column - done[1])
         score += sum(map(pair_score, first[row : row + length], second[column : column + length]))
         done = row + length, column + length

@@ -1,26 +1,35 @@
-"""Align two stretches in order: by the k-mers that each holds once, and else by walking.
+"""Align two stretches in order: by the k-mers that each holds once, and else from seed to seed.
 
 A k-mer that is repeated in the whole stretch is often unique between two anchors, so what lies
 between them is aligned in the same way. A young satellite has no anchors at all. It fits about as
-well on many diagonals, and the walk takes the one nearest its flank's.
+well on many diagonals, so each step goes to the nearest seed, and keeps close to its flank's.
 """
 
 import numpy as np
 
+from assemblathon.align.haplotypes.drafts import DraftBlocks
 from assemblathon.align.haplotypes.gapless import extend
 from assemblathon.align.rules import FREE_STRETCH
 from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints, N, signed_stretch
 from assemblathon.sequence.intervals import expand
 from assemblathon.sequence.kmers import Keys, kmer_keys
 from assemblathon.sequence.words import match_run, word_at
+from assemblathon.support.hashing import absorb
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.search import first_at_least
 
-_K = 32
+# Tuned on the duplications and satellites of our own simulator's `hard` preset.
+_K = 32  # the longest k-mer whose key cannot collide
 _ANCHOR = 4 * _K  # two copies that share one mutation by chance share up to 2k - 1 bases
+_BASES_PER_DIFFERENCE = 10  # k-mers on one diagonal are one anchor, at 90% identity between them
 _DEPTH = 4  # bounds the time, should each search yield only one anchor
-_SEED, _STEP = 64, 8
+_SEED = 64  # bases; a shorter seed would fit more of a satellite's other monomers
+_SEED_STRIDE = 8  # only so many starts apart are tabled, so a match of 71 bases is sure to be seen
 _REACHES = (256, 2048, 16_384)  # near at hand first; the last spans a few higher-order units
-_PENALTY = 3
+_PENALTY = 3  # for a mismatch, so that an extension goes on above 75% identity
+
+_WORD = 8  # bases in a machine word
+_NONE = -1
 
 
 def _single_kmers(bases: Bases) -> tuple[Keys, Ints]:
@@ -37,27 +46,25 @@ def _single_kmers(bases: Bases) -> tuple[Keys, Ints]:
 
 
 @lean_kernel
-def _mark_rising(values: Ints, tails: Ints, before: Ints, kept: Flags) -> None:
-    count = 0
+def _mark_rising(values: Ints, lowest_ends: Ints, tails: Ints, before: Ints, kept: Flags) -> None:
+    """Patience sorting. Of the rising subsequences of `n + 1` values so far, the one that ends
+    lowest ends with the value `lowest_ends[n]`, which has the number `tails[n]`."""
+    longest = 0
     for number in range(len(values)):
-        low, high = 0, count
-        while low < high:
-            middle = (low + high) >> 1
-            if values[tails[middle]] < values[number]:
-                low = middle + 1
-            else:
-                high = middle
-        tails[low], before[number] = number, tails[low - 1] if low else -1
-        count = max(count, low + 1)
-    number = tails[count - 1] if count else -1
-    while number >= 0:
+        length = first_at_least(lowest_ends, 0, longest, values[number])
+        lowest_ends[length], tails[length] = values[number], number
+        before[number] = tails[length - 1] if length else _NONE
+        longest = max(longest, length + 1)
+    number = tails[longest - 1] if longest else _NONE
+    while number != _NONE:
         kept[number], number = True, before[number]
 
 
 def longest_rising(values: Ints) -> Flags:
     """Which values make up one of the longest increasing subsequences."""
     kept = np.zeros(len(values), dtype=np.bool_)
-    _mark_rising(values, np.empty_like(values), np.empty_like(values), kept)
+    lowest_ends, tails, before = np.empty((3, len(values)), dtype=np.int64)
+    _mark_rising(values, lowest_ends, tails, before, kept)
     return kept
 
 
@@ -65,104 +72,113 @@ def _same(first: Bases, second: Bases) -> Flags:
     return (first & second != 0) & (first != N) & (second != N)
 
 
-def _anchors(first: Bases, second: Bases) -> Ints:
-    """Rows of start, start and length: a chain of shared k-mers, joined along each diagonal."""
+def _collinear_kmers(first: Bases, second: Bases) -> tuple[Ints, Ints]:
+    """The starts on both sides of the longest chain of k-mers that each side holds once."""
     (keys, ones), (others, twos) = _single_kmers(first), _single_kmers(second)
-    if not len(keys) or not len(others):
-        return np.zeros((0, 3), dtype=np.int64)
-    at = np.minimum(np.searchsorted(others, keys), len(others) - 1)
-    partner = np.full(len(first), -1)
-    partner[ones] = np.where(others[at] == keys, twos[at], -1)
-    ones = np.flatnonzero(partner >= 0)
+    partner = np.full(len(first), _NONE)
+    if len(keys) and len(others):
+        at = np.minimum(np.searchsorted(others, keys), len(others) - 1)
+        partner[ones] = np.where(others[at] == keys, twos[at], _NONE)
+    ones = np.flatnonzero(partner != _NONE)
     ones = ones[longest_rising(partner[ones])]
+    return ones, partner[ones]
+
+
+def _anchors(first: Bases, second: Bases) -> DraftBlocks:
+    """A chain of shared k-mers, joined along each diagonal, as offsets into both sides."""
+    ones, twos = _collinear_kmers(first, second)
     if not len(ones):
-        return np.zeros((0, 3), dtype=np.int64)
-    twos = partner[ones]
+        return DraftBlocks.blank(0)
+    # A k-mer goes on into the next if that is on its diagonal, with few differences between them.
     steps, other_steps = np.diff(ones), np.diff(twos)
     between = np.where(steps == other_steps, np.maximum(steps - _K, 0), 0)
     owner, at = expand(ones[:-1] + _K, between)
     differs = ~_same(first[at], second[at + (twos - ones)[owner]])
     differences = np.bincount(owner[differs], minlength=len(steps))
-    goes_on = (steps == other_steps) & (differences <= FREE_STRETCH + between // 10)
+    allowed = FREE_STRETCH + between // _BASES_PER_DIFFERENCE
+    goes_on = (steps == other_steps) & (differences <= allowed)
+    # Any other k-mer is cut short where the next one starts, on either side.
     length = np.r_[np.where(goes_on, steps, np.minimum(np.minimum(steps, other_steps), _K)), _K]
     heads = np.flatnonzero(np.r_[True, ~goes_on])
-    rows = np.column_stack([ones[heads], twos[heads], np.add.reduceat(length, heads)])
-    return rows[rows[:, 2] >= _ANCHOR]
+    anchors = DraftBlocks(ones[heads], twos[heads], np.add.reduceat(length, heads))
+    return anchors.take(anchors.length >= _ANCHOR)
 
 
 @helper
 def _slot(bases: Bases, position: int, mask: int) -> int:
-    mixed = np.uint64(0)
-    for offset in range(0, _SEED, 8):
-        mixed = (mixed ^ word_at(bases, position + offset)) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    return signed(mixed >> np.uint64(32)) & mask
+    """A slot keeps only its first seed, so another hash would pair a few bases otherwise."""
+    state = np.uint64(0)
+    for offset in range(0, _SEED, _WORD):
+        state = absorb(state, word_at(bases, position + offset))
+    return signed(state >> np.uint64(32)) & mask
 
 
 @helper
 def _nearest_seed(
     bases: Bases, q: int, q_end: int, p: int, p_end: int, table: Ints
 ) -> tuple[int, int]:
-    """The least sum of the distances to a seed on both sides, and the first side's; or -1."""
+    """The offsets from `q` and from `p` of the seed that has the least sum of them; or _NONE."""
     for reach in _REACHES:
-        mask, nearest, ahead = reach - 1, reach, -1
-        table[:reach] = -1
-        for first in range(0, min(reach, q_end - q - _SEED + 1), _STEP):
+        mask, nearest, ahead = reach - 1, reach, _NONE
+        table[:reach] = _NONE
+        for first in range(0, min(reach, q_end - q - _SEED + 1), _SEED_STRIDE):
             slot = _slot(bases, q + first, mask)
-            table[slot] = first if table[slot] < 0 else table[slot]
+            table[slot] = first if table[slot] == _NONE else table[slot]
         second = 0
         while second < min(nearest, p_end - p - _SEED + 1):
             first = table[_slot(bases, p + second, mask)]
-            is_nearer = first >= 0 and first + second < nearest
+            is_nearer = first != _NONE and first + second < nearest
             if is_nearer and match_run(bases, q + first, bases, p + second, _SEED) == _SEED:
                 nearest, ahead = first + second, first
             second += 1
-        if ahead >= 0:
-            break
-    return nearest, ahead
+        if ahead != _NONE:
+            return ahead, nearest - ahead
+    return _NONE, _NONE
 
 
 @lean_kernel
-def _walk(bases: Bases, q: int, q_end: int, p: int, p_end: int, table: Ints, rows: Ints) -> int:
-    """Go on to the nearest seed and grow it, until there is none. Returns the count of runs."""
-    for count in range(len(rows)):
-        nearest, ahead = _nearest_seed(bases, q, q_end, p, p_end, table)
-        if ahead < 0:
+def _hop(
+    bases: Bases, q: int, q_end: int, p: int, p_end: int, table: Ints, found: DraftBlocks
+) -> int:
+    """Go on to the nearest seed and extend it, until there is none. Returns the count of blocks."""
+    for count in range(len(found.q)):
+        q_step, p_step = _nearest_seed(bases, q, q_end, p, p_end, table)
+        if q_step == _NONE:
             return count
-        q, p = q + ahead, p + nearest - ahead
-        left = extend(bases, 1 - q, bases, 1 - p, min(ahead, nearest - ahead), _PENALTY)
+        q, p = q + q_step, p + p_step
+        left = extend(bases, 1 - q, bases, 1 - p, min(q_step, p_step), _PENALTY)
         right = extend(bases, q, bases, p, min(q_end - q, p_end - p), _PENALTY)
-        rows[count, 0], rows[count, 1], rows[count, 2] = q - left, p - left, left + right
+        found.q[count], found.p[count], found.length[count] = q - left, p - left, left + right
         q, p = q + right, p + right
-    return len(rows)
+    return len(found.q)
 
 
-def _walked(bases: Bases, q: int, q_end: int, p: int, p_end: int) -> Ints:
-    """The runs of a walk from the start, and of one from the end through what that left."""
-    rows = np.empty((min(q_end - q, p_end - p) // _SEED, 3), dtype=np.int64)
-    table = np.empty(_REACHES[-1], dtype=np.int64)
-    count = _walk(bases, q, q_end, p, p_end, table, rows)
+def _seed_to_seed(bases: Bases, q: int, q_end: int, p: int, p_end: int) -> DraftBlocks:
+    """The blocks found from the start on, and then from the end back through what that left."""
+    room = DraftBlocks.blank(min(q_end - q, p_end - p) // _SEED)
+    table = np.empty(max(_REACHES), dtype=np.int64)
+    count = _hop(bases, q, q_end, p, p_end, table, room)
+    onward, room = room.take(slice(count)), room.take(slice(count, None))
     if count:
-        q, p = rows[count - 1, :2] + rows[count - 1, 2]
-    more = _walk(bases, 1 - q_end, 1 - q, 1 - p_end, 1 - p, table, rows[count:])
-    back = rows[count : count + more]
-    back[:, :2] = 1 - back[:, :2] - back[:, 2:]
-    return np.concatenate([rows[:count], back[::-1]])
+        q, p = onward.q[-1] + onward.length[-1], onward.p[-1] + onward.length[-1]
+    count = _hop(bases, 1 - q_end, 1 - q, 1 - p_end, 1 - p, table, room)
+    return DraftBlocks.concatenate(onward, room.take(np.arange(count)[::-1]).turned())
 
 
 def align_in_order(
     bases: Bases, q: int, q_end: int, p: int, p_end: int, depth: int = _DEPTH
-) -> Ints:
-    """Gapless runs in order on two signed ranges, as rows of both starts and a length."""
+) -> DraftBlocks:
+    """Blocks that are in order on both of two ranges of signed positions."""
     if not depth or min(q_end - q, p_end - p) < _ANCHOR:
-        return _walked(bases, q, q_end, p, p_end)
-    rows = _anchors(signed_stretch(bases, q, q_end - q), signed_stretch(bases, p, p_end - p))
-    rows[:, :2] += q, p
-    starts = np.r_[[[q, p]], rows[:, :2] + rows[:, 2:]]
-    ends = np.r_[rows[:, :2], [[q_end, p_end]]]
-    parts, depth = [rows], depth - 1 if len(rows) else 0
-    for gap in np.flatnonzero((ends - starts).min(axis=1) >= _SEED):
-        (q, p), (q_end, p_end) = starts[gap], ends[gap]
-        parts.append(align_in_order(bases, q, q_end, p, p_end, depth))
-    rows = np.concatenate(parts)
-    return rows[np.argsort(rows[:, 0])]
+        return _seed_to_seed(bases, q, q_end, p, p_end)
+    offsets = _anchors(signed_stretch(bases, q, q_end - q), signed_stretch(bases, p, p_end - p))
+    anchors = DraftBlocks(q + offsets.q, p + offsets.p, offsets.length)
+    depth = depth - 1 if len(anchors.q) else 0  # the same range would have no anchor next time
+    q_starts, p_starts = np.r_[q, anchors.q + anchors.length], np.r_[p, anchors.p + anchors.length]
+    q_ends, p_ends = np.r_[anchors.q, q_end], np.r_[anchors.p, p_end]
+    between = [
+        align_in_order(bases, q_starts[gap], q_ends[gap], p_starts[gap], p_ends[gap], depth)
+        for gap in np.flatnonzero(np.minimum(q_ends - q_starts, p_ends - p_starts) >= _SEED)
+    ]
+    blocks = DraftBlocks.concatenate(anchors, *between)
+    return blocks.take(np.argsort(blocks.q))

@@ -2,8 +2,9 @@
 
 The cheapest thread leaves its ortholog for any young duplicate, or other diagonal of a satellite,
 that happens to have a few differences fewer. Only the order along the chromosome tells them apart.
-So where bases are left over on both haplotypes between two *pillars*, which are long and plainly
-collinear stretches, the *window* between those is aligned again, in order.
+Blocks that follow each other closely on both haplotypes make up a syntenic *region*, and a long
+region is a *pillar*, which is trusted. Where bases are left over on both haplotypes in the *span*
+between two pillars, that span is aligned again, in order.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assemblathon.align.haplotypes.collinear import align_in_order
-from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
+from assemblathon.align.haplotypes.drafts import SLACK, DraftBlocks, joined, one_to_one
 from assemblathon.align.rules import MIN_PLACED
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import group_sums
@@ -20,40 +21,45 @@ from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all
 
+# Tuned on the duplications and satellites of our own simulator's `hard` preset.
 _PILLAR = 20_000  # a thread rarely stays this long on a wrong diagonal of a satellite
-_WIDEST = 10_000_000
-_LOOK_AHEAD = 64  # pillars
-_LEFT_OVER = 200
+_WIDEST = 10_000_000  # bases in a span; it takes in a centromere, and bounds the memory
+_LOOK_AHEAD = 64  # pillars that may lie elsewhere between two of a chain; it bounds the time
+_LEFT_OVER = 200  # bases; fewer are left to `flanks.py` and `bubbles.py`
 
 
-class _Window(NamedTuple):
-    """Signed ranges on haplotypes 2 and 1, and the weight of the chain at each end that has it."""
+class _Span(NamedTuple):
+    """Signed ranges on haplotypes 2 and 1."""
 
     q: int
     q_end: int
     p: int
     p_end: int
-    before: int
-    after: int
+    weight_before: int
+    weight_after: int
+    """The aligned bases of the chain of pillars; or 0 where the sequences end instead."""
 
     @property
     def sides(self) -> tuple[int, int]:
         return self.q_end - self.q, self.p_end - self.p
 
 
-def _gaps(runs: Runs) -> Ints:
-    """The bases between each run and the next, in a row for each haplotype."""
-    return np.diff(np.stack(runs[:2])) - runs[2][:-1]
+def _gaps(blocks: DraftBlocks) -> Ints:
+    """The bases between each block and the next, in a row for each haplotype."""
+    return np.diff(np.stack([blocks.q, blocks.p])) - blocks.length[:-1]
 
 
-def _stretches(runs: Runs, goes_on: Flags) -> tuple[Ints, Ints]:
-    """Each run's stretch, and each stretch's aligned bases."""
-    stretch = np.r_[0, np.cumsum(~goes_on)]
-    return stretch, group_sums(stretch, runs[2])
+def _regions(blocks: DraftBlocks, goes_on: Flags) -> tuple[Ints, Ints]:
+    """Each block's region, and each region's aligned bases."""
+    region = np.r_[0, np.cumsum(~goes_on)]
+    return region, group_sums(region, blocks.length)
 
 
 def _chains(starts: Ints, ends: Ints, strands: Ints, sizes: Ints) -> list[list[int]]:
-    """Link each pillar to the nearest that follows it on both haplotypes; the heaviest wins."""
+    """Link each pillar to the nearest that follows it on both haplotypes; the heaviest wins.
+
+    A pillar has a row in `starts`, `ends` and `strands`, with a value for each haplotype.
+    """
     before, weight = np.full(len(sizes), -1), sizes.copy()
     for number in range(len(sizes)):
         ahead = slice(number + 1, number + 1 + _LOOK_AHEAD)
@@ -70,70 +76,71 @@ def _chains(starts: Ints, ends: Ints, strands: Ints, sizes: Ints) -> list[list[i
     return list(by_last.values())
 
 
-def _windows(sequences: Sequences, runs: Runs, stretch: Ints, sizes: Ints) -> Iterator[_Window]:
+def _spans(sequences: Sequences, blocks: DraftBlocks, region: Ints, sizes: Ints) -> Iterator[_Span]:
     """What lies between the pillars of each chain, and from there to its sequences' ends."""
     pillars = np.flatnonzero(sizes >= _PILLAR)
-    heads, tails = np.searchsorted(stretch, pillars), np.searchsorted(stretch, pillars, "right") - 1
-    both = np.column_stack(runs[:2])
-    starts, ends, sizes = both[heads], both[tails] + runs[2][tails, None], sizes[pillars]
+    heads, tails = np.searchsorted(region, pillars), np.searchsorted(region, pillars, "right") - 1
+    both = np.column_stack([blocks.q, blocks.p])
+    starts, ends, sizes = both[heads], both[tails] + blocks.length[tails, None], sizes[pillars]
     record = sequences.record_at(np.abs(starts))
-    firsts = np.where(starts > 0, sequences.starts[record], 1 - sequences.ends[record])
-    lasts = firsts + sequences.lengths[record]
-    for chain in _chains(starts, ends, firsts, sizes):
+    # A strand's first signed position tells it from every other strand of every sequence.
+    strand_starts = np.where(starts > 0, sequences.starts[record], 1 - sequences.ends[record])
+    strand_ends = strand_starts + sequences.lengths[record]
+    for chain in _chains(starts, ends, strand_starts, sizes):
         weight = int(sizes[chain].sum())
-        lows, highs = np.r_[firsts[chain[:1]], ends[chain]], np.r_[starts[chain], lasts[chain[:1]]]
+        lows = [strand_starts[chain[0]], *ends[chain]]
+        highs = [*starts[chain], strand_ends[chain[0]]]
         for number, ((q, p), (q_end, p_end)) in enumerate(zip(lows, highs, strict=True)):
-            window = _Window(
-                q, q_end, p, p_end, weight * (number > 0), weight * (number < len(chain))
-            )
+            span = _Span(q, q_end, p, p_end, weight * (number > 0), weight * (number < len(chain)))
             # A short chain, such as an inversion, says nothing of what lies far from it.
-            if min(window.sides) <= weight and max(window.sides) <= _WIDEST:
-                yield window
+            if min(span.sides) <= weight and max(span.sides) <= _WIDEST:
+                yield span
 
 
-def _paired(runs: Runs, window: _Window) -> int:
-    """The bases that the runs pair with both in the window, on either strand."""
-    rows = slice(*np.searchsorted(runs[1], [window.p, window.p_end]))
-    q, length = runs[0][rows], runs[2][rows]
-    q = np.where((q > 0) == (window.q > 0), q, 1 - q - length)
-    return int(length[(window.q <= q) & (q < window.q_end)].sum())
+def _paired(blocks: DraftBlocks, span: _Span) -> int:
+    """The bases that the blocks pair with both in the span, on either strand."""
+    q, _, length = blocks.take(slice(*np.searchsorted(blocks.p, [span.p, span.p_end])))
+    q = np.where((q > 0) == (span.q > 0), q, 1 - q - length)
+    return int(length[(span.q <= q) & (q < span.q_end)].sum())
 
 
-def _realigned(sequences: Sequences, window: _Window, paired: int) -> Ints:
-    """Rows of a run and its priority, if they pair more of the window than is paired now."""
-    rows = align_in_order(sequences.bases, window.q, window.q_end, window.p, window.p_end)
-    if rows[:, 2].sum() <= paired:
-        return np.zeros((0, 4), dtype=np.int64)
-    # Only what goes on from a pillar has its chain's weight: a stray match loses to an inversion.
-    q, p, length = np.r_[[[window.q, window.p, 0]], rows, [[window.q_end, window.p_end, 0]]].T
-    stretch, sizes = _stretches((q, p, length), _gaps((q, p, length)).min(axis=0) < MIN_PLACED)
-    sizes[0] += window.before
-    sizes[-1] += window.after
-    found = np.column_stack([q, p, length, sizes[stretch]])[1:-1]
-    return found[found[:, 3] >= SLACK]
+def _realigned(sequences: Sequences, span: _Span, paired: int) -> tuple[DraftBlocks, Ints]:
+    """New blocks and their priorities, if they pair more of the span than is `paired` now."""
+    found = align_in_order(sequences.bases, span.q, span.q_end, span.p, span.p_end)
+    if found.length.sum() <= paired:
+        return DraftBlocks.blank(0), np.zeros(0, dtype=np.int64)
+    # A stray match should lose to an inversion, so only what goes on from a pillar has its chain's
+    # weight. An empty block at each end of the span stands for the pillar there.
+    q, p = np.r_[span.q, found.q, span.q_end], np.r_[span.p, found.p, span.p_end]
+    with_pillars = DraftBlocks(q, p, np.r_[0, found.length, 0])
+    region, sizes = _regions(with_pillars, _gaps(with_pillars).min(axis=0) < MIN_PLACED)
+    sizes[0] += span.weight_before
+    sizes[-1] += span.weight_after
+    priority = sizes[region][1:-1]
+    return found.take(priority >= SLACK), priority[priority >= SLACK]
 
 
-def without_detours(sequences: Sequences, runs: Runs, workers: int) -> Runs:
-    """Mend joined, one-to-one runs. Where old and new compete, the longer stretch wins."""
-    gaps = _gaps(runs)
+def without_detours(sequences: Sequences, blocks: DraftBlocks, workers: int) -> DraftBlocks:
+    """Mend joined, one-to-one blocks. Where old and new compete, the longer region wins."""
+    gaps = _gaps(blocks)
     goes_on = (gaps.min(axis=0) >= 0) & (gaps.max(axis=0) <= SLACK)
-    for side in runs[:2]:
+    for side in (blocks.q, blocks.p):
         goes_on &= np.diff(sequences.record_at(np.abs(side))) == 0
-    stretch, sizes = _stretches(runs, goes_on)
+    region, sizes = _regions(blocks, goes_on)
     jobs = [
-        (window, paired)
-        for window in _windows(sequences, runs, stretch, sizes)
-        if min(window.sides) - (paired := _paired(runs, window)) >= _LEFT_OVER
+        (span, paired)
+        for span in _spans(sequences, blocks, region, sizes)
+        if min(span.sides) - (paired := _paired(blocks, span)) >= _LEFT_OVER
     ]
     if not jobs:
-        return runs
+        return blocks
     with stage("Aligning duplications and satellites", len(jobs)) as progress:
 
-        def work(job: tuple[_Window, int]) -> Ints:
+        def work(job: tuple[_Span, int]) -> tuple[DraftBlocks, Ints]:
             found = _realigned(sequences, *job)
             progress.advance()
             return found
 
-        parts = run_all(work, jobs, workers)
-    q, p, length, priority = np.concatenate([np.column_stack([*runs, sizes[stretch]]), *parts]).T
-    return joined(one_to_one((q, p, length), priority))
+        more, priorities = zip(*run_all(work, jobs, workers), strict=True)
+    priority = np.concatenate([sizes[region], *priorities])
+    return joined(one_to_one(DraftBlocks.concatenate(blocks, *more), priority))

@@ -1,14 +1,21 @@
-"""Align haplotype 2 to haplotype 1, base for base and one to one."""
+"""Align haplotype 2 to haplotype 1, base for base and one to one.
+
+1. Thread haplotype 2 through haplotype 1. The thread's segments are the first draft of the blocks.
+2. Give each base to one block, of the longest collinear chain (`drafts.py`).
+3. Align again, in order, where the thread strayed to a paralog (`detours.py`, `collinear.py`).
+4. Add the short blocks between close variants (`flanks.py`, `bubbles.py`).
+"""
 
 from collections import deque
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from assemblathon.align.haplotypes.bubbles import align_bubbles
 from assemblathon.align.haplotypes.detours import without_detours
+from assemblathon.align.haplotypes.drafts import SLACK, DraftBlocks, RangePairs, joined, one_to_one
 from assemblathon.align.haplotypes.flanks import SHORTEST, match_flanks
-from assemblathon.align.haplotypes.runs import SLACK, Runs, joined, one_to_one
 from assemblathon.align.rules import LONG_SKIP
 from assemblathon.align.seeds.index import build_index
 from assemblathon.align.threading.threads import thread_records
@@ -20,71 +27,89 @@ from assemblathon.truth.blocks import HaplotypeBlocks
 from assemblathon.truth.genome import HAP1, HAP2, Genome
 from assemblathon.truth.moved import SHORTEST_ELEMENT, moved_lengths
 
-_RECENT_CHAINS = 8
-_FLANK_ROUNDS = 4
+# Both only bound the time, and were set on our own simulator.
+_RECENT_CHAINS = 8  # a chain can go on after detours to fewer other places than this
+_FLANK_ROUNDS = 4  # each round can find one more block in a row between close variants
+
+_BEYOND_ALL = 1 << 62
 
 
-def _chain_lengths(record: Ints, runs: Runs) -> Ints:
-    """For each run, the aligned length of the collinear chain that it is part of.
+class _ChainEnd(NamedTuple):
+    record: int
+    p: int
+    chain: int
+
+
+class _Flank(NamedTuple):
+    """The unpaired bases at one end of each block, on one haplotype, read away from the block."""
+
+    start: Ints
+    length: Ints
+
+
+def _chain_lengths(record: Ints, blocks: DraftBlocks) -> Ints:
+    """For each block along a thread, the aligned length of the collinear chain that it is part of.
 
     A chain goes on after a detour, such as a new copy of a mobile element.
     """
-    q, p, length = runs
+    q, p, length = blocks
     is_head = (np.abs(np.diff(p - q, prepend=0)) > SLACK) | (np.diff(record, prepend=-1) != 0)
     heads = np.flatnonzero(is_head)
     tails = np.append(heads[1:], len(q)) - 1
-    recent: deque[tuple[int, int, int]] = deque(maxlen=_RECENT_CHAINS)
+    recent: deque[_ChainEnd] = deque(maxlen=_RECENT_CHAINS)
     chains = np.arange(len(heads))
     for number, (owner, start, end) in enumerate(
         zip(record[heads].tolist(), p[heads].tolist(), (p + length)[tails].tolist(), strict=True)
     ):
-        for entry in reversed(recent):
-            if entry[0] == owner and -SLACK < start - entry[1] < LONG_SKIP:
-                chains[number] = entry[2]
-                recent.remove(entry)
+        for earlier in reversed(recent):
+            if earlier.record == owner and -SLACK < start - earlier.p < LONG_SKIP:
+                chains[number] = earlier.chain
+                recent.remove(earlier)
                 break
-        recent.append((owner, end, chains[number]))
+        recent.append(_ChainEnd(owner, end, chains[number]))
     chain = chains[np.cumsum(is_head) - 1]
     return group_sums(chain, length)[chain]
 
 
-def _room(genome: Genome, starts: Ints, length: Ints) -> Ints:
-    """The free bases after each run of one haplotype, and in a second row those before it."""
+def _flanks(genome: Genome, starts: Ints, length: Ints) -> tuple[_Flank, _Flank]:
+    """What follows each block on one haplotype, and what precedes it."""
     low = lowest(starts, length)
     order = np.argsort(low)
     low, high = low[order], (low + length)[order]
-    sequence, room = genome.sequences.record_at(low), np.empty((2, len(low)), dtype=np.int64)
-    room[0, order] = np.minimum(np.r_[low[1:], 1 << 62], genome.sequences.ends[sequence]) - high
-    room[1, order] = low - np.maximum(np.r_[0, high[:-1]], genome.sequences.starts[sequence])
-    return np.where(starts > 0, room, room[::-1])
+    sequences, (above, below) = genome.sequences, np.empty((2, len(low)), dtype=np.int64)
+    record = sequences.record_at(low)
+    above[order] = np.minimum(np.r_[low[1:], _BEYOND_ALL], sequences.ends[record]) - high
+    below[order] = low - np.maximum(np.r_[0, high[:-1]], sequences.starts[record])
+    after = _Flank(starts + length, np.where(starts > 0, above, below))
+    return after, _Flank(1 - starts, np.where(starts > 0, below, above))
 
 
-def _with_flanks(genome: Genome, runs: Runs) -> Runs:
-    """Add exact matches in the free bases beside runs, and then beside those."""
-    fresh = np.ones(len(runs[0]), dtype=np.bool_)
+def _with_flanks(genome: Genome, blocks: DraftBlocks) -> DraftBlocks:
+    """Add exact matches in the unpaired bases beside blocks, and then beside those."""
+    searched = 0  # the first blocks, whose flanks an earlier round has tried
     for _ in range(_FLANK_ROUNDS):
-        q, p, length = runs
-        # Each end with each: what follows an inversion on one haplotype precedes it on the other.
-        q_ends, p_ends = [0, 1, 0, 1], [0, 1, 1, 0]
-        q_room, p_room = _room(genome, q, length)[q_ends], _room(genome, p, length)[p_ends]
-        rows = fresh & (np.minimum(q_room, p_room) >= SHORTEST)
-        q_from = np.array([q + length, 1 - q])[q_ends][rows]
-        p_from = np.array([p + length, 1 - p])[p_ends][rows]
-        more = match_flanks(genome.sequences.bases, q_from, q_room[rows], p_from, p_room[rows])
-        if not len(more[0]):
+        q_after, q_before = _flanks(genome, blocks.q, blocks.length)
+        p_after, p_before = _flanks(genome, blocks.p, blocks.length)
+        # What follows an inversion on one haplotype precedes it on the other, so all four are
+        # tried.
+        ends = [(q_after, p_after), (q_before, p_before), (q_after, p_before), (q_before, p_after)]
+        fields = [np.array([*ours, *theirs])[:, searched:] for ours, theirs in ends]
+        flanks = RangePairs(*np.concatenate(fields, axis=1))
+        flanks = flanks.take(np.minimum(flanks.q_length, flanks.p_length) >= SHORTEST)
+        more = match_flanks(genome.sequences.bases, flanks)
+        if not len(more.q):
             break
-        more = one_to_one(more, more[2])  # a stretch lies beside two runs, which may both claim it
-        runs = np.r_[q, more[0]], np.r_[p, more[1]], np.r_[length, more[2]]
-        fresh = np.arange(len(runs[0])) >= len(q)
-    return joined(runs)
+        more = one_to_one(more, more.length)  # two blocks may both claim what lies between them
+        blocks, searched = DraftBlocks.concatenate(blocks, more), len(blocks.q)
+    return joined(blocks)
 
 
-def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
-    """Add the columns inside the bubbles between runs that are neighbours on both haplotypes."""
-    q, p, length = runs
+def _with_bubbles(genome: Genome, blocks: DraftBlocks) -> DraftBlocks:
+    """Add the columns between joined blocks that are neighbours on both haplotypes."""
+    q, p, length = blocks
     low = lowest(q, length)
-    step = np.diff(np.argsort(np.argsort(low)))
-    # One of the two runs may be an inversion.
+    step = np.diff(np.argsort(np.argsort(low)))  # in the blocks' order along haplotype 2
+    # One of the two blocks may be an inversion, so the step need follow the strand of only one.
     neighbours = (step == np.sign(q[:-1])) | (step == np.sign(q[1:]))
     for side in (low, p):
         neighbours &= np.diff(genome.sequences.record_at(side)) == 0
@@ -92,14 +117,13 @@ def _with_bubbles(genome: Genome, runs: Runs) -> Runs:
     after, high, forward = before + 1, low + length, step[before] > 0
     q_start = np.where(forward, high[before], 1 - low[before])
     q_end, p_start = np.where(forward, low[after], 1 - high[after]), (p + length)[before]
-    more_q, more_p = align_bubbles(
-        genome.sequences.bases, q_start, q_end - q_start, p_start, p[after] - p_start
-    )
-    return np.r_[q, more_q], np.r_[p, more_p], np.r_[length, np.ones_like(more_q)]
+    bubbles = RangePairs(q_start, q_end - q_start, p_start, p[after] - p_start)
+    return joined(DraftBlocks.concatenate(blocks, align_bubbles(genome.sequences.bases, bubbles)))
 
 
-def _blocks(genome: Genome, runs: Runs) -> HaplotypeBlocks:
-    (q, p, length), first, second = runs, genome.source(HAP1), genome.source(HAP2)
+def _finished(genome: Genome, blocks: DraftBlocks) -> HaplotypeBlocks:
+    """Joined blocks, in the coordinates of their own sequences."""
+    (q, p, length), first, second = blocks, genome.source(HAP1), genome.source(HAP2)
     starts = lowest(q, length)
     ones, twos = first.record_at(p), second.record_at(starts)
     return HaplotypeBlocks(
@@ -107,14 +131,14 @@ def _blocks(genome: Genome, runs: Runs) -> HaplotypeBlocks:
     )
 
 
-def _in_order(genome: Genome, runs: Runs) -> Runs:
-    """Leave out short runs that have changed places, which are other units of a tandem repeat.
+def _without_loops(genome: Genome, blocks: DraftBlocks) -> DraftBlocks:
+    """Leave out what has moved, if it is too short to be a mobile element.
 
-    They would make loops, in which a thread could give the repeat any length.
+    It only pairs a unit of a tandem repeat with another unit. That would make a loop, in which a
+    thread could give the repeat any length.
     """
-    moved = moved_lengths(_blocks(genome, runs))
-    q, p, length = (each[(moved == 0) | (moved >= SHORTEST_ELEMENT)] for each in runs)
-    return q, p, length
+    moved = moved_lengths(_finished(genome, blocks))
+    return blocks.take((moved == 0) | (moved >= SHORTEST_ELEMENT))
 
 
 def align_haplotypes(genome: Genome, workers: int) -> HaplotypeBlocks:
@@ -126,8 +150,8 @@ def align_haplotypes(genome: Genome, workers: int) -> HaplotypeBlocks:
         found = thread_records(second, reference, build_index(alone.bases, workers), workers)
         if not len(found):
             return HaplotypeBlocks.empty()
-        runs = found.q, found.p, found.length
-        runs = joined(one_to_one(runs, _chain_lengths(found.record, runs)))
-        runs = without_detours(genome.sequences, runs, workers)
-        runs = _in_order(genome, _with_flanks(genome, _in_order(genome, runs)))
-        return _blocks(genome, joined(_with_bubbles(genome, runs)))
+        blocks = DraftBlocks(found.q, found.p, found.length)
+        blocks = joined(one_to_one(blocks, _chain_lengths(found.record, blocks)))
+        blocks = _without_loops(genome, without_detours(genome.sequences, blocks, workers))
+        blocks = _without_loops(genome, _with_flanks(genome, blocks))
+        return _finished(genome, _with_bubbles(genome, blocks))

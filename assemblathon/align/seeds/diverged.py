@@ -1,38 +1,39 @@
 """Seeds from mappy, for contigs too short and diverged to hold an indexed k-mer."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from assemblathon.align.rules import SOLID
 from assemblathon.align.tables import SEED
-from assemblathon.sequence.codes import Bases, Ints, letters, signed_stretch
+from assemblathon.sequence.codes import Bases, Ints, signed_stretch
 from assemblathon.sequence.intervals import cut, lowest, uncovered
+from assemblathon.sequence.minimap import Minimap
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all, spans
 from assemblathon.truth.genome import HAP2, Genome
 
-_MIN_STRETCH = 200
-_CHUNK = 100_000
-_PART = 1 << 29  # bases in one mappy index
+_SHORTEST_CONTIG = 200  # minimap2 can miss even a perfect contig that is shorter
+_CHUNK = 100_000  # bases in one query, so that workers can share a long contig
+_PART = 1 << 29  # bases in one mappy index, which bounds its memory
+_SPANS_PER_WORKER = 16  # so that a slow span keeps no worker waiting long
 # mappy takes many times longer to index a genome than we take to score it, so it is called only
-# if the stretches left over make up one of these shares.
+# if the contigs left over make up one of these shares. Set on our own simulator.
 _SHARE_OF_TRUTH = 0.02
 _SHARE_OF_ASSEMBLY = 0.1
 
 
 def _leftovers(query: Sequences, begins: Ints, segments: np.ndarray) -> tuple[Ints, Ints]:
-    """The long contigs with no segment at all, as signed starts and lengths.
+    """The long contigs with no segment at all, in chunks, as signed starts and lengths.
 
     What lies beside a segment has been sought there already, with shorter seeds than mappy's.
     """
     starts, ends = uncovered(query.starts, query.ends, *gaps(query.bases))
     aligned = np.sort(lowest(segments["q"], segments["length"]))
     unplaced = np.searchsorted(aligned, starts) == np.searchsorted(aligned, ends)
-    long = unplaced & (ends - starts >= _MIN_STRETCH)
+    long = unplaced & (ends - starts >= _SHORTEST_CONTIG)
     starts, lengths = starts[long], (ends - starts)[long]
     starts = np.where(begins[query.record_at(starts)] > 0, starts, 1 - starts - lengths)
     edges = np.arange(0, lengths.max(initial=0) + 1, _CHUNK)
@@ -41,7 +42,7 @@ def _leftovers(query: Sequences, begins: Ints, segments: np.ndarray) -> tuple[In
 
 
 def _truth_parts(genome: Genome) -> Iterator[tuple[int, int]]:
-    """Spans of haplotype 1 and the contamination. Bridges lead on to haplotype 2."""
+    """Spans of haplotype 1 and the contamination. Crossovers lead on to haplotype 2."""
     for source in set(genome.sources.tolist()) - {HAP2}:
         sequences = genome.source(source)
         end = int(sequences.ends[-1])
@@ -49,40 +50,27 @@ def _truth_parts(genome: Genome) -> Iterator[tuple[int, int]]:
             yield start, min(start + _PART, end)
 
 
-def _gapless(hit: Any, q: int, offset: int) -> Iterator[tuple[int, int, int]]:
-    """The gapless runs of a mappy hit, as seeds."""
-    q += hit.q_st
-    p = offset + hit.r_st if hit.strand > 0 else 1 - offset - hit.r_en
-    for length, operation in hit.cigar[:: hit.strand]:
-        if operation == 0 and length >= SOLID:
-            yield q, p, length
-        q += length * (operation in (0, 1))
-        p += length * (operation in (0, 2))
-
-
 def _map_to_part(
-    query: Bases,
-    stretches: list[tuple[int, int]],
-    truth: Bases,
-    part: tuple[int, int],
-    workers: int,
+    query: Bases, chunks: list[tuple[int, int]], truth: Bases, start: int, end: int, workers: int
 ) -> list[tuple[int, int, int]]:
-    import mappy
-
-    with stage("Aligning diverged stretches", len(stretches)) as progress:
-        # Separators read as N, so one string holds all the part's sequences.
-        aligner = mappy.Aligner(seq=letters(truth[part[0] : part[1]]).decode(), preset="map-ont")
+    """The solid gapless runs of each chunk's primary hits in `[start, end)` of the truth."""
+    with stage("Aligning diverged stretches", len(chunks)) as progress:
+        minimap = Minimap.of_bases(truth[start:end], "map-ont", offset=start)
 
         def work(span: tuple[int, int]) -> list[tuple[int, int, int]]:
-            buffer, seeds = mappy.ThreadBuffer(), []
-            for start, length in stretches[span[0] : span[1]]:
-                text = letters(signed_stretch(query, start, length)).decode()
-                for hit in aligner.map(text, buf=buffer):
-                    seeds += sorted(_gapless(hit, start, part[0])) if hit.is_primary else []
+            seeds = []
+            for begin, size in chunks[slice(*span)]:
+                seeds += [
+                    (begin + offset, p, length)
+                    for hit in minimap.hits(signed_stretch(query, begin, size))
+                    if hit.primary
+                    for offset, p, length in hit.gapless_runs()
+                    if length >= SOLID
+                ]
                 progress.advance()
             return seeds
 
-        batches = run_all(work, spans(len(stretches), 16 * workers), workers)
+        batches = run_all(work, spans(len(chunks), _SPANS_PER_WORKER * workers), workers)
     return [seed for batch in batches for seed in batch]
 
 
@@ -97,14 +85,15 @@ def diverged_seeds(
     starts, lengths = _leftovers(query, begins, segments)
     if lengths.sum() < enough:
         return none
-    stretches, truth = list(zip(starts.tolist(), lengths.tolist(), strict=True)), genome.sequences
+    chunks, truth = list(zip(starts.tolist(), lengths.tolist(), strict=True)), genome.sequences
     seeds = np.array(
         [
             seed
-            for part in sorted(_truth_parts(genome))
-            for seed in _map_to_part(query.bases, stretches, truth.bases, part, workers)
+            for start, end in sorted(_truth_parts(genome))
+            for seed in _map_to_part(query.bases, chunks, truth.bases, start, end, workers)
         ],
         dtype=SEED,
     )
+    # To mappy a separator is only an N, so a run may have crossed from one sequence to the next.
     first = lowest(seeds["p"], seeds["length"])
     return seeds[first + seeds["length"] <= truth.ends[truth.record_at(first)]]

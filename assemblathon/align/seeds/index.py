@@ -1,4 +1,15 @@
-"""A sorted sample of the truth's k-mers. Any exact match of `K + STRIDE - 1` bases holds one."""
+"""A sorted sample of the truth's k-mers.
+
+Only every STRIDE-th k-mer of the truth is stored, but every k-mer of a record is looked up. So any
+exact match of `K + STRIDE - 1` bases is found. Both strands share an entry, under the hash of the
+canonical k-mer, which is the lesser of the two packed strands:
+
+    key      [hash: 31 bits][strand: 1]
+    entry    [hash: 31 bits][position / STRIDE: 31 bits][strand: 1]
+
+The strand bit says that the k-mer, as it was read, is not the canonical one. Benchmarks cache the
+index, so a change to this layout needs a new layout number in `benchmark/cache.py`.
+"""
 
 from typing import NamedTuple
 
@@ -7,94 +18,101 @@ from numpy.typing import NDArray
 
 from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.kmers import pack_other_strand, reverse_kmer
+from assemblathon.support.hashing import stirred_bits
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
+from assemblathon.support.search import first_at_least
 from assemblathon.support.workers import run_all, spans
 
 K = 20
+"""There are 350 times as many 20-mers as a mammal has bases, so few hits are by chance."""
 STRIDE = 16
+"""At 8 bytes an entry, the index takes half a byte a base. A smaller stride would find shorter
+matches, in more memory."""
 SURE_MATCH = K + STRIDE - 1
 
-_MOST_BUCKET_BITS = 26  # the mask takes the hash's other five
-_UNUSED = np.iinfo(np.int64).max
+NO_KEY = -1
+"""The key of a k-mer that has an N or an IUPAC code, or runs out of its record."""
+
+_HASH_BITS, _HASH_SHIFT = 31, 32
+_BELOW_HASH = (1 << _HASH_SHIFT) - 1
+_MASKED_BITS = 5  # a bucket's mask has 32 bits, one for each value of a hash's last five
+_MASKED = (1 << _MASKED_BITS) - 1
+_ENTRIES_PER_BUCKET = 4  # at most, on average, so that a mask has few of its bits set
+_FIRST_ENTRY, _MASK = 0, 1  # the columns of `Index.buckets`, which is stored as a plain matrix
+_UNUSED = np.iinfo(np.int64).max  # sorts after every entry
 
 
 class Index(NamedTuple):
-    """An entry is a k-mer's 31-bit hash, its position over STRIDE in 31 bits, and its strand.
-
-    `buckets[hash >> shift]` holds the first entry with those leading bits, and a mask of the last
-    five bits of their hashes. The mask spares most absent k-mers a cache miss.
-    """
-
     entries: NDArray[np.int64]
+    """Ascending, so one k-mer's entries lie together, in order of position."""
     buckets: NDArray[np.uint32]
+    """Row `hash >> shift` holds the first entry with those leading bits, and a mask of the last
+    bits of their hashes. The mask spares most absent k-mers a cache miss."""
     shift: int
 
 
 @helper
-def _first_at_least(entries: np.ndarray, low: int, high: int, value: int) -> int:
-    while low < high:
-        middle = (low + high) >> 1
-        if entries[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@helper
 def may_hold(index: Index, key: int) -> int:
-    """1 if the index may hold a key, and 0 if it cannot."""
-    return (key >= 0) & signed(index.buckets[max(key, 0) >> 1 >> index.shift, 1]) >> (key >> 1 & 31)
+    """1 if the index may hold a key, and 0 if it cannot. It has no branch, so loads can overlap."""
+    hashed = max(key, 0) >> 1
+    mask = signed(index.buckets[hashed >> index.shift, _MASK])
+    return (key != NO_KEY) & mask >> (hashed & _MASKED)
 
 
 @helper
 def entry_range(index: Index, key: int) -> tuple[int, int]:
-    bucket, hashed = key >> 1 >> index.shift, key >> 1 << 32
-    end = signed(index.buckets[bucket + 1, 0])
-    first = _first_at_least(index.entries, signed(index.buckets[bucket, 0]), end, hashed)
-    return first, _first_at_least(index.entries, first, end, hashed | 0xFFFFFFFF)
+    """The first entry of a key's k-mer, on either strand, and the end of them."""
+    hashed = key >> 1
+    bucket, lowest = hashed >> index.shift, hashed << _HASH_SHIFT
+    start = signed(index.buckets[bucket, _FIRST_ENTRY])
+    end = signed(index.buckets[bucket + 1, _FIRST_ENTRY])
+    first = first_at_least(index.entries, start, end, lowest)
+    return first, first_at_least(index.entries, first, end, lowest | _BELOW_HASH)
 
 
 @helper
-def entry_near(index: Index, first: int, last: int, position: int) -> int:
-    """Of one k-mer's entries, the first that lies at or past a position; or `last`."""
-    wanted = index.entries[first] >> 32 << 32 | min(abs(position) // STRIDE << 1, 0xFFFFFFFF)
-    return _first_at_least(index.entries, first, last, wanted)
+def entry_near(index: Index, first: int, end: int, position: int) -> int:
+    """Of one k-mer's entries, the first that lies at or past a position; or `end`."""
+    wanted = index.entries[first] & ~_BELOW_HASH | min(abs(position) // STRIDE << 1, _BELOW_HASH)
+    return first_at_least(index.entries, first, end, wanted)
 
 
 @helper
 def entry_position(entry: int, key: int) -> int:
     """The signed position of an entry's k-mer, on the strand that the query has."""
-    start = ((entry & 0xFFFFFFFF) >> 1) * STRIDE
-    return 1 - start - K if (entry ^ key) & 1 else start
+    start = ((entry & _BELOW_HASH) >> 1) * STRIDE
+    strands_differ = (entry ^ key) & 1
+    return 1 - start - K if strands_differ else start
 
 
 @helper
 def key_at(bases: Bases, position: int) -> int:
-    """The hash that both strands of a k-mer share, with a low bit that tells them apart; or -1."""
-    packed = pack_other_strand(bases, max(position, 1 - position - K, 1), K)
+    """The key of the k-mer that starts at a signed position, or NO_KEY."""
+    lowest = max(position, 1 - position - K, 1)
+    packed = pack_other_strand(bases, lowest, K)
     other = signed(reverse_kmer(np.uint64(packed), K))
-    forward, backward = (other, packed) if position > 0 else (packed, other)
-    mixed = np.uint64(min(forward, backward)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-    return -1 if packed < 0 else signed(mixed >> np.uint64(33)) << 1 | (backward < forward)
+    own, opposite = (other, packed) if position > 0 else (packed, other)
+    hashed = stirred_bits(np.uint64(min(own, opposite)), _HASH_BITS)
+    return NO_KEY if packed < 0 else hashed << 1 | (opposite < own)
 
 
 @lean_kernel
-def _sample(bases: Bases, first: int, last: int, entries: np.ndarray) -> None:
-    for slot in range(first, last):
-        key = key_at(bases, slot * STRIDE) if slot else -1
-        entries[slot] = key >> 1 << 32 | slot << 1 | key & 1 if key >= 0 else _UNUSED
+def _sample(bases: Bases, first: int, end: int, entries: np.ndarray) -> None:
+    for slot in range(first, end):
+        key = key_at(bases, slot * STRIDE) if slot else NO_KEY
+        entries[slot] = key >> 1 << _HASH_SHIFT | slot << 1 | key & 1 if key != NO_KEY else _UNUSED
 
 
 @lean_kernel
 def _fill_buckets(entries: np.ndarray, shift: int, buckets: np.ndarray) -> None:
+    """Count each bucket's entries in the row after it, and add those counts up."""
     for entry in entries:
-        buckets[(entry >> 32 >> shift) + 1, 0] += 1
-        buckets[entry >> 32 >> shift, 1] |= 1 << (entry >> 32 & 31)
+        hashed = entry >> _HASH_SHIFT
+        buckets[(hashed >> shift) + 1, _FIRST_ENTRY] += 1
+        buckets[hashed >> shift, _MASK] |= 1 << (hashed & _MASKED)
     for bucket in range(1, len(buckets)):
-        buckets[bucket, 0] += buckets[bucket - 1, 0]
+        buckets[bucket, _FIRST_ENTRY] += buckets[bucket - 1, _FIRST_ENTRY]
 
 
 def build_index(bases: Bases, workers: int) -> Index:
@@ -103,7 +121,8 @@ def build_index(bases: Bases, workers: int) -> Index:
         run_all(lambda span: _sample(bases, *span, entries), spans(len(entries), workers), workers)
         entries.sort()
         entries = entries[: np.searchsorted(entries, _UNUSED)]
-        bits = min(max(1, (len(entries) // 4).bit_length()), _MOST_BUCKET_BITS)
+        wanted_bits = (len(entries) // _ENTRIES_PER_BUCKET).bit_length()
+        bits = min(max(1, wanted_bits), _HASH_BITS - _MASKED_BITS)
         buckets = np.zeros(((1 << bits) + 1, 2), dtype=np.uint32)
-        _fill_buckets(entries, 31 - bits, buckets)
-    return Index(entries, buckets, 31 - bits)
+        _fill_buckets(entries, _HASH_BITS - bits, buckets)
+    return Index(entries, buckets, _HASH_BITS - bits)

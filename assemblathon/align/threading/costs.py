@@ -6,9 +6,14 @@ from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, SWITCH, Rec
 from assemblathon.sequence.codes import N
 from assemblathon.sequence.words import base_at
 from assemblathon.support.jit import helper
+from assemblathon.support.search import first_at_least
 from assemblathon.truth.genome import Target
 
+# Tuned on real human sequence and generated repeats.
 _FAR = 10_000  # a few units of a satellite; beyond that, a skip is as unlikely as a join
+_CHANCE_MATCH = rules.SOLID // 2  # among the hundred indels that are tried, shorter ones are common
+
+_THREE_SMALL_INDELS = 2 * (rules.SMALL_INDEL - 1) + 1  # the least size that two cannot make up
 
 
 @helper
@@ -21,9 +26,9 @@ def link_cost(before: Row, run: Row) -> int:
     if run.link == INDEL:
         # Between two chance matches an indel only skips unlike bases, and pays for them.
         size = abs(run.diagonal - before.diagonal)
-        is_rough = max(before.hi - before.lo, run.hi - run.lo) < rules.SOLID // 2
+        is_rough = max(before.hi - before.lo, run.hi - run.lo) < _CHANCE_MATCH
         return rules.EDIT + size_cost(size) + is_rough * (size - 1) * rules.UNALIGNED
-    return int(run.lo - before.hi) * rules.UNALIGNED
+    return int(run.lo - before.hi) * rules.UNALIGNED  # the Ns of an UNCALLED link
 
 
 @helper
@@ -46,14 +51,14 @@ def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, f
         return rules.JOIN + unaligned + size_cost(distance(target, last, first))
     if is_scaffold_gap(record, lo, hi):
         cost = rules.SCAFFOLD_GAP if is_indel(skipped) else rules.JOIN
-    elif skipped == inserted > 0:
+    elif skipped == inserted > 0:  # a replacement on one diagonal, or else substitutions
         return min(rules.REPLACEMENT + unaligned, inserted * rules.EDIT)
-    elif inserted and (skipped > 0 or not is_indel(skipped)):
+    elif inserted and (skipped > 0 or not is_indel(skipped)):  # any other replacement
         cost = rules.REPLACEMENT if skipped <= inserted + rules.BESIDE else rules.JOIN
-    elif size < rules.SMALL_INDEL:
+    elif size < rules.SMALL_INDEL:  # from here on it is a plain insertion or deletion
         cost, unaligned = rules.EDIT, 0
     elif skipped <= rules.BESIDE:
-        cost = rules.LARGE_INDEL + rules.EDIT * (size >= 2 * rules.SMALL_INDEL - 1)
+        cost = rules.LARGE_INDEL + rules.EDIT * (size >= _THREE_SMALL_INDELS)
     else:
         cost = rules.FAR_DELETION if skipped <= _FAR else rules.JOIN
     return cost + unaligned + size_cost(size)
@@ -61,7 +66,7 @@ def junction_cost(record: Record, target: Target, lo: int, hi: int, last: int, f
 
 @helper
 def end_cost(unaligned: int) -> int:
-    """Of leaving bases unaligned at one end of a record."""
+    """Of leaving bases unaligned at one end of a record. A few are cheaper as substitutions."""
     return min(rules.REPLACEMENT + unaligned * rules.UNALIGNED, unaligned * rules.EDIT)
 
 
@@ -84,14 +89,7 @@ def price(record: Record, target: Target, runs: Rows) -> int:
 @helper
 def runs_before(thread: Rows, q: int) -> int:
     """How many runs of a thread begin before `q`."""
-    low, high = 0, len(thread)
-    while low < high:
-        middle = (low + high) >> 1
-        if thread[middle].lo < q:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return first_at_least(thread["lo"], 0, len(thread), q)
 
 
 @helper
@@ -103,5 +101,6 @@ def cost_before(record: Record, thread: Rows, q: int) -> int:
     run = thread[count - 1]
     if q <= run.hi:
         return int(run.cost)
+    # Inside a link, it has paid for the bases so far, but no more than for the whole link.
     unaligned = run.cost + end_cost(q - run.hi)
     return int(min(unaligned, thread[count].cost) if count < len(thread) else unaligned)

@@ -9,23 +9,28 @@ it is long and nearly exact there, or is an inversion in place.
 from assemblathon.align import rules
 from assemblathon.align.skips import is_indel, skip
 from assemblathon.align.tables import INDEL, JUNCTION, SUBSTITUTION, Record, Row, Rows
-from assemblathon.align.threading.chain import heap_sort
 from assemblathon.align.threading.costs import is_scaffold_gap
 from assemblathon.align.threading.smoothing import close_up, drop
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.words import match_run
+from assemblathon.support.heap import heap_sort
 from assemblathon.support.jit import helper
 from assemblathon.truth.genome import Target
 
+# Tuned on real human sequence and generated repeats.
 _LOOK_BACK = 256  # pieces; an insertion of 100 kb holds about a hundred mobile elements
+_UNALIGNED_PER_TOLL = 64  # more unaligned bases offer more chance matches, so ask one base more
 _LONGEST_UNIT = 16  # of a microsatellite, which is too short to place a window of the index
+_FEWEST_UNITS = 4  # with fewer, the first unit alone is over the quarter that need not repeat
 _MOST_BREAKS = 40  # a repeat with so many flaws can be told from its other copies
+
 _NO_CHAIN = -1
-_PIECE_BITS = 31
+_PIECE_BITS = 31  # a sort key holds a piece's score, and below that its number
 
 
 @helper
 def _start(thread: Rows, piece: Row) -> int:
+    """The truth position of a piece's first base."""
     return int(thread[piece.first].lo + thread[piece.first].diagonal)
 
 
@@ -54,22 +59,24 @@ def _list_pieces(thread: Rows, pieces: Rows) -> int:
 
 @helper
 def _toll(record: Record, thread: Rows, before: Row, piece: Row, skipped: int) -> int:
-    """How many bases of a piece count for nothing after another: it needs more, the further off."""
+    """How many bases of a piece count for nothing, when it follows another in a chain.
+
+    The further off a match lies, the likelier it is by chance. So a piece needs SOLID bases beside
+    its neighbour or across a gap, and MIN_PLACED far from it. Nor do bases count that go over the
+    same truth again.
+    """
     lo, hi = thread[before.last].hi, thread[piece.first].lo
     repeated = max(-skipped, 0)
     if is_scaffold_gap(record, lo, hi):
         return rules.SOLID - 1 + (0 if is_indel(skipped) else repeated)
     if skipped > hi - lo + rules.BESIDE:
         return rules.MIN_PLACED - 1
-    return repeated + min(rules.SOLID - 1 + (hi - lo) // 64, rules.MIN_PLACED - 1)
+    return repeated + min(rules.SOLID - 1 + (hi - lo) // _UNALIGNED_PER_TOLL, rules.MIN_PLACED - 1)
 
 
 @helper
-def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, order: Ints) -> None:
-    """Put each piece in a chain, the heaviest chains first, and note the chain's weight.
-
-    That is its aligned bases, but for pieces of microsatellite, which would fit anywhere.
-    """
+def _score_pieces(record: Record, target: Target, thread: Rows, pieces: Rows) -> None:
+    """Find the best collinear chain that ends with each piece: the most bases, less the tolls."""
     for number in range(len(pieces)):
         piece = pieces[number]
         piece.score, piece.before = piece.aligned, -1
@@ -83,7 +90,16 @@ def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, ord
             toll = _toll(record, thread, before, piece, skipped)
             if toll < piece.aligned and before.score + piece.aligned - toll > piece.score:
                 piece.score, piece.before = before.score + piece.aligned - toll, earlier
-        order[number] = -(piece.score << _PIECE_BITS | number)
+
+
+@helper
+def _make_chains(record: Record, thread: Rows, pieces: Rows, order: Ints) -> None:
+    """Put each scored piece in one chain, the best chains first, and note the chain's weight.
+
+    That is its aligned bases, but for pieces of microsatellite, which would fit anywhere.
+    """
+    for number in range(len(pieces)):
+        order[number] = -(pieces[number].score << _PIECE_BITS | number)
     heap_sort(order[: len(pieces)])
     for key in order[: len(pieces)]:
         head = -key & ((1 << _PIECE_BITS) - 1)
@@ -102,7 +118,7 @@ def _make_chains(record: Record, target: Target, thread: Rows, pieces: Rows, ord
 @helper
 def fits_closely(thread: Rows, first: int, last: int, bases: int) -> bool:
     """Whether some stretch of so many bases, among some runs, has ELSEWHERE_PERCENT identity."""
-    oldest, edits = first, 0
+    oldest, edits = first, 0  # the shortest such stretch that ends with each run starts at `oldest`
     for number in range(first, last + 1):
         edits += number > first and thread[number].link in (SUBSTITUTION, INDEL, JUNCTION)
         while oldest < number and thread[number].hi - thread[oldest + 1].lo >= bases:
@@ -116,8 +132,8 @@ def fits_closely(thread: Rows, first: int, last: int, bases: int) -> bool:
 
 @helper
 def _is_microsatellite(bases: Bases, lo: int, hi: int) -> bool:
-    """Whether most of a stretch is one short unit, over and over."""
-    for unit in range(1, min(_LONGEST_UNIT, (hi - lo) // 4) + 1):
+    """Whether three quarters of a stretch match the bases one short unit further on."""
+    for unit in range(1, min(_LONGEST_UNIT, (hi - lo) // _FEWEST_UNITS) + 1):
         repeated, q = 0, lo
         while q + unit < hi and q - lo - repeated < min((hi - lo) // 4, _MOST_BREAKS):
             run = match_run(bases, q, bases, q + unit, hi - q - unit)
@@ -140,10 +156,15 @@ def _lies_inverted(target: Target, thread: Rows, before: Row, piece: Row, after:
 def _call_home(
     record: Record, target: Target, thread: Rows, pieces: Rows, earlier: int, later: int
 ) -> None:
-    """Drop the pieces between two of one chain that have no good claim to another place."""
+    """Drop the pieces between two of one chain that have no good claim to another place.
+
+    A piece stands if its own chain is the heavier, if it is part of an inversion in place, or if
+    some piece of its chain here is a long, close copy.
+    """
     before, after, inverted = pieces[earlier], pieces[later], 0
     for piece in pieces[earlier + 1 : later]:
         inverted += piece.aligned * _lies_inverted(target, thread, before, piece, after)
+    # Inverted pieces must fill half of the room, unless a gap hides how much that is.
     is_inversion = 2 * inverted >= thread[after.first].lo - thread[before.last].hi
     is_inversion |= is_scaffold_gap(record, thread[before.last].hi, thread[after.first].lo)
     for number in range(earlier + 1, later):
@@ -159,7 +180,11 @@ def _call_home(
 
 @helper
 def _is_stray(record: Record, thread: Rows, piece: Row, heaviest: int) -> bool:
-    """Whether a piece's chain is too slight to stand by itself."""
+    """Whether a piece's chain is too slight to stand by itself.
+
+    It needs MIN_PLACED bases, or the whole record. A short tail will stay with it, so counts too.
+    Unless it is the record's heaviest, it must also be long, or else a close copy.
+    """
     head, tail = thread[piece.first].wide_lo - record.begin, record.end - thread[piece.last].hi
     weight = (
         piece.weight + head * (head <= rules.FREE_STRETCH) + tail * (tail <= rules.FREE_STRETCH)
@@ -176,7 +201,8 @@ def _is_stray(record: Record, thread: Rows, piece: Row, heaviest: int) -> bool:
 def keep_home(record: Record, target: Target, thread: Rows, room: Rows, order: Ints) -> int:
     """Drop the pieces that have no claim to their place. Returns the count of runs that stand."""
     pieces = room[: _list_pieces(thread, room)]
-    _make_chains(record, target, thread, pieces, order)
+    _score_pieces(record, target, thread, pieces)
+    _make_chains(record, thread, pieces, order)
     heaviest = 0
     for number in range(len(pieces)):
         one, best = pieces[number], pieces[heaviest]
@@ -185,7 +211,8 @@ def keep_home(record: Record, target: Target, thread: Rows, room: Rows, order: I
         pieces[heaviest].weight = pieces[heaviest].aligned
     for number in range(len(pieces)):
         piece = pieces[number]
-        if 0 <= piece.before < number - 1 and pieces[piece.before].chain == piece.chain:
+        passes_others = 0 <= piece.before < number - 1
+        if passes_others and pieces[piece.before].chain == piece.chain:
             _call_home(record, target, thread, pieces, piece.before, number)
     for piece in pieces:
         if piece.dropped or _is_stray(record, thread, piece, pieces[heaviest].chain):

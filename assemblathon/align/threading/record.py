@@ -1,23 +1,25 @@
 """Thread one record after another.
 
 1. Cover the record with alignments, from its rare windows (`anchors.py`).
-2. Chain them into the cheapest thread, and question that until no rival gains (`doubts.py`).
+2. Chain them into the cheapest thread (`chain.py`), and question that until no rival gains
+   (`doubts.py`).
 3. Drop what is too rough, or away from home, and read that in place (`home.py`, `in_place.py`).
-4. Write the thread, and each other copy of a repeat that fits as well (`options.py`).
+4. Settle which stretches are edits, and which replacements (`smoothing.py`).
+5. Write the thread, and each other copy of a repeat that fits as well (`options.py`).
 """
+
+from typing import NamedTuple
 
 from assemblathon.align import rules
 from assemblathon.align.seeds.exact import place_exactly
 from assemblathon.align.seeds.index import Index
-from assemblathon.align.seeds.lookup import (
-    NOWHERE,
-)
+from assemblathon.align.seeds.lookup import NOWHERE
 from assemblathon.align.tables import JUNCTION, NO_ROOM, Record, Rows, Scratch
 from assemblathon.align.threading.anchors import cover
 from assemblathon.align.threading.chain import chain
 from assemblathon.align.threading.costs import price
 from assemblathon.align.threading.doubts import question
-from assemblathon.align.threading.growth import freely, grow, is_full
+from assemblathon.align.threading.growth import grow, is_full, unlimited
 from assemblathon.align.threading.home import keep_home
 from assemblathon.align.threading.in_place import read_in_place
 from assemblathon.align.threading.options import write_options
@@ -27,12 +29,24 @@ from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.support.jit import helper, lean_kernel
 from assemblathon.truth.genome import Target
 
+# Tuned on real human sequence and generated repeats.
 _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
 _OF_COST, _OF_UNALIGNED = 20_000, 50
 """A round is the last if it saves less than one part in so many of the cost, or of the unaligned
 bases. In sequence that the truth lacks, rivals only move it from one mobile element to another."""
 _READINGS_IN_PLACE = 2  # the first can find new flanks, and the second reads between those
 _SHORT = 1000  # most records shorter than this are exact, and are first tried as such
+
+
+class RecordBatch(NamedTuple):
+    bases: Bases
+    begins: Ints
+    ends: Ints
+    """Each record's signed range."""
+    seed_bounds: Ints
+    seeds: Rows
+    """Record `n` starts from the seeds `seed_bounds[n]` to `seed_bounds[n + 1]`, besides its
+    own."""
 
 
 @helper
@@ -47,7 +61,7 @@ def _restock(scratch: Scratch, length: int) -> int:
 def _chained(record: Record, target: Target, scratch: Scratch, count: int) -> tuple[int, int]:
     """Make the cheapest thread of the pool. Returns its length and its cost."""
     pool, thread = scratch.pool[:count], scratch.thread
-    length = chain(record, target, pool, scratch.order, scratch.seeds.words, thread)
+    length = chain(record, target, pool, scratch.order, scratch.predecessors, thread)
     return length, price(record, target, thread[:length])
 
 
@@ -85,10 +99,14 @@ def _smoothed(record: Record, target: Target, scratch: Scratch, length: int) -> 
 
 @helper
 def _thread(record: Record, target: Target, index: Index, scratch: Scratch, count: int) -> int:
-    """Find the thread, from a pool that may have `count` runs already. Returns its length."""
+    """Find the thread, from a pool that may have `count` runs already.
+
+    Returns its length, or NO_ROOM. Each round chains the pool, and then restocks it with the thread
+    and whatever might improve on that: at first rivals, and later readings in place.
+    """
     span, anywhere = (record.begin, record.end), (NOWHERE, NOWHERE)
     count = cover(record, target, index, scratch, count, span, anywhere)
-    length, cost, stage, rounds = 0, 0, 0, 0
+    length = cost = rounds = readings = 0
     while count:
         if is_full(scratch.pool, count):
             return NO_ROOM
@@ -96,22 +114,18 @@ def _thread(record: Record, target: Target, index: Index, scratch: Scratch, coun
         length, cost = _chained(record, target, scratch, count)
         if cost < rules.TIE:
             return length  # nothing is in doubt
-        if stage == 0:
-            improved = rounds == 1 or cost < previous - _worth_a_round(
-                record, scratch.thread[:length], cost
-            )
-            if improved and rounds <= _QUESTIONINGS:
-                count = question(record, target, index, scratch, length, _restock(scratch, length))
-                if count > length:
-                    continue
-        length, stage = _at_home(record, target, scratch, length), stage + 1
-        if (
-            length == 0
-            or stage > _READINGS_IN_PLACE
-            or (stage > 1 and cost >= previous - rules.TIE)
-        ):
+        saved, thread = previous - cost, scratch.thread[:length]
+
+        may_question = readings == 0 and rounds <= _QUESTIONINGS
+        if may_question and (rounds == 1 or saved > _worth_a_round(record, thread, cost)):
+            count = question(record, target, index, scratch, length, _restock(scratch, length))
+            if count > length:
+                continue
+
+        length = _at_home(record, target, scratch, length)
+        if length == 0 or readings == _READINGS_IN_PLACE or (readings and saved <= rules.TIE):
             break
-        cost = price(record, target, scratch.thread[:length])
+        cost, readings = price(record, target, scratch.thread[:length]), readings + 1
         count = read_in_place(record, target, index, scratch, length, _restock(scratch, length))
         if count == length:
             break
@@ -120,31 +134,23 @@ def _thread(record: Record, target: Target, index: Index, scratch: Scratch, coun
 
 @lean_kernel
 def thread_batch(
-    query: Bases,
-    spans: tuple[Ints, Ints],
-    given: tuple[Ints, Rows],
-    target: Target,
-    index: Index,
-    scratch: Scratch,
-    out: Rows,
+    batch: RecordBatch, target: Target, index: Index, scratch: Scratch, out: Rows
 ) -> tuple[int, int]:
-    """Thread records, given by their signed begins and ends, until they or the room run out.
+    """Thread records until they, or the room, run out.
 
-    Record `i` starts from the seeds `given[1][given[0][i]:given[0][i + 1]]` and its own anchors.
-    Returns the count of records done and of segments written.
+    Returns the count of records done, and of segments written to `out`.
     """
-    filled, nothing = 0, scratch.thread[:0]
-    for number in range(len(spans[0])):
-        record, row = Record(query, spans[0][number], spans[1][number]), filled
+    pool, growth, no_thread, filled = scratch.pool, scratch.growth, scratch.thread[:0], 0
+    for number in range(len(batch.begins)):
+        record, row = Record(batch.bases, batch.begins[number], batch.ends[number]), filled
         if record.end - record.begin < _SHORT:
             row += place_exactly(record, target, index, scratch.seeds, out[row:])
         if row == filled:
-            pool, count = scratch.pool, 0
-            for seed in given[1][given[0][number] : given[0][number + 1]]:
+            count = 0
+            for seed in batch.seeds[batch.seed_bounds[number] : batch.seed_bounds[number + 1]]:
                 q, p = seed.q, seed.p
-                count, _, _ = grow(
-                    record, target, scratch.growth, q, p, nothing, freely(), pool, count
-                )
+                grown = grow(record, target, growth, q, p, no_thread, unlimited(), pool, count)
+                count = grown.pooled
             length = _thread(record, target, index, scratch, count)
             if length > 0:
                 row = write_options(record, target, index, scratch, length, out, row)
@@ -153,4 +159,4 @@ def thread_batch(
         for segment in out[filled:row]:
             segment.record = number
         filled = row
-    return len(spans[0]), filled
+    return len(batch.begins), filled

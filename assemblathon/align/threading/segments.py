@@ -1,4 +1,9 @@
-"""Write a thread as gapless segments, and settle what each junction is on the way."""
+"""Write a thread as gapless segments, and settle what each junction is on the way.
+
+Runs that only substitutions or Ns part become one segment. So do a short tail, and a stretch that
+replaces as many bases of the truth, if they are alike enough to be read as substitutions. Bases
+that only go over the truth a second time are left out, which makes them an insertion.
+"""
 
 from assemblathon.align import rules
 from assemblathon.align.skips import direct_skip, is_indel, locate, skip
@@ -10,8 +15,10 @@ from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper
 from assemblathon.truth.genome import Target, strand_range
 
+# Tuned on real human sequence and generated repeats.
 _WORD = 12  # bases; chance repeats one in a thousand bases once in several thousand times
 _TAIL_PERCENT = 75  # a tail has no second flank to be measured with, so it gets some slack
+_BASES_PER_INVERTED_FLAW = 10  # a short inversion has no flank to prove it, so must fit at 90%
 
 
 @helper
@@ -35,7 +42,8 @@ def _mismatches(record: Record, target: Target, q: int, p: int, length: int) -> 
             return wrong, uncalled
         is_n = base_at(record.bases, q + at) == N or base_at(target.bases, p + at) == N
         wrong, uncalled = wrong + (not is_n), uncalled + is_n
-        in_a_row, at = (1 if run else in_a_row + 1) if is_n else 0, at + 1
+        in_a_row = (1 if run else in_a_row + 1) if is_n else 0  # Ns, with no match between them
+        at += 1
     return length, 0
 
 
@@ -44,7 +52,10 @@ def _tail_start(record: Record, target: Target, q: int, last: int, length: int) 
     """Where a record's tail at `q` starts in the truth if it stays in its block, or else 0."""
     best, fewest = 0, length + 1
     for position, _ in locate(target, last):
-        if position and 0 < length < strand_range(target, position)[1] - position:
+        if position == 0:
+            continue
+        _, end = strand_range(target, position)
+        if 0 < length < end - position:
             # Nothing beyond a tail shows that its Ns stand for as many bases.
             wrong, uncalled = _mismatches(record, target, q, position + 1, length)
             alike = 100 * (length - wrong - uncalled) >= _TAIL_PERCENT * length
@@ -65,7 +76,8 @@ def _filling(
         for end, _ in locate(target, first):
             if start == 0 or end - start - 1 != length:
                 continue
-            if strand_range(target, start)[1] <= end:
+            _, sequence_end = strand_range(target, start)
+            if sequence_end <= end:
                 continue
             wrong, uncalled = _mismatches(record, target, q, start + 1, length)
             called = length - uncalled
@@ -74,7 +86,7 @@ def _filling(
             if called <= rules.FREE_STRETCH or alike:
                 return start + 1, True
             wrong, uncalled = _mismatches(record, target, q, 1 - end, length)
-            if rules.SOLID * (wrong + uncalled) <= length - rules.SOLID:
+            if _BASES_PER_INVERTED_FLAW * (wrong + uncalled) <= length - rules.SOLID:
                 return 1 - end, False
     return 0, False
 
@@ -137,6 +149,7 @@ def _insertion_end(
     if back >= rules.SMALL_INDEL and fits_closely(thread, number, last_run, min(back, end - start)):
         if back >= rules.ELSEWHERE_BASES:
             return int(start)
+        # A copy with sharp ends, of sequence that is no repeat itself, can only be a duplication.
         is_sharp = start == lo and start - thread[number].wide_lo < rules.SOLID
         if is_sharp and not _is_tandem_repeat(record.bases, start, end):
             return int(start)
@@ -146,7 +159,10 @@ def _insertion_end(
 @helper
 def write_segments(record: Record, target: Target, thread: Rows, out: Rows, row: int) -> int:
     """Append a thread, for which `out` must have two rows a run and two more. Returns the next."""
-    start, done, last, linked, inserted_to = row, thread[0].lo, 0, False, record.begin
+    start, last, linked = row, 0, False
+    done = thread[0].lo  # segments cover the record up to here, and end at the truth's `last`
+    inserted_to = record.begin  # bases before here go over the truth again, and get no segment
+    # What comes before the first run is a tail of the record's other strand.
     head = done - record.begin
     p = _tail_start(record, target, 1 - done, -(done + thread[0].diagonal), head)
     if p:
@@ -161,7 +177,7 @@ def write_segments(record: Record, target: Target, thread: Rows, out: Rows, row:
         lo = max(lo, inserted_to)
         if lo >= run.hi:
             continue
-        if row > start and not linked:
+        if row > start and not linked:  # what is an indel on one haplotype may be none on the other
             first = lo + run.diagonal
             if lo == done:
                 linked = direct_skip(target, last, first) == 0

@@ -1,7 +1,7 @@
 """Take out of a thread what is too rough to be called an alignment.
 
 The cheapest thread aligns whatever saves a little cost, chance matches too. These rules decide
-what stands: a stretch under 80% identity is one replacement, and a block ends on a solid match.
+what stands: a stretch under 80% identity is one replacement, and a piece ends on a solid match.
 """
 
 from assemblathon.align import rules
@@ -19,6 +19,7 @@ from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import helper
 from assemblathon.truth.genome import Target
 
+# Tuned on real human sequence and generated repeats.
 _FLANK = 64
 """Identity is measured between matches this long. Uncorrected long reads have almost none, so their
 bursts of errors are averaged out, and do not count as replacements."""
@@ -45,7 +46,7 @@ def close_up(thread: Rows) -> int:
         run = thread[count]
         if after_drop:
             run.link, run.lo = JUNCTION, run.wide_lo
-            if count:
+            if count:  # the two whole matches may overlap, and the later must keep a base
                 before = thread[count - 1]
                 before.hi = min(before.hi, max(run.hi - 1, before.lo))
                 run.lo = max(run.lo, before.hi)
@@ -55,7 +56,8 @@ def close_up(thread: Rows) -> int:
 
 @helper
 def _match_from(thread: Rows, first: int) -> tuple[int, int]:
-    """The end of the runs that only changes of haplotype part from one, and their whole length."""
+    """A change of haplotype does not break a match. Returns the end of the runs that make up the
+    match that begins with run `first`, and its length in bases."""
     end = first + 1
     while end < len(thread) and thread[end].link == SWITCH:
         end += 1
@@ -115,7 +117,8 @@ def _is_inverted(record: Record, target: Target, before: Row, after: Row) -> boo
 @helper
 def drop_unlike(record: Record, target: Target, thread: Rows) -> int:
     """Make each stretch that is too unlike the truth one replacement. Counts the runs left."""
-    number = flank_end = _match_from(thread, 0)[0]
+    flank_end, _ = _match_from(thread, 0)
+    number = flank_end
     while number < len(thread):
         end, length = _match_from(thread, number)
         if length >= _FLANK or end == len(thread):
@@ -151,7 +154,7 @@ def _trim_piece(record: Record, piece: Rows) -> None:
 
 @helper
 def trim(record: Record, thread: Rows) -> int:
-    """End each block on a solid match. Counts the runs left."""
+    """End each piece on a solid match. Counts the runs left."""
     first = 0
     for end in range(1, len(thread) + 1):
         if end == len(thread) or thread[end].link == JUNCTION:

@@ -1,4 +1,8 @@
-"""The threading aligner: every record of an assembly as a path through the truth."""
+"""The threading aligner: every record of an assembly as a path through the truth.
+
+Batches of records are threaded on workers (`record.py`). Records that the index could not place
+get seeds in other ways, and a second try. Ties are then settled across all records (`ties.py`).
+"""
 
 from dataclasses import dataclass
 
@@ -6,10 +10,10 @@ import numpy as np
 
 from assemblathon.align.seeds.diverged import diverged_seeds
 from assemblathon.align.seeds.index import Index
-from assemblathon.align.seeds.tiny import tiny_seeds
+from assemblathon.align.seeds.short_records import short_record_seeds
 from assemblathon.align.tables import SEED, SEGMENT, allocate
-from assemblathon.align.threading.record import thread_batch
-from assemblathon.align.threading.ties import choose_copies, choose_frames
+from assemblathon.align.threading.record import RecordBatch, thread_batch
+from assemblathon.align.threading.ties import choose_copies, choose_ends
 from assemblathon.sequence.codes import Bases, Flags, Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at
@@ -18,7 +22,8 @@ from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all
 from assemblathon.truth.genome import Genome, Target
 
-_BATCH_BASES = 1 << 20
+_BATCH_BASES = 1 << 20  # enough work to hide a batch's set-up, and little enough to share evenly
+_LEAST_RUNS = 2048  # of room, for a short record's rivals
 _BASES_PER_RUN = 32  # room for 3% of edits at first; only the rows that are used take memory
 _BASES_PER_DIVERGED_RUN, _MOST_AT_A_LEAP = 3, 1 << 22
 """A record that needs more is diverged. Each new try costs its time, so its room takes a leap."""
@@ -28,8 +33,8 @@ _BASES_PER_DIVERGED_RUN, _MOST_AT_A_LEAP = 3, 1 << 22
 class Threads:
     """Gapless segments, by record and then along it. `q` and `p` are signed positions.
 
-    Each record is read on the strand that sorts first, from `begins[record]` on, so nothing that
-    is computed from a thread can depend on the strand that the file gave.
+    Each record is read on its canonical strand, which sorts first, from `begins[record]` on, so
+    nothing that is computed from a thread can depend on the strand that the file gave.
     """
 
     begins: Ints
@@ -46,6 +51,7 @@ class Threads:
 
 @lean_kernel
 def _choose_strands(bases: Bases, starts: Ints, lengths: Ints, begins: Ints) -> None:
+    """Compare each record with its reverse complement, as far as their first difference."""
     for record in range(len(starts)):
         forward, backward = starts[record], 1 - starts[record] - lengths[record]
         at = 0
@@ -61,21 +67,15 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([part.view(np.int64) for part in parts]).view(SEGMENT)
 
 
-def _thread_batch(
-    bases: Bases,
-    begins: Ints,
-    ends: Ints,
-    seeds: tuple[Ints, np.ndarray],
-    target: Target,
-    index: Index,
-) -> np.ndarray:
-    longest = int((ends - begins).max())
-    capacity = 2048 + longest // _BASES_PER_RUN
+def _thread_with_room(batch: RecordBatch, target: Target, index: Index) -> np.ndarray:
+    """A batch's segments. Kernels cannot allocate, so one that runs out of room is called again."""
+    longest = int((batch.ends - batch.begins).max())
+    capacity = _LEAST_RUNS + longest // _BASES_PER_RUN
     parts, done = [], 0
-    while done < len(begins):
-        out = np.empty(2 * capacity + 2 * len(begins), dtype=SEGMENT)
-        spans, rest = (begins[done:], ends[done:]), (seeds[0][done:], seeds[1])
-        count, rows = thread_batch(bases, spans, rest, target, index, allocate(capacity), out)
+    while done < len(batch.begins):
+        out = np.empty(2 * capacity + 2 * len(batch.begins), dtype=SEGMENT)
+        rest = _slice(batch, done, len(batch.begins))
+        count, rows = thread_batch(rest, target, index, allocate(capacity), out)
         out["record"][:rows] += done
         parts.append(out[:rows])
         done += count
@@ -84,33 +84,42 @@ def _thread_batch(
     return _joined(parts)
 
 
+def _slice(batch: RecordBatch, first: int, end: int) -> RecordBatch:
+    return batch._replace(
+        begins=batch.begins[first:end],
+        ends=batch.ends[first:end],
+        seed_bounds=batch.seed_bounds[first : end + 1],
+    )
+
+
 def _thread_all(
     query: Sequences,
     begins: Ints,
     records: Ints,
-    seeds: tuple[Ints, np.ndarray],
+    seeds: np.ndarray,
     genome: Genome,
     index: Index,
     workers: int,
 ) -> np.ndarray:
-    """Segments of the given records, in order. `seeds` holds each seed's record, and the seeds."""
+    """The segments of some records, which are ascending. Any `seeds` must belong to them."""
     begins, lengths, target = begins[records], query.lengths[records], genome.target
-    firsts = np.append(np.searchsorted(seeds[0], records), len(seeds[0]))
+    owners = query.record_at(np.abs(seeds["q"]))
+    order = np.argsort(owners, kind="stable")
+    seed_bounds = np.append(np.searchsorted(owners[order], records), len(seeds))
+    everything = RecordBatch(query.bases, begins, begins + lengths, seed_bounds, seeds[order])
     cuts = np.flatnonzero(np.diff(np.cumsum(lengths) // _BATCH_BASES, prepend=-1))
     batches = [slice(*pair) for pair in zip(cuts, [*cuts[1:], len(records)], strict=True)]
-    batches.sort(key=lambda batch: -lengths[batch].sum())
+    batches.sort(key=lambda batch: -lengths[batch].sum())  # or the longest might be left till last
     with stage("Threading", lengths.sum()) as progress:
 
         def work(batch: slice) -> tuple[int, np.ndarray]:
-            own = firsts[batch.start : batch.stop + 1], seeds[1]
-            ends = begins[batch] + lengths[batch]
-            segments = _thread_batch(query.bases, begins[batch], ends, own, target, index)
+            segments = _thread_with_room(_slice(everything, batch.start, batch.stop), target, index)
             segments["record"] = records[batch][segments["record"]]
             progress.advance(lengths[batch].sum())
             return batch.start, segments
 
-        results = sorted(run_all(work, batches, workers), key=lambda result: result[0])
-    return _joined([segments for _, segments in results])
+        by_start = dict(run_all(work, batches, workers))
+    return _joined([by_start[start] for start in sorted(by_start)])
 
 
 def thread_records(
@@ -119,26 +128,23 @@ def thread_records(
     """The most parsimonious thread of each record. A `diploid` assembly holds both haplotypes."""
     begins = np.empty_like(query.starts)
     _choose_strands(query.bases, query.starts, query.lengths, begins)
-    no_seeds = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=SEED)
+    no_seeds = np.zeros(0, dtype=SEED)
     segments = _thread_all(query, begins, np.arange(len(query)), no_seeds, genome, index, workers)
 
     best = segments.compress(segments["choice"] == 0)
     seeds = np.concatenate(
         [
-            tiny_seeds(query, begins, best, genome, workers),
+            short_record_seeds(query, begins, best, genome, workers),
             diverged_seeds(query, begins, best, genome, workers),
         ]
     )
     if len(seeds):
-        owners = query.record_at(np.abs(seeds["q"]))
-        order, again = np.argsort(owners, kind="stable"), np.unique(owners)
-        redone = _thread_all(
-            query, begins, again, (owners[order], seeds[order]), genome, index, workers
-        )
+        again = np.unique(query.record_at(np.abs(seeds["q"])))
+        redone = _thread_all(query, begins, again, seeds, genome, index, workers)
         segments = _joined([segments[~np.isin(segments["record"], again)], redone])
         segments = segments[np.argsort(segments["record"], kind="stable")]
 
-    for choose in (choose_copies, choose_frames):
+    for choose in (choose_copies, choose_ends):
         segments = choose(query, begins, segments, genome, diploid, workers)
     record, q, p, length = (segments[name].copy() for name in ("record", "q", "p", "length"))
     return Threads(begins, record, q, p, length, segments["linked"] != 0)

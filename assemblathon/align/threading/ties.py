@@ -2,20 +2,26 @@
 
 A record may fit several copies of a repeat. And a record that ends inside a tandem repeat, whose
 length differs between the haplotypes, fits either haplotype's units, which are different columns.
+This module lists the options of both kinds, and `placement.py` chooses.
 """
 
 import numpy as np
 
 from assemblathon.align.skips import column_of
-from assemblathon.align.tables import SEGMENT, Rows
-from assemblathon.align.threading.copies import Runs, choose_options
+from assemblathon.align.tables import SEED, SEGMENT, Rows
+from assemblathon.align.threading.placement import Footprints, choose_options
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.sequence.words import base_at, match_run
+from assemblathon.support.hashing import fnv_step
 from assemblathon.support.jit import lean_kernel
-from assemblathon.truth.genome import Genome, Target, first_bridge
+from assemblathon.truth.genome import Genome, Target, first_crossover, integer_fields
 
 _HASHED = 100_000  # bases; two records of one length that begin alike for so long are as one
+
+_END_SWITCH = integer_fields("tail", "length", "shift")
+"""Another way for a record to end: the last `length` bases of a tail lie `shift` further on."""
+_TAILS_PER_SWITCH, _LEAST_ROOM = 8, 16  # a guess at the room needed, which spares a second pass
 
 
 @lean_kernel
@@ -23,7 +29,7 @@ def _hash_records(bases: Bases, begins: Ints, lengths: Ints, hashes: Ints) -> No
     for record in range(len(begins)):
         value = 0
         for q in range(begins[record], begins[record] + lengths[record]):
-            value = (value ^ base_at(bases, q)) * 0x100000001B3 + (value >> 32)
+            value = fnv_step(value, base_at(bases, q))
         hashes[record] = value
 
 
@@ -34,8 +40,8 @@ def _turns(query: Sequences, begins: Ints, records: Ints) -> Ints:
     return np.lexsort((hashes, -lengths))
 
 
-def _runs(segments: Rows, group: Ints) -> Runs:
-    return Runs(group, segments["p"], segments["length"])
+def _footprints(segments: Rows, group: Ints) -> Footprints:
+    return Footprints(group, segments["p"], segments["length"])
 
 
 def choose_copies(
@@ -47,51 +53,68 @@ def choose_copies(
     keep = ~is_torn[segments["record"]]
     if keep.all():
         return segments
-    fixed, offered, records = (
-        segments.compress(keep),
-        segments.compress(~keep),
-        np.flatnonzero(is_torn),
-    )
+    fixed, offered = segments.compress(keep), segments.compress(~keep)
+    # Each torn record is a unit, and each of its choices an option.
+    records = np.flatnonzero(is_torn)
     is_new = (np.diff(offered["record"], prepend=-1) | np.diff(offered["choice"], prepend=-1)) != 0
     option, unit = np.cumsum(is_new) - 1, np.searchsorted(records, offered["record"][is_new])
-    sides = _runs(fixed, fixed["record"]), _runs(offered, option)
+    sides = _footprints(fixed, fixed["record"]), _footprints(offered, option)
     chosen = choose_options(genome, *sides, unit, _turns(query, begins, records), diploid, workers)
     keep[~keep] = chosen[option]
     return segments.compress(keep)
 
 
 @lean_kernel
-def _list_frames(query: Bases, target: Target, tails: Ints, frames: Ints) -> int:
-    """List the other ways in which segments could end, as far as there is room, and count all.
+def _list_end_switches(query: Bases, target: Target, tails: Rows, switches: Rows) -> int:
+    """List the other ways in which tails could end, as far as there is room, and count all.
 
-    `tails` are rows of the signed `q`, `p` and length of a segment that is read towards a record's
-    end. A way is the tail's number, how many bases change haplotype, and the shift that they get.
+    A tail that ends in the widened part of a crossover has left that block. It could as well have
+    changed haplotype at the block's end, if its last bases match there too.
     """
     count = 0
-    for tail in range(len(tails)):
-        q, p, length = tails[tail]
-        last = p + length - 1
-        for number in range(first_bridge(target, abs(last)), len(target.bridges)):
-            bridge = target.bridges[number]
-            if bridge.lo > abs(last):
+    for number in range(len(tails)):
+        tail = tails[number]
+        last = tail.p + tail.length - 1
+        for row in range(first_crossover(target, abs(last)), len(target.crossovers)):
+            crossover = target.crossovers[row]
+            if crossover.lo > abs(last):
                 break
-            shift = bridge.shift if last > 0 else -bridge.shift
-            past = last + 1 - (bridge.end if last > 0 else 1 - bridge.start)
-            if abs(last) >= bridge.hi or not 0 < past <= (length - 1) // 2:
+            shift = crossover.shift if last > 0 else -crossover.shift
+            past = last + 1 - (crossover.end if last > 0 else 1 - crossover.start)
+            # One segment may be both tails of its record, so each may move under half of it.
+            if abs(last) >= crossover.hi or not 0 < past <= (tail.length - 1) // 2:
                 continue
             if column_of(target, last) == column_of(target, last + shift):
                 continue
-            if (
-                match_run(query, q + length - past, target.bases, last + 1 - past + shift, past)
-                == past
-            ):
-                if count < len(frames):
-                    frames[count, 0], frames[count, 1], frames[count, 2] = tail, past, shift
+            q, p = tail.q + tail.length - past, last + 1 - past + shift
+            if match_run(query, q, target.bases, p, past) == past:
+                if count < len(switches):
+                    switch = switches[count]
+                    switch.tail, switch.length, switch.shift = number, past, shift
                 count += 1
     return count
 
 
-def choose_frames(
+def _tails(segments: Rows, rows: Ints, is_head: np.ndarray) -> Rows:
+    """Some segments, each read towards its record's end. So a first one is turned round."""
+    tails = np.empty(len(rows), dtype=SEED)
+    tails["length"] = segments["length"][rows]
+    for name in ("q", "p"):
+        starts = segments[name][rows]
+        tails[name] = np.where(is_head, 1 - starts - tails["length"], starts)
+    return tails
+
+
+def _end_switches(query: Bases, target: Target, tails: Rows) -> Rows:
+    switches = np.empty(len(tails) // _TAILS_PER_SWITCH + _LEAST_ROOM, dtype=_END_SWITCH)
+    count = _list_end_switches(query, target, tails, switches)
+    if count > len(switches):
+        switches = np.empty(count, dtype=_END_SWITCH)
+        _list_end_switches(query, target, tails, switches)
+    return switches[:count]
+
+
+def choose_ends(
     query: Sequences, begins: Ints, segments: Rows, genome: Genome, diploid: bool, workers: int
 ) -> Rows:
     """The segments, with some ends of records moved to the other haplotype."""
@@ -100,36 +123,35 @@ def choose_frames(
     heads = np.flatnonzero(np.diff(segments["record"], prepend=-1))
     rows = np.concatenate([heads, np.append(heads[1:], len(segments)) - 1])
     is_head = np.arange(len(rows)) < len(heads)
-    q, p, length = (segments[name][rows] for name in ("q", "p", "length"))
-    tails = np.column_stack([*np.where(is_head, [1 - q - length, 1 - p - length], [q, p]), length])
-    frames = np.empty((len(rows) // 8 + 16, 3), dtype=np.int64)
-    count = _list_frames(query.bases, genome.target, tails, frames)
-    if count > len(frames):
-        frames = np.empty((count, 3), dtype=np.int64)
-        _list_frames(query.bases, genome.target, tails, frames)
-    if count == 0:
+    tails = _tails(segments, rows, is_head)
+    switches = _end_switches(query.bases, genome.target, tails)
+    if len(switches) == 0:
         return segments
 
-    # A unit is the longest stretch of an end that could move. Its first option leaves it be.
-    torn, unit = np.unique(frames[:count, 0], return_inverse=True)
-    reach = np.zeros_like(torn)
-    np.maximum.at(reach, unit, frames[:count, 1])
-    unit = np.r_[np.arange(len(torn)), unit]
-    past, shift = np.r_[np.zeros((len(torn), 2), dtype=np.int64), frames[:count, 1:]].T
-    by_unit = np.argsort(unit, kind="stable")
-    unit, past, shift = unit[by_unit], past[by_unit], shift[by_unit]
-    end = (tails[torn, 1] + tails[torn, 2])[unit]
-    starts = np.column_stack([end - reach[unit], end - past + shift]).ravel()
-    lengths = np.column_stack([reach[unit] - past, past]).ravel()
-    offered = Runs(*(each[lengths > 0] for each in (np.arange(len(lengths)) // 2, starts, lengths)))
-    rest = _shortened(segments, rows[torn], is_head[torn], reach)
+    # Each torn tail is a unit, and its first option is a switch of no bases, which leaves it be.
+    torn = np.unique(switches["tail"])
+    staying = np.zeros(len(torn), dtype=_END_SWITCH)
+    staying["tail"] = torn
+    options = np.concatenate([staying, switches])
+    options = options[np.argsort(options["tail"], kind="stable")]
+    unit, moved, shift = np.searchsorted(torn, options["tail"]), options["length"], options["shift"]
+
+    # The most bases that any option moves are at stake. Each option has those in two ranges: what
+    # it leaves in place, and what it moves.
+    at_stake = np.zeros_like(torn)
+    np.maximum.at(at_stake, unit, moved)
+    end = (tails["p"] + tails["length"])[options["tail"]]
+    starts = np.column_stack([end - at_stake[unit], end - moved + shift]).ravel()
+    lengths = np.column_stack([at_stake[unit] - moved, moved]).ravel()
+    option, real = np.arange(len(lengths)) // 2, lengths > 0
+    offered = Footprints(option[real], starts[real], lengths[real])
+
+    rest = _shortened(segments, rows[torn], is_head[torn], at_stake)
+    fixed = _footprints(rest, rest["record"])
     turns = _turns(query, begins, segments["record"][rows[torn]])
-    chosen = choose_options(
-        genome, _runs(rest, rest["record"]), offered, unit, turns, diploid, workers
-    )
-    chosen &= past > 0
-    tail = torn[unit[chosen]]
-    return _with_ends_moved(segments, rows[tail], is_head[tail], past[chosen], shift[chosen])
+    chosen = choose_options(genome, fixed, offered, unit, turns, diploid, workers) & (moved > 0)
+    tail = options["tail"][chosen]
+    return _with_ends_moved(segments, rows[tail], is_head[tail], moved[chosen], shift[chosen])
 
 
 def _shortened(segments: Rows, rows: Ints, at_head: np.ndarray, by: Ints) -> Rows:

@@ -5,10 +5,13 @@ reach. A change of haplotype is free, and a substitution or an indel of any smal
 so the first wave to get somewhere does so with the fewest errors. A wave holds at most BEAM fronts:
 in a tandem repeat that the haplotypes spell differently, thousands of diagonals fit for a while.
 
-A front may be entered from `lo` on, matches up to `hi`, and takes over from its `parent` at `cut`.
-`score` ranks the fronts of a wave, and `cost` breaks ties. `rank` is the last bridge taken.
-`last_edit` is where its unbroken matches began, and `weak` says that too few came before that.
-`closed` says that its free moves have been tried.
+    wave 0    ──────────┐ a wrong base           each front matches as far as it can
+    wave 1              └─────────┐ a SNP        one edit leads to the next wave
+    wave 1                    ╰───────────       a switch leads to a front of the same wave
+
+Fronts are kept until the walk ends, and each names its parent, so the path to any of them can be
+read back (`tables.py` explains their fields). A `wave` lists the numbers of its `size`
+fronts. `used` counts all fronts so far, and a new one is drafted in the row after them.
 """
 
 from assemblathon.align import rules
@@ -27,23 +30,31 @@ from assemblathon.align.tables import (
 from assemblathon.sequence.codes import GAP_NS, SEPARATOR, Bases, Ints, N
 from assemblathon.sequence.words import base_at, match_run, word_at
 from assemblathon.support.jit import helper
-from assemblathon.truth.genome import Target, first_bridge, strand_range
+from assemblathon.truth.genome import Target, first_crossover, strand_range
 
-ANY_BRIDGE, NO_BRIDGE = -(1 << 62), 1 << 62
-"""Ranks that lie before every bridge, and after every one."""
-_LONG_AGO = -(1 << 60)
+ANY_CROSSOVER, NO_CROSSOVER = -(1 << 62), 1 << 62
+"""Values of a switch floor that lie before every crossover, and after every one."""
+
+# Tuned on real human sequence and generated repeats.
 _EDIT_PENALTY = 4  # in matching bases; a walk then gains score down to 80% identity
 _LAG = 48  # a front this far behind the best, with as many edits, has not been seen to catch up
 _LOOK_AHEAD = 3  # edits; the last few of a walk may still be undone by what follows
 _INDEL_PROOF = 12  # matching bases; among the hundred indels tried, chance gives that once in 10⁵
 _INDEL_FRONTS = 6  # the best of a wave; in a microsatellite the rest would only repeat their tries
 _PLAIN_SUBSTITUTION = 64  # matches after it; an indel can then rival it only with 8 at once
-_FULL = MAX_FRONTS - 1
+_INDEL_PER_END_MATCH = 3  # bases; a record's last few matches bear out only so long an indel
+
+_LONG_AGO = -(1 << 60)  # a position, or a score, below every real one
+_FULL = MAX_FRONTS - 1  # the last row is only for drafts
 
 
 @helper
 def _offer(fronts: Rows, wave: Ints, size: int, used: int) -> tuple[int, int]:
-    """Let `fronts[used]` into a wave if it earns a place. Returns the new `size` and `used`."""
+    """Let `fronts[used]` into a wave if it earns a place. Returns the new `size` and `used`.
+
+    A wave has one front on each diagonal: the furthest, and of equals the cheapest. In a full wave,
+    a new diagonal must beat the worst front.
+    """
     new, slot, worst = fronts[used], 0, 0
     if used >= _FULL:
         return size, used
@@ -100,23 +111,25 @@ def _change_haplotype(
     parent: int,
     best_score: int,
 ) -> tuple[int, int]:
-    """Offer the other haplotype's run at each bridge that a front passes."""
-    query, truth, front, bridges = record.bases, target.bases, fronts[parent], target.bridges
+    """Offer the other haplotype's run at each crossover that a front passes."""
+    query, truth, front, crossovers = record.bases, target.bases, fronts[parent], target.crossovers
+    # The front's truth positions: signed, and then as the plain ones that crossovers are listed by.
     lo, hi = front.lo + front.diagonal, front.hi + front.diagonal
     forward = lo > 0
     left, right = (lo, hi) if forward else (1 - hi, 1 - lo)
-    for number in range(first_bridge(target, left), len(bridges)):
-        bridge = bridges[number]
-        if bridge.lo > right:
+    for number in range(first_crossover(target, left), len(crossovers)):
+        crossover = crossovers[number]
+        if crossover.lo > right:
             break
-        first, last, start, end = bridge.lo, bridge.hi, bridge.start, bridge.end
-        shift = bridge.shift
+        first, last, start, end = crossover.lo, crossover.hi, crossover.start, crossover.end
+        shift = crossover.shift
         if not forward:
             first, last, start, end, shift = 1 - last, 1 - first, 1 - end, 1 - start, -shift
-        # Bridges are taken in order. Going to and fro between two that overlap in a tandem
+        # Crossovers are taken in order. Going to and fro between two that overlap in a tandem
         # repeat would let a thread give it any length at all.
-        if bridge.hi < left or start < front.rank:
+        if crossover.hi < left or start < front.switch_floor:
             continue
+        # The record positions at which the front could change over.
         earliest, latest = max(first, lo) - front.diagonal, min(last, hi) - front.diagonal
         # An indel is measured between the bases on its two sides, so they share a haplotype.
         earliest = max(earliest, front.lo + (front.link == INDEL))
@@ -127,14 +140,15 @@ def _change_haplotype(
             continue
         reach = latest + match_run(query, latest, truth, latest + diagonal, record.end - latest)
         lags = front.score + reach - front.hi < best_score - _LAG
-        if lags and (reach == latest or (reach <= front.hi and start == front.rank)):
+        if lags and (reach == latest or (reach <= front.hi and start == front.switch_floor)):
             continue  # it leads nowhere, or only back to where the front came from
         earliest = latest - match_run(
             query, 1 - latest, truth, 1 - latest - diagonal, latest - earliest
         )
         new = _follow(fronts, used, parent, SWITCH, diagonal, earliest, reach)
-        new.cost, new.rank = cost, start + shift
-        # Inside the block itself, both haplotypes' bases are the same columns.
+        new.cost, new.switch_floor = cost, start + shift
+        # Inside the block itself both haplotypes' bases are the same columns, so cut there if it
+        # can.
         low = max(earliest, min(start - front.diagonal, latest))
         high = min(latest, max(end - front.diagonal, earliest))
         new.cut = (low + high) // 2
@@ -150,7 +164,8 @@ def _pass_non_bases(
     query, truth, front = record.bases, target.bases, fronts[parent]
     q, diagonal, link = front.hi, front.diagonal, UNCALLED
     if base_at(truth, q + diagonal) == SEPARATOR:
-        if not target.circular[locate(target, q + diagonal - 1)[0][1]]:
+        own, _ = locate(target, q + diagonal - 1)
+        if not target.circular[own.sequence]:
             return size, used
         start, end = strand_range(target, q + diagonal - 1)
         diagonal, link = diagonal - (end - start), SWITCH
@@ -161,11 +176,11 @@ def _pass_non_bases(
                 break
             q += 1
         if q in (front.hi, front.hi + GAP_NS, record.end):
-            return size, used
+            return size, used  # no N after all, a whole gap, or nothing beyond
     reach = q + match_run(query, q, truth, q + diagonal, record.end - q)
     new = _follow(fronts, used, parent, link, diagonal, q, reach)
-    if link == SWITCH:
-        new.rank = NO_BRIDGE if front.rank == NO_BRIDGE else ANY_BRIDGE
+    if link == SWITCH:  # past the origin, the crossovers start again
+        new.switch_floor = NO_CROSSOVER if front.switch_floor == NO_CROSSOVER else ANY_CROSSOVER
     else:
         new.last_edit, new.weak = q, False
     return _offer(fronts, wave, size, used)
@@ -175,7 +190,11 @@ def _pass_non_bases(
 def _close(
     record: Record, target: Target, fronts: Rows, wave: Ints, size: int, used: int
 ) -> tuple[int, int]:
-    """Add to a wave all that it reaches with no edit, and drop the fronts that lag."""
+    """Add to a wave all that it reaches with no edit, and drop the fronts that lag.
+
+    A free move leads to a new front, which may have free moves of its own. So the open front that
+    has come least far is closed each time, until none is open.
+    """
     while True:
         best, nearest = _LONG_AGO, -1
         for slot in range(size):
@@ -193,7 +212,7 @@ def _close(
         q, diagonal = fronts[nearest].hi, fronts[nearest].diagonal
         if q == record.end:
             continue
-        if len(target.bridges):
+        if len(target.crossovers):
             size, used = _change_haplotype(record, target, fronts, wave, size, used, nearest, best)
         theirs = base_at(target.bases, q + diagonal)
         if theirs in (N, SEPARATOR) or base_at(record.bases, q) == N:
@@ -241,15 +260,15 @@ def _edit(
     if front.link == SWITCH and front.lo == front.hi:
         return size, used  # an indel here would have no base of its haplotype before it
     is_plain = reach - q > _PLAIN_SUBSTITUTION
+    # The matches that prove an indel may cross a SNP, so the other haplotype is consulted too.
     shift = other_room = 0
-    other = locate(target, min(p, end - 1))[1][0]
-    if other:
-        shift, other_room = other - min(p, end - 1), strand_range(target, other)[1] - other - 1
-    for indel in range(
-        2, 2 * rules.SMALL_INDEL
-    ):  # smallest first, deletions and insertions in turn
-        length = indel >> 1
-        at, there = (q + length, p) if indel & 1 else (q, p + length)
+    own, other = locate(target, min(p, end - 1))
+    if other.position:
+        _, other_end = strand_range(target, other.position)
+        shift, other_room = other.position - own.position, other_end - other.position - 1
+    for indel in range(2, 2 * rules.SMALL_INDEL):  # the smallest first, and a deletion first
+        length, is_insertion = indel >> 1, indel & 1
+        at, there = (q + length, p) if is_insertion else (q, p + length)
         if at >= record.end or there >= end:
             continue
         if is_plain and word_at(query, at) != word_at(truth, there):
@@ -264,9 +283,10 @@ def _edit(
         ahead = _run_on_either(query, at, truth, there, usable_shift, limit)
         if ahead < limit:
             continue
-        # At the record's end fewer matches must do, the more the larger the indel is.
+        # At the record's end fewer matches must do. Chance gives n of them after one indel in 4ⁿ,
+        # so the indel must be among the first few that are tried.
         matches = behind + ahead
-        if matches < _INDEL_PROOF and length > min(4**matches // 4, 3 * matches):
+        if matches < _INDEL_PROOF and length > min(4**matches // 4, _INDEL_PER_END_MATCH * matches):
             continue
         cost = front.cost + size_cost(length)
         if _is_known(fronts, wave, size, there - at, at, cost):
@@ -289,12 +309,39 @@ def _commit(fronts: Rows, last: int, pool: Rows, count: int) -> int:
     row, number, hi = count - 1, last, fronts[last].hi
     while number:
         front, run = fronts[number], pool[row]
+        # The run starts at its cut, but keeps at least one base if the front has one to give.
         run.lo, run.hi = min(front.cut, max(hi - 1, front.lo), hi), hi
         run.diagonal, run.link = front.diagonal, front.link
         row, number = row - 1, front.parent
         hi = run.lo if run.link == SWITCH else fronts[number].hi
     pool[row].hi = hi
     return count
+
+
+@helper
+def _is_among_best(fronts: Rows, wave: Ints, size: int, slot: int) -> bool:
+    """Whether a front is one of its wave's best _INDEL_FRONTS. Of equals, the first listed are."""
+    if size <= _INDEL_FRONTS:
+        return True
+    ahead, front = 0, fronts[wave[slot]]
+    for other in range(size):
+        rival = fronts[wave[other]]
+        ahead += _is_better(rival, front) or (other < slot and not _is_better(front, rival))
+    return ahead < _INDEL_FRONTS
+
+
+@helper
+def _settled(fronts: Rows, best: int, allowance: int, is_full: bool) -> int:
+    """Where a walk pauses: a few edits short of its best front, since those may yet be undone.
+
+    If that would be no progress at all, it is the best front itself.
+    """
+    settled = best
+    for _ in range(_LOOK_AHEAD if is_full else 0):
+        settled = fronts[settled].parent if settled else 0
+    while fronts[settled].edits > allowance:
+        settled = fronts[settled].parent
+    return settled if fronts[settled].hi > fronts[0].hi else best
 
 
 @helper
@@ -305,22 +352,28 @@ def walk(
     waves: Ints,
     pool: Rows,
     count: int,
-    rank: int,
-    limits: tuple[int, int],
+    switch_floor: int,
+    edit_limits: tuple[int, int],
 ) -> tuple[int, int, bool]:
     """Walk on from the pool's last run, and append its runs.
 
-    `limits` are the edits after which it pauses, and those after which it gives up.
-    Returns the new count of runs, the rank to go on with, and whether the walk could go further.
+    `edit_limits` are the edits after which it pauses, and those after which it gives up.
+    Returns the new count of runs, the switch floor to go on with, and whether it only paused.
     """
-    root, run, (allowance, most_edits) = fronts[0], pool[count - 1], limits
-    root.lo, root.diagonal, root.rank, root.last_edit = run.lo, run.diagonal, rank, _LONG_AGO
+    root, run, (allowance, most_edits) = fronts[0], pool[count - 1], edit_limits
+    root.lo, root.diagonal, root.switch_floor, root.last_edit = (
+        run.lo,
+        run.diagonal,
+        switch_floor,
+        _LONG_AGO,
+    )
     root.link = run.link
     root.edits = root.score = root.cost = root.weak = root.closed = 0
     p = run.hi + run.diagonal
     root.hi = run.hi + match_run(record.bases, run.hi, target.bases, p, record.end - run.hi)
-    wave, following, size, used, best, edits = waves[0], waves[1], 1, 1, 0, 0
-    wave[0] = 0
+    wave, following = waves[0], waves[1]
+    wave[0], size, used, edits = 0, 1, 1, 0
+    best = 0  # the best front so far that ends on a solid match, where the walk may stop
     while size:
         size, used = _close(record, target, fronts, wave, size, used)
         finished, leading = -1, _LONG_AGO
@@ -332,25 +385,16 @@ def walk(
             if front.hi - front.last_edit >= rules.SOLID and _is_better(front, fronts[best]):
                 best = wave[slot]
         if finished >= 0:
-            return _commit(fronts, finished, pool, count), rank, False
+            return _commit(fronts, finished, pool, count), switch_floor, False
         if leading < fronts[best].score - _LAG or edits == most_edits:
             break
         if used >= _FULL or edits == allowance + _LOOK_AHEAD:
-            settled = best
-            for _ in range(_LOOK_AHEAD if used >= _FULL else 0):
-                settled = fronts[settled].parent if settled else 0
-            while fronts[settled].edits > allowance:
-                settled = fronts[settled].parent
-            settled = settled if fronts[settled].hi > root.hi else best
+            settled = _settled(fronts, best, allowance, used >= _FULL)
             paused = fronts[settled].hi > root.hi
-            return _commit(fronts, settled, pool, count), fronts[settled].rank, paused
+            return _commit(fronts, settled, pool, count), fronts[settled].switch_floor, paused
         previous, size, edits = size, 0, edits + 1
         for slot in range(previous):
-            ahead = 0
-            for other in range(previous if previous > _INDEL_FRONTS else 0):
-                one, rival = fronts[wave[slot]], fronts[wave[other]]
-                ahead += _is_better(rival, one) or (other < slot and not _is_better(one, rival))
-            parent, with_indels = wave[slot], ahead < _INDEL_FRONTS
+            parent, with_indels = wave[slot], _is_among_best(fronts, wave, previous, slot)
             size, used = _edit(record, target, fronts, following, size, used, parent, with_indels)
         wave, following = following, wave
-    return _commit(fronts, best, pool, count), fronts[best].rank, False
+    return _commit(fronts, best, pool, count), fronts[best].switch_floor, False
