@@ -14,6 +14,8 @@ from numba.extending import intrinsic
 from assemblathon.sequence.codes import COMPLEMENT, Bases, N
 from assemblathon.support.jit import helper, signed
 
+WORD_BASES = 8
+"""The codes in one machine word, as `word_at` reads them."""
 _LANES = 16  # no more than the margin round packed sequences
 
 

@@ -22,7 +22,7 @@ as evenly as any number's."""
 
 # These two, and the shifts in `mix`, are SplitMix64's.
 _FIRST_MIXER, _SECOND_MIXER = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_FNV_PRIME = 0x100000001B3
+_FNV_PRIME = np.uint64(0x100000001B3)
 
 
 @helper
@@ -55,7 +55,8 @@ def mix(value: np.uint64) -> np.uint64:
 @helper
 def fnv_step(state: int, code: int) -> int:
     """Take one more base into a hash that starts at 0: FNV-1a, with its high half fed back."""
-    return (state ^ code) * _FNV_PRIME + (state >> 32)
+    # The sum is unsigned, since the compiler may assume that a signed one never overflows.
+    return signed(np.uint64(state ^ code) * _FNV_PRIME + np.uint64(state >> 32))
 
 
 @helper

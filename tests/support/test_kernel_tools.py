@@ -89,3 +89,19 @@ def test_each_hash_keeps_its_values(state, word, bits):
         as_signed((state ^ bits) * 0x100000001B3 + (as_signed(state) >> 32)),
         word % 2**32 * bits >> 32,
     )
+
+
+@lean_kernel
+def fnv_of(codes):
+    state = 0
+    for code in codes:
+        state = hashing.fnv_step(state, signed(code))
+    return state
+
+
+@given(st.lists(st.integers(1, 15), min_size=20, max_size=60))
+def test_a_hash_in_a_loop_overflows_as_one_step_does(codes):
+    state = 0
+    for code in codes:
+        state = as_signed((state ^ code) * 0x100000001B3 + (state >> 32))
+    assert fnv_of(np.array(codes, dtype=np.uint8)) == state

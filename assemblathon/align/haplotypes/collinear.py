@@ -13,7 +13,7 @@ from assemblathon.align.rules import FREE_STRETCH
 from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints, N, signed_stretch
 from assemblathon.sequence.intervals import expand
 from assemblathon.sequence.kmers import Keys, kmer_keys
-from assemblathon.sequence.words import match_run, word_at
+from assemblathon.sequence.words import WORD_BASES, match_run, word_at
 from assemblathon.support.hashing import absorb
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.search import first_at_least
@@ -28,7 +28,6 @@ _SEED_STRIDE = 8  # only so many starts apart are tabled, so a match of 71 bases
 _REACHES = (256, 2048, 16_384)  # near at hand first; the last spans a few higher-order units
 _PENALTY = 3  # for a mismatch, so that an extension goes on above 75% identity
 
-_WORD = 8  # bases in a machine word
 _NONE = -1
 
 
@@ -108,7 +107,7 @@ def _anchors(first: Bases, second: Bases) -> DraftBlocks:
 def _slot(bases: Bases, position: int, mask: int) -> int:
     """A slot keeps only its first seed, so another hash would pair a few bases otherwise."""
     state = np.uint64(0)
-    for offset in range(0, _SEED, _WORD):
+    for offset in range(0, _SEED, WORD_BASES):
         state = absorb(state, word_at(bases, position + offset))
     return signed(state >> np.uint64(32)) & mask
 

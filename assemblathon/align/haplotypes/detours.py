@@ -46,7 +46,8 @@ class _Span(NamedTuple):
 
 def _gaps(blocks: DraftBlocks) -> Ints:
     """The bases between each block and the next, in a row for each haplotype."""
-    return np.diff(np.stack([blocks.q, blocks.p])) - blocks.length[:-1]
+    starts = np.stack([blocks.q, blocks.p])
+    return starts[:, 1:] - (starts + blocks.length)[:, :-1]
 
 
 def _regions(blocks: DraftBlocks, goes_on: Flags) -> tuple[Ints, Ints]:

@@ -13,7 +13,7 @@ from assemblathon.align.seeds.index import SURE_MATCH
 from assemblathon.align.tables import SEED
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.sequences import MARGIN, Sequences
-from assemblathon.sequence.words import match_run, word_at
+from assemblathon.sequence.words import WORD_BASES, match_run, word_at
 from assemblathon.support.hashing import absorb, golden_bits
 from assemblathon.support.jit import helper, lean_kernel
 from assemblathon.support.progress import stage
@@ -22,7 +22,6 @@ from assemblathon.truth.genome import Genome
 
 _COPIES = 8  # places kept for each strand; a record then leaves the table, which bounds the time
 _LONG_PREFIX = 16  # two words; records that have so many get a scan with fewer chance hits
-_WORD = 8  # bases in a machine word
 _SLOTS_PER_RECORD, _LEAST_TABLE_BITS = 8, 16  # so that most truth positions meet an empty slot
 _END = -1  # of a list
 
@@ -43,7 +42,7 @@ class _Strands(NamedTuple):
 @helper
 def _slot(bases: Bases, position: int, prefix: int, bits: int) -> int:
     """A hash of the `prefix` bases from a position on, which fill one to two words."""
-    first, last = word_at(bases, position), word_at(bases, position + prefix - _WORD)
+    first, last = word_at(bases, position), word_at(bases, position + prefix - WORD_BASES)
     return golden_bits(absorb(np.uint64(0), first) ^ last, bits)
 
 
@@ -53,7 +52,7 @@ def _scan(query: Bases, truth: Bases, prefix: int, bits: int, strands: _Strands)
     for strand in range(len(begins)):
         slot = _slot(query, begins[strand], prefix, bits)
         following[strand], heads[slot] = heads[slot], strand
-    for p in range(MARGIN, len(truth) - MARGIN - _WORD):
+    for p in range(MARGIN, len(truth) - MARGIN - WORD_BASES):
         slot = _slot(truth, p, prefix, bits)
         previous, strand = _END, heads[slot]
         while strand != _END:

@@ -18,7 +18,7 @@ from assemblathon.align.tables import (
     Rows,
 )
 from assemblathon.align.threading.costs import is_scaffold_gap
-from assemblathon.sequence.words import base_at, match_run, word_at
+from assemblathon.sequence.words import WORD_BASES, base_at, match_run, word_at
 from assemblathon.support.jit import helper
 from assemblathon.truth.genome import Target, strand_range
 
@@ -34,8 +34,6 @@ _LONGEST_BETWEEN = 600  # bases; a longer stretch that is worth aligning has a s
 _NOISY_RUNS = 30
 """Where so many runs average under _CLEAN bases, the record is an uncorrected read's, and a stretch
 of about the right length is a burst of its errors however unlike it is."""
-
-_WORD = 8  # bases in a machine word
 
 
 @helper
@@ -75,9 +73,11 @@ def _may_go_on(record: Record, target: Target, q: int, p: int) -> bool:
     alike = 0
     for step in range(_GLANCE // 2):
         alike += base_at(record.bases, q + step) & base_at(target.bases, p + step) != 0
-    for row in range(0, _GLANCE - _WORD, 2):
+    for row in range(0, _GLANCE - WORD_BASES, 2):
         word = word_at(record.bases, q + row)
-        for column in range(max(row - _GLANCE // 2, 0), min(row + _GLANCE // 2, _GLANCE - _WORD)):
+        for column in range(
+            max(row - _GLANCE // 2, 0), min(row + _GLANCE // 2, _GLANCE - WORD_BASES)
+        ):
             if word == word_at(target.bases, p + column):
                 return True
     return 2 * alike >= _GLANCE // 2
