@@ -14,7 +14,6 @@ from assemblathon.competition.trials import (
     Competition,
     PlannedAssembler,
 )
-from assemblathon.reads.libraries import Library
 from assemblathon.simulate.reads.settings import ReadSettings
 from assemblathon.support.errors import quoted
 from assemblathon.support.files import PathLike
@@ -50,9 +49,7 @@ def check_placeholders(
     assembler, libraries = planned.assembler, []
     for name in assembler.libraries:
         settings = reads.library[name]
-        files = ("",) if settings.kind == "long" else ("", "")
-        insert = getattr(settings, "insert", None)
-        libraries.append(Library(name=name, kind=settings.kind, files=files, insert=insert))
+        libraries.append(settings.entry(name, settings.file_suffixes))
     values = planned.placeholders(competition, Path(), libraries)
     words = [word for step in assembler.commands for word in step]
     for text in [*words, *assembler.files.values(), *assembler.env.values()]:

@@ -10,7 +10,7 @@ import numpy as np
 from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.sequence.fastq import ReadBatch, read_batches
 from assemblathon.sequence.reader import read_sequences
-from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH
+from assemblathon.simulate.reads.profile import MAX_READ_LENGTH
 from assemblathon.simulate.reads.profile_files import write_profiles
 from assemblathon.simulate.reads.training import fit_profiles
 from assemblathon.support.errors import DataError, UsageError, warn

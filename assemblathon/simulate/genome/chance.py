@@ -10,12 +10,13 @@ from assemblathon.sequence.codes import A, Bases, C, G, Ints, T
 from assemblathon.simulate.genome.settings import Lengths
 
 BASES = np.array([A, C, G, T], dtype=np.uint8)
-_CHUNK = 1 << 22
+_CHUNK = 1 << 22  # bases drawn at once, which bounds the memory
+_MEAN_POINTS = 20_000  # quantiles for a mean; it sets the root's size, so seeds depend on it
 
 
 def length_quantiles(law: Lengths, quantiles: NDArray[np.float64]) -> Ints:
     low, high, power = law.shortest, law.longest + 1, 1 - law.exponent
-    if abs(power) < 1e-6:
+    if abs(power) < 1e-6:  # the general formula would divide by 0
         lengths = low * (high / low) ** quantiles
     else:
         lengths = (low**power + quantiles * (high**power - low**power)) ** (1 / power)
@@ -28,8 +29,7 @@ def draw_lengths(law: Lengths, count: int, rng: Generator) -> Ints:
 
 @functools.cache
 def mean_length(law: Lengths) -> float:
-    points = 20_000
-    return float(length_quantiles(law, (np.arange(points) + 0.5) / points).mean())
+    return float(length_quantiles(law, (np.arange(_MEAN_POINTS) + 0.5) / _MEAN_POINTS).mean())
 
 
 def lengths_adding_to(law: Lengths, total: int, rng: Generator) -> Ints:
@@ -46,6 +46,7 @@ def base_shares(gc: float) -> NDArray[np.float64]:
 
 
 def random_bases(count: int, gc: float, rng: Generator) -> Bases:
+    # A table with each base in its share of 2**16 slots is far faster than `rng.choice`.
     edges = np.round(np.cumsum(base_shares(gc)) * 2**16).astype(np.int64)
     table = np.repeat(BASES, np.diff(edges, prepend=0))
     bases = np.empty(count, dtype=np.uint8)
@@ -57,6 +58,7 @@ def random_bases(count: int, gc: float, rng: Generator) -> Bases:
 
 def diverged(bases: Bases, share: float, gc: float, rng: Generator) -> Bases:
     """A copy in which about `share` of the bases differ, with the same composition."""
+    # A base that is drawn again may come out the same, so more than `share` are drawn.
     unlike = 1 - float((base_shares(gc) ** 2).sum())
     redrawn = np.flatnonzero(rng.random(len(bases)) < share / unlike)
     copy = bases.copy()

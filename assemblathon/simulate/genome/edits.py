@@ -6,10 +6,21 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from assemblathon.sequence.codes import Bases, Flags, Ints
-from assemblathon.simulate.genome.genome import REPEAT, Genome, carry_features, new_repeats
-from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.simulate.encodings import (
+    CODE_MASK,
+    ROLE_SHIFT,
+    Role,
+    Roles,
+    Site,
+    SiteBytes,
+    neutral_sites,
+    roles_of,
+)
+from assemblathon.simulate.genome.genome import REPEAT, EvolvingGenome, carry_features, new_repeats
+from assemblathon.simulate.genome.liftover import Liftover
 from assemblathon.simulate.genome.selection import FORWARD_CODON, OPPOSITE_SITE
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.workers import run_all, spans
@@ -46,8 +57,13 @@ EDIT = np.dtype(
     align=True,
 )
 
-_KEEP_ROLES = 255
-_SITES_PER_TASK = 1 << 23
+EventKinds = NDArray[np.uint8]
+"""Values of `Kind`."""
+
+NO_BASES = np.zeros(0, dtype=np.uint8)
+
+_KEEP_ROLES = 255  # in place of a role: a piece's sites keep their own
+_SITES_PER_TASK = 1 << 23  # copying is fast, so only this much is worth handing to a worker
 
 
 def make_edits(kind: Kind, start: Ints, **columns: Any) -> Edits:
@@ -86,31 +102,31 @@ class NewBases:
         return sources
 
     def bases(self) -> Bases:
-        return np.concatenate([np.zeros(0, dtype=np.uint8), *self.parts])
+        return np.concatenate([NO_BASES, *self.parts])
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
     """A genome after some events."""
 
-    genome: Genome
-    inherited: Mapping
+    genome: EvolvingGenome
+    inherited: Liftover
     """From the genome before. A copy inherits nothing."""
-    kinds: Bases
+    kinds: EventKinds
     positions: Ints
     sizes: Ints
 
 
 @lean_kernel
 def _copy_pieces(
-    old: Bases,
-    fresh: Bases,
+    old: SiteBytes,
+    fresh: SiteBytes,
     sources: Ints,
     targets: Ints,
     lengths: Ints,
     reverse: Flags,
-    roles: Bases,
-    new: Bases,
+    roles: Roles,
+    new: SiteBytes,
 ) -> None:
     for piece in range(len(sources)):
         source, length, role = sources[piece], lengths[piece], roles[piece]
@@ -124,51 +140,55 @@ def _copy_pieces(
                 copy[offset] = origin[offset]
         if role != _KEEP_ROLES:
             for offset in range(length):
-                copy[offset] = copy[offset] & 15 | role << 4
+                copy[offset] = copy[offset] & CODE_MASK | role << ROLE_SHIFT
 
 
 def splice(
-    genome: Genome,
+    genome: EvolvingGenome,
     fresh: Bases,
     sources: Ints,
     lengths: Ints,
     reverse: Flags,
     inherited: Flags,
-    roles: Bases | None = None,
+    roles: Roles | None = None,
     workers: int = 1,
-) -> tuple[Genome, Mapping, Ints]:
-    """The genome made of some pieces in order, its mapping from the old, and each piece's start."""
+) -> tuple[EvolvingGenome, Liftover, Ints]:
+    """The genome made of some pieces in order, its liftover from the old, and each piece's
+    start."""
     targets = np.cumsum(lengths) - lengths
-    sites = np.empty(int(lengths.sum()), dtype=np.uint8)
-    roles = np.full(len(sources), _KEEP_ROLES, dtype=np.uint8) if roles is None else roles
+    sites = np.empty(int(lengths.sum()), dtype=Site)
+    roles = np.full(len(sources), _KEEP_ROLES, dtype=Role) if roles is None else roles
     columns: list[np.ndarray] = [sources, targets, lengths, reverse, roles]
 
     def copy(span: tuple[int, int]) -> None:
         source, target, length, flip, role = (column[slice(*span)] for column in columns)
-        _copy_pieces(genome.sites, fresh, source, target, length, flip, role, sites)
+        _copy_pieces(genome.sites, neutral_sites(fresh), source, target, length, flip, role, sites)
 
     run_all(copy, spans(len(sources), len(sites) // _SITES_PER_TASK), workers)
-    mapping = Mapping.of(sources, targets, lengths * inherited, reverse)
-    features = carry_features(genome.features, mapping)
-    return Genome(sites, features, genome.transcript_names), mapping, targets
+    liftover = Liftover.of(sources, targets, lengths * inherited, reverse)
+    features = carry_features(genome.features, liftover)
+    return EvolvingGenome(sites, features, genome.transcript_names), liftover, targets
 
 
 def _interleave(kept: Any, added: np.ndarray) -> np.ndarray:
+    """A value for each piece: what is kept before an edit, what that adds, and so on."""
     pieces = np.empty(2 * len(added) + 1, dtype=added.dtype)
     pieces[0::2], pieces[1::2] = kept, added
     return pieces
 
 
-def apply_edits(genome: Genome, edits: Edits, fresh: Bases, now: float, workers: int) -> Change:
+def apply_edits(
+    genome: EvolvingGenome, edits: Edits, fresh: Bases, now: float, workers: int
+) -> Change:
     """Make edits that do not touch each other. The sources of copies may not overlap either."""
     edits = edits.take(np.argsort(edits["start"], kind="stable"))
     starts, ends, lengths, kinds = (edits[name] for name in ("start", "end", "length", "kind"))
     moved = (kinds == Kind.INVERSION) | (kinds == Kind.MOVE)
     # New bases take the laxer role of their two neighbours; a copy of codons keeps its own.
-    roles = np.minimum(genome.sites[starts - 1], genome.sites[ends]) >> 4
+    roles = roles_of(np.minimum(genome.sites[starts - 1], genome.sites[ends]))
     roles[moved | (roles >= FORWARD_CODON)] = _KEEP_ROLES
     kept_starts = np.append(0, ends)
-    edited, mapping, targets = splice(
+    edited, liftover, targets = splice(
         genome,
         fresh,
         _interleave(kept_starts, edits["source"]),
@@ -184,11 +204,11 @@ def apply_edits(genome: Genome, edits: Edits, fresh: Bases, now: float, workers:
     features.append(new_repeats(targets[new], (targets + lengths)[new], now, edits["unit"][new]))
     copied = (kinds == Kind.COPY) | (kinds == Kind.SEGMENTAL_DUPLICATION)
     if copied.any():
-        copies = Mapping.of(edits["source"], targets, lengths * copied, edits["reverse"])
+        copies = Liftover.of(edits["source"], targets, lengths * copied, edits["reverse"])
         repeats = genome.features.compress(genome.features["kind"] == REPEAT)
         features.append(carry_features(repeats, copies))
     # A move is two edits, and is reported where it arrives.
     shown = (kinds != Kind.MOVE) | (lengths > 0)
     sizes = np.maximum(lengths, ends - starts)
     edited = replace(edited, features=join(features))
-    return Change(edited, mapping, kinds[shown], targets[shown], sizes[shown])
+    return Change(edited, liftover, kinds[shown], targets[shown], sizes[shown])

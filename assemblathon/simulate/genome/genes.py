@@ -15,10 +15,13 @@ from assemblathon.simulate.genome.settings import Root
 _CODONS = BASES[np.indices((4, 4, 4)).reshape(3, 64).T]
 _START, _DONOR, _ACCEPTOR = encode("ATG"), encode("GT"), encode("AG")
 _SPREAD = 0.7
-"""The standard deviation of the logarithm of a length."""
+"""The standard deviation of the logarithm of a length. It is our choice: most lengths then lie
+within a factor of two of the median."""
 _SHORTEST_EXON, _SHORTEST_INTRON, _SHORTEST_UTR = 12, 30, 10
+"""Our choices, which leave room for the fixed bases at each end."""
 _LEADER = 0.25
-"""The share of a gene's untranslated bases that come before the CDS."""
+"""The share of a gene's untranslated bases that come before the CDS. Real leaders are the shorter
+too."""
 
 
 def spread_lengths(mean: float, least: int, count: int, rng: Generator) -> np.ndarray:

@@ -3,19 +3,28 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from assemblathon.sequence.annotations import Annotations, Interval, Region, Transcript
-from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.simulate.encodings import (
+    CODE_MASK,
+    ROLE_SHIFT,
+    Site,
+    SiteBytes,
+    neutral_sites,
+)
 from assemblathon.simulate.genome import selection
-from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.simulate.genome.liftover import Liftover
 
 EXON, CDS, CONSERVED, UTR, ISLAND, REPEAT = range(6)
+"""The kinds of feature."""
 _REGION_KINDS = {"conserved": CONSERVED, "utr": UTR, "cpg_island": ISLAND, "repeat": REPEAT}
 _ROLES = {CONSERVED: selection.CONSERVED, UTR: selection.CONSERVED, ISLAND: selection.ISLAND}
-_CHUNK = 1 << 18
+_CHUNK = 1 << 18  # sites; most chunks have no separator, and are passed over after one quick look
 
 Features = np.ndarray
 FEATURE = np.dtype(
@@ -32,6 +41,17 @@ FEATURE = np.dtype(
 )
 
 
+def _feature(kind: int, start: int, end: int, transcript: int = 0, reverse: bool = False) -> tuple:
+    """A row of FEATURE that the root has."""
+    born = unit = 0
+    return start, end, born, transcript, unit, kind, reverse
+
+
+class Chromosomes(NamedTuple):
+    starts: Ints
+    lengths: Ints
+
+
 def new_repeats(starts: Ints, ends: Ints, born: float, units: Ints | int = 0) -> Features:
     repeats = np.zeros(len(starts), dtype=FEATURE)
     repeats["start"], repeats["end"], repeats["unit"] = starts, ends, units
@@ -39,9 +59,9 @@ def new_repeats(starts: Ints, ends: Ints, born: float, units: Ints | int = 0) ->
     return repeats
 
 
-def carry_features(features: Features, mapping: Mapping) -> Features:
-    """Features in a mapping's target. One closes over a short insertion; a long one splits it."""
-    parts = mapping.carry(features["start"], features["end"])
+def carry_features(features: Features, liftover: Liftover) -> Features:
+    """Features in a liftover's target. One closes over a short insertion; a long one splits it."""
+    parts = liftover.carry(features["start"], features["end"])
     if not len(parts.interval):
         return features[:0]
     ends = parts.target + parts.length
@@ -66,21 +86,21 @@ class AnnotatedGenome:
 
 
 @dataclass(eq=False)
-class Genome:
+class EvolvingGenome:
     """Chromosomes lie end to end in `sites`, with separators around each."""
 
-    sites: Bases
+    sites: SiteBytes
     features: Features
     transcript_names: list[str]
 
     @classmethod
-    def from_annotated(cls, source: AnnotatedGenome) -> "Genome":
+    def from_annotated(cls, source: AnnotatedGenome) -> "EvolvingGenome":
         """Every annotation must lie within a sequence of the source."""
         sequences, annotations = source.sequences, source.annotations
         offsets = dict(zip(sequences.names, sequences.starts.tolist(), strict=True))
         transcripts = [(each, offsets[each.sequence]) for each in annotations.transcripts]
         rows = [
-            (offset + start, offset + end, 0, number, 0, kind, transcript.reverse)
+            _feature(kind, offset + start, offset + end, number, transcript.reverse)
             for number, (transcript, offset) in enumerate(transcripts)
             for kind, parts in ((EXON, transcript.exons), (CDS, transcript.cds))
             for start, end in parts
@@ -88,19 +108,18 @@ class Genome:
         elements = []
         for region in annotations.regions:
             kind, offset = _REGION_KINDS[region.kind], offsets[region.sequence]
-            rows.append((offset + region.start, offset + region.end, 0, 0, 0, kind, False))
+            rows.append(_feature(kind, offset + region.start, offset + region.end))
             if kind in _ROLES:
                 elements.append((_ROLES[kind], offset + region.start, offset + region.end))
-        sites = selection.assign_roles(len(sequences.bases), transcripts, elements)
-        sites <<= 4
-        sites |= sequences.bases
+        sites = selection.assign_roles(len(sequences.bases), transcripts, elements).view(Site)
+        sites <<= ROLE_SHIFT
+        sites |= neutral_sites(sequences.bases)
         features = np.array(rows, dtype=FEATURE)
         features = features[np.argsort(features["start"], kind="stable")]
         return cls(sites, features, [transcript.name for transcript, _ in transcripts])
 
     @cached_property
-    def chromosomes(self) -> tuple[Ints, Ints]:
-        """The start and the length of each."""
+    def chromosomes(self) -> Chromosomes:
         separators = np.concatenate(
             [
                 start + np.flatnonzero(chunk == 0)
@@ -109,15 +128,15 @@ class Genome:
             ]
         )
         lengths = np.diff(separators) - 1
-        return separators[:-1][lengths > 0] + 1, lengths[lengths > 0]
+        return Chromosomes(separators[:-1][lengths > 0] + 1, lengths[lengths > 0])
 
     @property
     def length(self) -> int:
-        return int(self.chromosomes[1].sum())
+        return int(self.chromosomes.lengths.sum())
 
     def locate(self, positions: Ints) -> tuple[Ints, Ints]:
         """The chromosome of each position, and its offset there."""
-        starts = self.chromosomes[0]
+        starts = self.chromosomes.starts
         chromosome = np.searchsorted(starts, positions, side="right") - 1
         return chromosome, positions - starts[chromosome]
 
@@ -126,10 +145,11 @@ class Genome:
         starts, lengths = self.chromosomes
         names = [f"{label}_chr{number + 1}" for number in range(len(starts))]
         sequences = Sequences.from_records(
-            (name, self.sites[start : start + length])
+            (name, self.sites[start : start + length].view(np.uint8))
             for name, start, length in zip(names, starts, lengths, strict=True)
         )
-        np.bitwise_and(sequences.bases, 15, out=sequences.bases)
+        # The roles are stripped in place, which spares a second copy of the genome.
+        np.bitwise_and(sequences.bases, CODE_MASK, out=sequences.bases)
         features = self.features[np.argsort(self.features["start"], kind="stable")]
         chromosomes, offsets = self.locate(features["start"])
         ends = offsets + features["end"] - features["start"]

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from assemblathon.sequence.codes import Bases, Ints
-from assemblathon.simulate.genome.edits import Change, Kind
-from assemblathon.simulate.genome.genome import Genome
-from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.sequence.codes import Ints
+from assemblathon.simulate.genome.edits import Change, EventKinds, Kind
+from assemblathon.simulate.genome.genome import EvolvingGenome
+from assemblathon.simulate.genome.liftover import Liftover
 from assemblathon.truth.blocks import HaplotypeBlocks
 
 FORMAT_VERSION = 1
@@ -22,11 +22,11 @@ KIND_NAMES = [kind.name.lower() for kind in Kind]
 class History:
     """The events of one branch. They are only counted, unless `inherited` is followed."""
 
-    inherited: Mapping | None = None
+    inherited: Liftover | None = None
     """Where the bases at the start of the branch are now."""
     counts: Ints = field(default_factory=lambda: np.zeros(len(Kind), dtype=np.int64))
     bases: Ints = field(default_factory=lambda: np.zeros(len(Kind), dtype=np.int64))
-    kinds: Bases = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
+    kinds: EventKinds = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
     positions: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     sizes: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
@@ -45,7 +45,7 @@ class History:
             kinds = np.full(len(positions), Kind.SUBSTITUTION, dtype=np.uint8)
             self._list(kinds, positions, np.ones_like(positions))
 
-    def _list(self, kinds: Bases, positions: Ints, sizes: Ints) -> None:
+    def _list(self, kinds: EventKinds, positions: Ints, sizes: Ints) -> None:
         self.kinds = np.append(self.kinds, kinds)
         self.positions = np.append(self.positions, positions)
         self.sizes = np.append(self.sizes, sizes)
@@ -62,15 +62,17 @@ class Branch:
     event_bases: dict[str, int]
 
     @classmethod
-    def of(cls, name: str, genome: Genome, history: History) -> "Branch":
+    def of(cls, name: str, genome: EvolvingGenome, history: History) -> "Branch":
         counts, bases = (
             dict(zip(KIND_NAMES, column.tolist(), strict=True))
             for column in (history.counts, history.bases)
         )
-        return cls(name, genome.length, len(genome.chromosomes[0]), counts, bases)
+        return cls(name, genome.length, len(genome.chromosomes.starts), counts, bases)
 
 
-def haplotype_blocks(genomes: Sequence[Genome], first: Mapping, second: Mapping) -> HaplotypeBlocks:
+def haplotype_blocks(
+    genomes: Sequence[EvolvingGenome], first: Liftover, second: Liftover
+) -> HaplotypeBlocks:
     """The maximal gapless runs of bases that two genomes inherited from the same parent bases."""
     pairs = first.inverse().then(second).merged()
     return HaplotypeBlocks(
@@ -81,7 +83,9 @@ def haplotype_blocks(genomes: Sequence[Genome], first: Mapping, second: Mapping)
     )
 
 
-def event_table(name: str, genome: Genome, sequence_names: list[str], history: History) -> pa.Table:
+def event_table(
+    name: str, genome: EvolvingGenome, sequence_names: list[str], history: History
+) -> pa.Table:
     """One row for each event of a followed branch, by position in the genome at its end."""
     order = np.argsort(history.positions, kind="stable")
     chromosomes, offsets = genome.locate(history.positions[order])

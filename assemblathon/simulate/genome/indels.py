@@ -5,8 +5,12 @@ from numpy.random import Generator
 
 from assemblathon.sequence.codes import Bases, Ints
 from assemblathon.sequence.intervals import ranges
+from assemblathon.simulate.encodings import (
+    codes_of,
+)
 from assemblathon.simulate.genome.chance import draw_lengths, lengths_adding_to, random_bases
 from assemblathon.simulate.genome.edits import (
+    NO_BASES,
     Edits,
     Kind,
     NewBases,
@@ -14,18 +18,21 @@ from assemblathon.simulate.genome.edits import (
     join,
     make_edits,
 )
-from assemblathon.simulate.genome.genome import Genome
+from assemblathon.simulate.genome.genome import EvolvingGenome
 from assemblathon.simulate.genome.mobile import MobileLibrary
 from assemblathon.simulate.genome.selection import SHORT, indel_chance
 from assemblathon.simulate.genome.settings import Events, GenomeSettings, Lengths, Tandems
 
+# These are our choices. The rates in `settings.py` were fitted to the paper's Table 2 with them.
 SHORTEST_ARRAY = 20
+"""The bases of the shortest tandem array that is born."""
 _UNIT_EXPONENT = 1.6
+"""Of the power law of an array's unit, so that most arrays are microsatellites."""
 _ONE_UNIT = 0.75
 """The chance that a slip is of one unit; each further unit is that much less likely."""
 
 
-def random_positions(genome: Genome, count: int, rng: Generator) -> Ints:
+def random_positions(genome: EvolvingGenome, count: int, rng: Generator) -> Ints:
     """Uniform over the bases, in ascending order."""
     starts, lengths = genome.chromosomes
     ends = np.cumsum(lengths)
@@ -33,7 +40,9 @@ def random_positions(genome: Genome, count: int, rng: Generator) -> Ints:
     return offsets + (starts + lengths - ends)[np.searchsorted(ends, offsets, side="right")]
 
 
-def propose(genome: Genome, events: Events, distance: float, rng: Generator) -> tuple[Ints, Ints]:
+def propose(
+    genome: EvolvingGenome, events: Events, distance: float, rng: Generator
+) -> tuple[Ints, Ints]:
     """The starts and lengths of one step's events of a kind."""
     count = rng.poisson(events.rate * distance * genome.length)
     return random_positions(genome, count, rng), draw_lengths(events, count, rng)
@@ -53,7 +62,7 @@ def _tandem_copies(starts: Ints, lengths: Ints) -> Edits:
 
 
 def _array_births(
-    genome: Genome, model: Tandems, distance: float, new: NewBases, rng: Generator
+    genome: EvolvingGenome, model: Tandems, distance: float, new: NewBases, rng: Generator
 ) -> Edits:
     """A few bases run away into a microsatellite or minisatellite."""
     count = rng.poisson(model.birth_rate * distance * genome.length)
@@ -63,16 +72,18 @@ def _array_births(
     wanted = SHORTEST_ARRAY + rng.exponential(model.array_length - SHORTEST_ARRAY, count)
     lengths = units * np.maximum(np.round(wanted / units), 2).astype(np.int64)
     offsets = ranges(np.zeros_like(starts), lengths) % np.repeat(units, lengths)
-    bases = np.bitwise_and(genome.sites.take(np.repeat(starts, lengths) + offsets, mode="clip"), 15)
+    bases = codes_of(genome.sites.take(np.repeat(starts, lengths) + offsets, mode="clip"))
     sources = new.add(bases, lengths)
     births = make_edits(
         Kind.TANDEM_EXPANSION, starts, source=sources, length=lengths, unit=units, repeat=True
     )
     chromosome, offset = genome.locate(starts)
-    return births[offset + units <= genome.chromosomes[1][chromosome]]
+    return births[offset + units <= genome.chromosomes.lengths[chromosome]]
 
 
-def _slips(genome: Genome, rate: float, distance: float, rng: Generator) -> tuple[Ints, Ints]:
+def _slips(
+    genome: EvolvingGenome, rate: float, distance: float, rng: Generator
+) -> tuple[Ints, Ints]:
     """Runs of whole units strictly inside tandem arrays. A longer array slips more often."""
     arrays = genome.features.compress(genome.features["unit"] > 0)
     if not len(arrays):
@@ -89,17 +100,17 @@ def _slips(genome: Genome, rate: float, distance: float, rng: Generator) -> tupl
 
 
 def _mobile_insertions(
-    genome: Genome, library: MobileLibrary, distance: float, new: NewBases, rng: Generator
+    genome: EvolvingGenome, library: MobileLibrary, distance: float, new: NewBases, rng: Generator
 ) -> Edits:
     count = rng.poisson(library.model.rate * distance * genome.length)
     starts = random_positions(genome, count, rng)
     insertions = library.insertions(genome.sites, starts, rng)
     lengths = np.array([len(bases) for bases in insertions], dtype=np.int64)
-    sources = new.add(np.concatenate([genome.sites[:0], *insertions]), lengths)
+    sources = new.add(np.concatenate([NO_BASES, *insertions]), lengths)
     return make_edits(Kind.MOBILE_ELEMENT, starts, source=sources, length=lengths, repeat=True)
 
 
-def accept(genome: Genome, edits: Edits, settings: GenomeSettings, rng: Generator) -> Edits:
+def accept(genome: EvolvingGenome, edits: Edits, settings: GenomeSettings, rng: Generator) -> Edits:
     """The indels that selection lets through, less those that run into another."""
     edits = edits.take(np.argsort(edits["start"], kind="stable"))
     starts, lengths = edits["start"], edits["length"]
@@ -114,7 +125,7 @@ def accept(genome: Genome, edits: Edits, settings: GenomeSettings, rng: Generato
 
 
 def draw_indels(
-    genome: Genome,
+    genome: EvolvingGenome,
     library: MobileLibrary,
     settings: GenomeSettings,
     distance: float,
@@ -142,7 +153,7 @@ def draw_indels(
 
 
 def draw_resizing(
-    genome: Genome, size: int, gc: float, settings: GenomeSettings, rng: Generator
+    genome: EvolvingGenome, size: int, gc: float, settings: GenomeSettings, rng: Generator
 ) -> tuple[Edits, Bases]:
     """Long indels that would bring a genome to a size, if selection rejected none."""
     new, surplus = NewBases(len(genome.sites)), genome.length - size

@@ -1,4 +1,8 @@
-"""Where the bases of one genome lie in another."""
+"""Where the bases of one genome lie in another.
+
+Each change to a genome gives a liftover from the old one to the new. Annotations are carried
+through it, and the liftovers of a whole branch compose into the descent of every base.
+"""
 
 from dataclasses import dataclass
 
@@ -9,8 +13,8 @@ from assemblathon.sequence.intervals import ranges
 
 
 @dataclass(frozen=True, eq=False)
-class Fragments:
-    """The parts of some intervals that a mapping keeps, by interval and then by source."""
+class LiftedParts:
+    """The parts of some intervals that a liftover keeps, by interval and then by source."""
 
     interval: Ints
     source: Ints
@@ -20,7 +24,7 @@ class Fragments:
 
 
 @dataclass(frozen=True, eq=False)
-class Mapping:
+class Liftover:
     """Gapless pieces that do not overlap, by ascending source. Both starts are the lowest base."""
 
     source: Ints
@@ -29,20 +33,20 @@ class Mapping:
     reverse: Flags
 
     @classmethod
-    def of(cls, source: Ints, target: Ints, length: Ints, reverse: Flags) -> "Mapping":
+    def of(cls, source: Ints, target: Ints, length: Ints, reverse: Flags) -> "Liftover":
         """From pieces in any order, of which some may be empty."""
         order = np.argsort(source, kind="stable")
         order = order[length[order] > 0]
         return cls(source[order], target[order], length[order], reverse[order])
 
     @classmethod
-    def identity(cls, starts: Ints, lengths: Ints) -> "Mapping":
+    def identity(cls, starts: Ints, lengths: Ints) -> "Liftover":
         return cls(starts, starts, lengths, np.zeros(len(starts), dtype=np.bool_))
 
-    def inverse(self) -> "Mapping":
-        return Mapping.of(self.target, self.source, self.length, self.reverse)
+    def inverse(self) -> "Liftover":
+        return Liftover.of(self.target, self.source, self.length, self.reverse)
 
-    def carry(self, starts: Ints, ends: Ints) -> Fragments:
+    def carry(self, starts: Ints, ends: Ints) -> LiftedParts:
         """Cut intervals of the source at the pieces' edges, and place each part in the target."""
         source_ends = self.source + self.length
         first = np.searchsorted(source_ends, starts, side="right")
@@ -53,19 +57,19 @@ class Mapping:
         low, high = np.maximum(starts[interval], piece_start), np.minimum(ends[interval], piece_end)
         reverse = self.reverse[piece]
         target = self.target[piece] + np.where(reverse, piece_end - high, low - piece_start)
-        return Fragments(interval, low, target, high - low, reverse)
+        return LiftedParts(interval, low, target, high - low, reverse)
 
-    def then(self, later: "Mapping") -> "Mapping":
-        """This mapping followed by another."""
+    def then(self, later: "Liftover") -> "Liftover":
+        """This liftover followed by another."""
         parts = later.carry(self.target, self.target + self.length)
         piece = parts.interval
         offset = parts.source - self.target[piece]
         offset = np.where(self.reverse[piece], self.length[piece] - offset - parts.length, offset)
         reverse = self.reverse[piece] ^ parts.reverse
-        return Mapping.of(self.source[piece] + offset, parts.target, parts.length, reverse)
+        return Liftover.of(self.source[piece] + offset, parts.target, parts.length, reverse)
 
-    def merged(self) -> "Mapping":
-        """The same mapping in the fewest pieces."""
+    def merged(self) -> "Liftover":
+        """The same liftover in the fewest pieces."""
         if not len(self.source):
             return self
         ends = self.target + self.length
@@ -78,7 +82,7 @@ class Mapping:
             & (self.reverse[1:] == self.reverse[:-1])
         )
         heads = np.flatnonzero(np.append(True, ~continues))
-        return Mapping(
+        return Liftover(
             self.source[heads],
             np.minimum.reduceat(self.target, heads),
             np.add.reduceat(self.length, heads),

@@ -8,11 +8,11 @@ from numpy.random import Generator
 
 from assemblathon.sequence.codes import Bases
 from assemblathon.simulate.genome import karyotype
-from assemblathon.simulate.genome.edits import Change, Edits, apply_edits
-from assemblathon.simulate.genome.genome import REPEAT, Genome
+from assemblathon.simulate.genome.edits import NO_BASES, Change, Edits, apply_edits
+from assemblathon.simulate.genome.genome import REPEAT, EvolvingGenome
 from assemblathon.simulate.genome.history import History
 from assemblathon.simulate.genome.indels import SHORTEST_ARRAY, draw_indels, draw_resizing
-from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.simulate.genome.liftover import Liftover
 from assemblathon.simulate.genome.mobile import MobileLibrary
 from assemblathon.simulate.genome.rearrangements import (
     draw_duplications,
@@ -22,15 +22,15 @@ from assemblathon.simulate.genome.rearrangements import (
 from assemblathon.simulate.genome.settings import GenomeSettings
 from assemblathon.simulate.genome.substitutions import substitute
 
-_NO_BASES = np.zeros(0, dtype=np.uint8)
-_SIZE_TOLERANCE = 0.001
-_RESIZING_ROUNDS = 8
+_SIZE_TOLERANCE = 0.001  # how near a genome's length is held to its expectation
+_RESIZING_ROUNDS = 8  # selection rejects some of each round's indels, so one is not enough
+_AGE_ROUNDING = 1e-6  # a repeat's birth is stored in 32 bits
 
 
 @dataclass(eq=False)
 class Lineage:
     settings: GenomeSettings
-    genome: Genome
+    genome: EvolvingGenome
     library: MobileLibrary
     monomer: Bases
     """The ancestor of all satellites."""
@@ -42,7 +42,7 @@ class Lineage:
 
     def child(self, rng: Generator, follow: bool = False) -> "Lineage":
         """The start of a new branch. To `follow` it is to keep each event and each base's path."""
-        inherited = Mapping.identity(*self.genome.chromosomes) if follow else None
+        inherited = Liftover.identity(*self.genome.chromosomes) if follow else None
         genome = replace(self.genome, sites=self.genome.sites.copy())
         return replace(self, genome=genome, rng=rng, history=History(inherited))
 
@@ -50,7 +50,7 @@ class Lineage:
         self.genome = change.genome
         self.history.record(change)
 
-    def _edit(self, edits: Edits, new_bases: Bases = _NO_BASES) -> None:
+    def _edit(self, edits: Edits, new_bases: Bases = NO_BASES) -> None:
         if len(edits):
             self._take(apply_edits(self.genome, edits, new_bases, self.now, self.workers))
 
@@ -68,7 +68,7 @@ class Lineage:
 
     def _forget_decayed_repeats(self) -> None:
         features = self.genome.features
-        old = features["born"] < self.now - self.settings.repeat_lifetime - 1e-6
+        old = features["born"] < self.now - self.settings.repeat_lifetime - _AGE_ROUNDING
         short = features["end"] - features["start"] < SHORTEST_ARRAY // 2
         features = features.compress((features["kind"] != REPEAT) | ~(old | short))
         # Features in order of position are several times quicker to carry.
@@ -79,7 +79,7 @@ class Lineage:
         for _ in range(self.rng.poisson(rates.fission_rate * distance)):
             self._take(karyotype.random_fission(self.genome, self.rng))
         for _ in range(self.rng.poisson(rates.fusion_rate * distance)):
-            if len(self.genome.chromosomes[0]) > 1:
+            if len(self.genome.chromosomes.starts) > 1:
                 self._take(karyotype.random_fusion(self.genome, self.rng))
 
     def reshape(self, shares: tuple[float, ...]) -> None:

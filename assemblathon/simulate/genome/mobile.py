@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from assemblathon.sequence.codes import Bases, Ints, reverse_complement
+from assemblathon.simulate.encodings import SiteBytes, codes_of
 from assemblathon.simulate.genome.chance import (
     diverged,
     length_quantiles,
@@ -15,7 +16,7 @@ from assemblathon.simulate.genome.chance import (
 from assemblathon.simulate.genome.settings import Mobile
 
 _SHORTEST_REMNANT = 0.1
-"""The least share of an element that a truncated copy keeps."""
+"""The least share of an element that a truncated copy keeps. It is our choice."""
 
 
 def mean_insertion(model: Mobile) -> float:
@@ -47,7 +48,7 @@ class MobileLibrary:
         ]
         return MobileLibrary(self.model, self.gc, elements)
 
-    def insertions(self, sites: Bases, positions: Ints, rng: Generator) -> list[Bases]:
+    def insertions(self, sites: SiteBytes, positions: Ints, rng: Generator) -> list[Bases]:
         """The new bases at each position: an element, then the bases before it over again."""
         count = len(positions)
         families = rng.integers(len(self.elements), size=count)
@@ -59,7 +60,7 @@ class MobileLibrary:
         ):
             element = self.elements[family]
             element = element[int(share * len(element)) :]  # reverse transcription stops early
-            target = sites[max(position - self.model.target_site, 0) : position] & 15
+            target = codes_of(sites[max(position - self.model.target_site, 0) : position])
             element = reverse_complement(element) if reverse else element
             insertions.append(np.concatenate([element, target[target > 0]]))
         return insertions

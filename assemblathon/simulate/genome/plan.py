@@ -11,19 +11,24 @@ from assemblathon.simulate.genome.settings import MAX_SIZE, MIN_SIZE, GenomeSett
 from assemblathon.support.errors import UsageError
 from assemblathon.support.limits import MAX_RECORD_LENGTH
 
-_ACCEPTED = 0.87
-"""Roughly the share of proposed indel bases that selection lets through."""
-_MEAN_SLIP = 4.0
-_MOST_GROWTH = 10.0
-_MOST_TOUCHED = 0.5
-_MOST_CONSTRAINED = 0.7
-_SHORTEST_CHROMOSOME = 1000
-_MEMORY_PER_BASE = 12
+# These two are estimates for our own simulator. They set the size of a generated root, and
+# `Lineage.resize` makes up for what they miss.
+_ACCEPTED = 0.87  # the share of proposed indel bases that selection lets through
+_MEAN_SLIP = 4.0  # bases
+
+_MOST_GROWTH = 10.0  # times, either way; more is likelier a mistake in the rates than a wish
+_MOST_TOUCHED = (
+    0.5  # of the genome in one step; events that overlap are dropped, so rates would sag
+)
+_MOST_CONSTRAINED = 0.7  # of the root; elements are put down at random, and must find free room
+_SHORTEST_CHROMOSOME = 1000  # bases; the root's may be a tenth of that, since they grow
+_MEMORY_PER_BASE = 12  # bytes; docs/simulator.md measures 1.2 GB for 112.5 Mb
+_LARGEST_EXPONENT = 50  # so that absurd rates are refused, and do not overflow
 
 
 def steps(distance: float, step: float) -> list[float]:
     """A branch in equal steps, none longer than `step`."""
-    count = math.ceil(distance / step - 1e-9)
+    count = math.ceil(distance / step - 1e-9)  # rounding must not add a step
     return [distance / count] * count if count > 0 else []
 
 
@@ -47,7 +52,7 @@ def _turnover(settings: GenomeSettings) -> tuple[float, float, float]:
 
 
 @dataclass(frozen=True)
-class Growth:
+class ExpectedGrowth:
     """The expected length of a genome along the tree."""
 
     rate: float
@@ -58,17 +63,25 @@ class Growth:
     """A haplotype's length over the root's."""
 
     @classmethod
-    def of(cls, settings: GenomeSettings) -> "Growth":
+    def of(cls, settings: GenomeSettings) -> "ExpectedGrowth":
         gained, lost, _ = _turnover(settings)
         tree, rate = settings.tree, _ACCEPTED * (gained - lost)
         recent = 1 / (1 - settings.recent.duplication_share - settings.recent.satellite_share)
         exponent = rate * (tree.ancestor + tree.species + tree.haplotype)
-        return cls(rate, recent, recent * math.exp(max(-50, min(exponent, 50))))
+        return cls(
+            rate,
+            recent,
+            recent * math.exp(max(-_LARGEST_EXPONENT, min(exponent, _LARGEST_EXPONENT))),
+        )
 
 
 def expected_size(settings: GenomeSettings, root_size: int | None) -> int:
     """A haplotype's length, from a generated root or from a given one of `root_size`."""
-    return settings.size if root_size is None else round(root_size * Growth.of(settings).overall)
+    return (
+        settings.size
+        if root_size is None
+        else round(root_size * ExpectedGrowth.of(settings).overall)
+    )
 
 
 def _check_events(settings: GenomeSettings) -> None:
@@ -78,7 +91,7 @@ def _check_events(settings: GenomeSettings) -> None:
             f"these rates and lengths would change {touched:.0%} of the genome in each step, and "
             f"the limit is {_MOST_TOUCHED:.0%}; lower them, or lower genome.tree.step"
         )
-    growth = Growth.of(settings)
+    growth = ExpectedGrowth.of(settings)
     if not 1 / _MOST_GROWTH <= growth.overall <= _MOST_GROWTH:
         raise UsageError(
             f"these rates would multiply the root's length by {growth.overall:.2g}, and the limit "
@@ -92,7 +105,7 @@ def _check_events(settings: GenomeSettings) -> None:
 
 
 def _check_generated_root(settings: GenomeSettings) -> None:
-    root, overall = settings.root, Growth.of(settings).overall
+    root, overall = settings.root, ExpectedGrowth.of(settings).overall
     elements = root.genes_per_mb * mean_gene_length(root) + root.islands_per_mb * root.island_length
     constrained = (elements / 1e6 + root.conserved_share) * max(overall, 1)
     if constrained > _MOST_CONSTRAINED:
@@ -127,7 +140,7 @@ def check_settings(settings: GenomeSettings, root_size: int | None = None) -> No
                 f"each must be from {_SHORTEST_CHROMOSOME:,} to {MAX_RECORD_LENGTH:,}; "
                 "change them or the size"
             )
-    needed = _MEMORY_PER_BASE * size / min(Growth.of(settings).overall, 1)
+    needed = _MEMORY_PER_BASE * size / min(ExpectedGrowth.of(settings).overall, 1)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     if needed > memory:
         raise UsageError(

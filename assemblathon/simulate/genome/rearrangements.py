@@ -13,7 +13,7 @@ from assemblathon.simulate.genome.edits import (
     join,
     make_edits,
 )
-from assemblathon.simulate.genome.genome import Genome
+from assemblathon.simulate.genome.genome import EvolvingGenome
 from assemblathon.simulate.genome.indels import propose, random_positions
 from assemblathon.simulate.genome.selection import (
     CHROMOSOME_END,
@@ -26,14 +26,14 @@ from assemblathon.simulate.genome.selection import (
 )
 from assemblathon.simulate.genome.settings import GenomeSettings, Recent
 
-_TRIES = 20
+_TRIES = 20  # draws for each duplication or satellite that is wanted, since some hit a gene
 
 
-def _on_one_chromosome(genome: Genome, starts: Ints, lengths: Ints) -> Flags:
+def _on_one_chromosome(genome: EvolvingGenome, starts: Ints, lengths: Ints) -> Flags:
     return roles_in(genome.sites, starts, starts + lengths) & mask_of(CHROMOSOME_END) == 0
 
 
-def _detachable(genome: Genome, starts: Ints, lengths: Ints) -> Flags:
+def _detachable(genome: EvolvingGenome, starts: Ints, lengths: Ints) -> Flags:
     """Whether a segment holds only whole genes and whole conserved elements."""
     return (
         _on_one_chromosome(genome, starts, lengths)
@@ -42,7 +42,7 @@ def _detachable(genome: Genome, starts: Ints, lengths: Ints) -> Flags:
     )
 
 
-def _within_an_intron(genome: Genome, starts: Ints, lengths: Ints) -> Flags:
+def _within_an_intron(genome: EvolvingGenome, starts: Ints, lengths: Ints) -> Flags:
     sites, ends = genome.sites, starts + lengths
     return (
         only(roles_in(sites, starts, ends), mask_of(INTRON, GENIC_CONSERVED))
@@ -51,7 +51,9 @@ def _within_an_intron(genome: Genome, starts: Ints, lengths: Ints) -> Flags:
     )
 
 
-def _arrivals(kind: Kind, genome: Genome, sources: Ints, lengths: Ints, rng: Generator) -> Edits:
+def _arrivals(
+    kind: Kind, genome: EvolvingGenome, sources: Ints, lengths: Ints, rng: Generator
+) -> Edits:
     """Segments put down anywhere in the genome, on either strand."""
     places = rng.permutation(random_positions(genome, len(sources), rng))
     reverse = rng.random(len(sources)) < 0.5
@@ -71,7 +73,7 @@ def _without_clashes(edits: Edits) -> Edits:
 
 
 def draw_rearrangements(
-    genome: Genome, settings: GenomeSettings, distance: float, rng: Generator
+    genome: EvolvingGenome, settings: GenomeSettings, distance: float, rng: Generator
 ) -> Edits:
     """One step's inversions, moves and copies. None of them breaks a gene."""
     starts, lengths = propose(genome, settings.inversions, distance, rng)
@@ -95,14 +97,14 @@ def draw_rearrangements(
     return join([edits, departures])
 
 
-def _can_copy(genome: Genome, copies: Edits) -> Flags:
+def _can_copy(genome: EvolvingGenome, copies: Edits) -> Flags:
     places = copies["start"]
     free = between_genes(genome.sites, places)
     free |= roles_in(genome.sites, places, places) == mask_of(INTRON)
     return free & _on_one_chromosome(genome, copies["source"], copies["length"])
 
 
-def draw_duplications(genome: Genome, model: Recent, bases: int, rng: Generator) -> Edits:
+def draw_duplications(genome: EvolvingGenome, model: Recent, bases: int, rng: Generator) -> Edits:
     """Segmental duplications of about `bases` in all. One that does not fit is drawn again."""
     edits = make_edits(Kind.SEGMENTAL_DUPLICATION, np.zeros(0, dtype=np.int64))
     for _ in range(_TRIES):
@@ -116,7 +118,7 @@ def draw_duplications(genome: Genome, model: Recent, bases: int, rng: Generator)
 
 
 def draw_satellites(
-    genome: Genome, model: Recent, monomer: Bases, gc: float, bases: int, rng: Generator
+    genome: EvolvingGenome, model: Recent, monomer: Bases, gc: float, bases: int, rng: Generator
 ) -> tuple[Edits, Bases]:
     """Arrays of about `bases` in all. Each repeats its own unit of diverged copies of a monomer."""
     lengths = lengths_adding_to(model.satellites, bases, rng)

@@ -4,23 +4,32 @@ import numpy as np
 from numpy.random import Generator
 
 from assemblathon.sequence.annotations import Annotations, Region, Transcript
-from assemblathon.sequence.codes import GAP_NS, TWO_BIT, Bases, Flags, Ints, N
+from assemblathon.sequence.codes import GAP_NS, TWO_BIT, Flags, Ints, N
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.simulate.encodings import (
+    EVEN_CHOICES,
+    ROLE_SHIFT,
+    SiteBytes,
+    codes_of,
+    roles_of,
+)
 from assemblathon.simulate.genome.chance import BASES, random_bases
-from assemblathon.simulate.genome.edits import Kind, apply_edits, make_edits
+from assemblathon.simulate.genome.edits import NO_BASES, Kind, apply_edits, make_edits
 from assemblathon.simulate.genome.genes import Gene, random_gene, spread_lengths
-from assemblathon.simulate.genome.genome import AnnotatedGenome, Genome
+from assemblathon.simulate.genome.genome import AnnotatedGenome, EvolvingGenome
 from assemblathon.simulate.genome.karyotype import reshape
-from assemblathon.simulate.genome.selection import INTRON
+from assemblathon.simulate.genome.selection import INTRON, SPLICE_SITE
 from assemblathon.simulate.genome.settings import GenomeSettings
 from assemblathon.support.errors import warn
 
 _NAME = "root"
-_SHORTEST_ELEMENT = 20
-_PROMOTER_ISLANDS = 0.6
-"""The share of genes that start just after a CpG island."""
-_MOST_GENIC = 0.7
-_TRIES = 20
+# These are our choices.
+_SHORTEST_ELEMENT = 20  # bases of an island or a conserved element
+_PROMOTER_ISLANDS = 0.6  # the share of genes that start just after a CpG island, much as in humans
+_MOST_GENIC = 0.7  # of the root, so that rearrangements find room between genes
+_GENES_PER_CHROMOSOME = 4  # no gene is so long that fewer would fit, or none could be cut off
+_MOST_FAIR_SHARES = 4  # nor does one take more than so many times its share of the room left
+_TRIES, _SPARE_GENES = 20, 10  # draws for each gene, and for a few more in a genome that has few
 
 
 def _scatter(lengths: Ints, size: int, rng: Generator) -> Ints:
@@ -34,13 +43,13 @@ def _draw_genes(settings: GenomeSettings, size: int, rng: Generator) -> list[Gen
     root = settings.root
     count = max(round(root.genes_per_mb * settings.size / 1e6), root.genes_per_mb > 0)
     room = _MOST_GENIC * size
-    longest = size / (4 * max(len(settings.chromosomes), root.chromosomes))
+    longest = size / (_GENES_PER_CHROMOSOME * max(len(settings.chromosomes), root.chromosomes))
     genes: list[Gene] = []
-    for _ in range(_TRIES * (count + 10)):
+    for _ in range(_TRIES * (count + _SPARE_GENES)):
         if len(genes) == count:
             break
         gene = random_gene(root, rng)
-        if len(gene.bases) <= min(longest, room, 4 * room / (count - len(genes))):
+        if len(gene.bases) <= min(longest, room, _MOST_FAIR_SHARES * room / (count - len(genes))):
             genes.append(gene)
             room -= len(gene.bases)
     if len(genes) < count:
@@ -70,7 +79,7 @@ def _draw_islands(
     return _claim(taken, "cpg_island", starts, lengths)
 
 
-def generate_root(settings: GenomeSettings, size: int, rng: Generator) -> Genome:
+def generate_root(settings: GenomeSettings, size: int, rng: Generator) -> EvolvingGenome:
     """Random sequence of a size, with the genes and elements of a genome of `settings.size`."""
     root = settings.root
     bases, taken = random_bases(size, root.gc, rng), np.zeros(size, dtype=np.bool_)
@@ -81,7 +90,9 @@ def generate_root(settings: GenomeSettings, size: int, rng: Generator) -> Genome
         bases[start : start + len(gene.bases)] = gene.bases
         transcripts.append(gene.transcript(f"gene{number}", _NAME, start))
         for first, last in transcripts[-1].exons:
-            taken[max(first - 2, start) : min(last + 2, start + len(gene.bases))] = True
+            taken[
+                max(first - SPLICE_SITE, start) : min(last + SPLICE_SITE, start + len(gene.bases))
+            ] = True
     regions = _draw_islands(settings, transcripts, taken, rng)
     for island in regions:
         length = island.end - island.start
@@ -93,28 +104,30 @@ def generate_root(settings: GenomeSettings, size: int, rng: Generator) -> Genome
     lengths = lengths[np.cumsum(lengths) <= _MOST_GENIC * size]
     regions += _claim(taken, "conserved", _scatter(lengths, size, rng), lengths)
     sequences = Sequences.from_records([(_NAME, bases)])
-    whole = Genome.from_annotated(AnnotatedGenome(sequences, Annotations(transcripts, regions)))
+    whole = EvolvingGenome.from_annotated(
+        AnnotatedGenome(sequences, Annotations(transcripts, regions))
+    )
     return reshape(whole, [1.0] * root.chromosomes).genome
 
 
-def _resolve_codes(sites: Bases, rng: Generator) -> int:
+def _resolve_codes(sites: SiteBytes, rng: Generator) -> int:
     """Give each ambiguous site one of the bases that it stands for, and count them."""
-    codes = sites & 15
+    codes = codes_of(sites)
     positions = np.flatnonzero((TWO_BIT[codes] == 4) & (codes > 0))
-    choices = np.array([np.resize(BASES[BASES & code > 0], 12) for code in range(1, 16)])
-    chosen = choices[codes[positions] - 1, rng.integers(12, size=len(positions))]
-    sites[positions] = sites[positions] & 0xF0 | chosen
+    choices = np.array([np.resize(BASES[BASES & code > 0], EVEN_CHOICES) for code in range(1, 16)])
+    chosen = choices[codes[positions] - 1, rng.integers(EVEN_CHOICES, size=len(positions))]
+    sites[positions] = roles_of(sites[positions]) << ROLE_SHIFT | chosen
     return len(positions)
 
 
-def adopt_root(source: AnnotatedGenome, rng: Generator) -> Genome:
+def adopt_root(source: AnnotatedGenome, rng: Generator) -> EvolvingGenome:
     """A user's genome with only A, C, G and T: gaps are cut out, and other codes are resolved."""
-    genome = Genome.from_annotated(source)
+    genome = EvolvingGenome.from_annotated(source)
     # Ns in an exon or a conserved element are not cut, so that reading frames hold.
-    unknown = (genome.sites == N) | (genome.sites == INTRON << 4 | N)
+    unknown = (genome.sites == N) | (genome.sites == INTRON << ROLE_SHIFT | N)
     starts, ends = np.flatnonzero(np.diff(unknown)).reshape(-1, 2).T + 1
     gaps = make_edits(Kind.DELETION, starts, end=ends)[ends - starts >= GAP_NS]
-    genome = apply_edits(genome, gaps, genome.sites[:0], 0, 1).genome
+    genome = apply_edits(genome, gaps, NO_BASES, now=0, workers=1).genome
     removed, resolved = int((gaps["end"] - gaps["start"]).sum()), _resolve_codes(genome.sites, rng)
     if removed:
         warn(f"cut {len(gaps):,} gap(s) of {removed:,} Ns in all out of the root")

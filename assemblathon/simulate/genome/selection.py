@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assemblathon.sequence.annotations import Transcript
-from assemblathon.sequence.codes import COMPLEMENT, Bases, Flags, Ints
+from assemblathon.sequence.codes import COMPLEMENT, Flags, Ints
+from assemblathon.simulate.encodings import ROLE_SHIFT, Role, Roles, SiteBytes, roles_of
 from assemblathon.simulate.genome.settings import Selection
 from assemblathon.support.jit import lean_kernel, signed
 
 NEUTRAL, ISLAND, CONSERVED, INTRON, GENIC_ISLAND, GENIC_CONSERVED, UTR = range(7)
+"""Roles, from the laxest up. In a gene, each of the first three becomes the one INTRON higher."""
 FORWARD_CODON, REVERSE_CODON = 7, 10
 """Each is the first of three roles: the lowest, middle and highest base of a codon."""
 FIXED = 13
@@ -23,7 +25,9 @@ CHROMOSOME_END = 15
 """No site has this role; `roles_in` reports it for a separator."""
 
 SHORT = 30
-"""The longest indel that constrained sequence can accept."""
+"""The longest indel that constrained sequence can accept, and the bound of the short indels."""
+SPLICE_SITE = 2
+"""The fixed bases at each end of an intron: GT and AG."""
 
 Masks = NDArray[np.uint16]
 
@@ -34,11 +38,12 @@ def mask_of(*roles: int) -> int:
 
 _FREE = mask_of(NEUTRAL, INTRON)
 _TOLERANT = _FREE | mask_of(ISLAND, CONSERVED, GENIC_ISLAND, GENIC_CONSERVED, UTR)
-_CODONS = [mask_of(*range(first, first + 3)) for first in (FORWARD_CODON, REVERSE_CODON)]
+_FORWARD_CODONS = mask_of(*range(FORWARD_CODON, REVERSE_CODON))
+_REVERSE_CODONS = mask_of(*range(REVERSE_CODON, FIXED))
 
 _OPPOSITE_ROLE = np.arange(16, dtype=np.uint8)
 _OPPOSITE_ROLE[FORWARD_CODON:FIXED] = np.arange(FORWARD_CODON, FIXED)[::-1]
-OPPOSITE_SITE = (_OPPOSITE_ROLE[:, None] << 4 | COMPLEMENT).ravel()
+OPPOSITE_SITE = (_OPPOSITE_ROLE[:, None] << ROLE_SHIFT | COMPLEMENT).ravel()
 """Each site as it is after an inversion."""
 
 AMINO_ACIDS = np.frombuffer(
@@ -49,16 +54,16 @@ STOP = ord("*")
 
 
 @lean_kernel
-def _find_roles(sites: Bases, starts: Ints, ends: Ints, masks: Masks) -> None:
+def _find_roles(sites: SiteBytes, starts: Ints, ends: Ints, masks: Masks) -> None:
     for index in range(len(starts)):
         mask = 0
         for position in range(max(starts[index], 0), min(ends[index], len(sites))):
             site = signed(sites[position])
-            mask |= 1 << (site >> 4 if site else CHROMOSOME_END)
+            mask |= 1 << (site >> ROLE_SHIFT if site else CHROMOSOME_END)
         masks[index] = mask
 
 
-def roles_in(sites: Bases, starts: Ints, ends: Ints) -> Masks:
+def roles_in(sites: SiteBytes, starts: Ints, ends: Ints) -> Masks:
     """The set of roles in each range and the base on either side of it, one bit each."""
     masks = np.empty(len(starts), dtype=np.uint16)
     _find_roles(sites, starts - 1, ends + 1, masks)
@@ -69,25 +74,30 @@ def only(masks: Masks, allowed: int) -> Flags:
     return masks & (0xFFFF ^ allowed) == 0
 
 
-def between_genes(sites: Bases, positions: Ints) -> Flags:
+def between_genes(sites: SiteBytes, positions: Ints) -> Flags:
     """Whether the genome may be broken just before each position."""
     return roles_in(sites, positions, positions) == mask_of(NEUTRAL)
 
 
 def indel_chance(
-    sites: Bases, starts: Ints, ends: Ints, sizes: Ints, whole_codons: Flags, selection: Selection
+    sites: SiteBytes,
+    starts: Ints,
+    ends: Ints,
+    sizes: Ints,
+    whole_codons: Flags,
+    selection: Selection,
 ) -> NDArray[np.float64]:
     """The chance of acceptance for indels of some sizes that remove `[start, end)`.
 
     `whole_codons` marks those that add no new codon: deletions and tandem copies.
     """
     masks = roles_in(sites, starts, ends)
-    roles = sites[np.minimum(starts, len(sites) - 1)] >> 4
+    roles = roles_of(sites[np.minimum(starts, len(sites) - 1)])
     in_frame = (
         whole_codons
         & (sizes % 3 == 0)
         & ((roles == FORWARD_CODON) | (roles == REVERSE_CODON))
-        & (only(masks, _CODONS[0]) | only(masks, _CODONS[1]))
+        & (only(masks, _FORWARD_CODONS) | only(masks, _REVERSE_CODONS))
     )
     tolerated = (sizes <= SHORT) & (only(masks, _TOLERANT) | in_frame)
     return np.where(only(masks, _FREE), 1.0, tolerated * selection.indel)
@@ -103,13 +113,13 @@ def substitution_chances(selection: Selection) -> NDArray[np.float64]:
     return chances
 
 
-def _mark_codons(roles: Bases, transcript: Transcript, offset: int) -> None:
+def _mark_codons(roles: Roles, transcript: Transcript, offset: int) -> None:
     positions = offset + np.concatenate([np.arange(*part) for part in transcript.cds])
     spare = len(positions) % 3
     whole = positions[spare:] if transcript.reverse else positions[: len(positions) - spare]
-    codons = whole.reshape(-1, 3)[1:-1]
-    codons = codons[codons[:, 2] - codons[:, 0] == 2]
-    wanted = np.full(len(positions), FIXED, dtype=np.uint8)
+    codons = whole.reshape(-1, 3)[1:-1]  # the start and the stop stay fixed
+    codons = codons[np.ptp(codons, axis=1) == 2]  # and so does a codon that an intron splits
+    wanted = np.full(len(positions), FIXED, dtype=Role)
     first = REVERSE_CODON if transcript.reverse else FORWARD_CODON
     wanted[np.searchsorted(positions, codons)] = first + np.arange(3)
     present = roles[positions]
@@ -118,13 +128,13 @@ def _mark_codons(roles: Bases, transcript: Transcript, offset: int) -> None:
 
 def assign_roles(
     size: int, transcripts: list[tuple[Transcript, int]], elements: list[tuple[int, int, int]]
-) -> Bases:
+) -> Roles:
     """The role of every position. The strictest of several wins.
 
     Each transcript comes with its sequence's start. Elements are (`ISLAND` or `CONSERVED`, start,
     end).
     """
-    roles = np.zeros(size, dtype=np.uint8)
+    roles = np.zeros(size, dtype=Role)
     for role, start, end in sorted(elements):
         roles[start:end] = role
     for transcript, offset in transcripts:
@@ -139,6 +149,6 @@ def assign_roles(
     for transcript, offset in transcripts:
         first, last = transcript.span
         for start, end in (*transcript.exons, *transcript.cds):
-            roles[offset + max(start - 2, first) : offset + start + 1] = FIXED
-            roles[offset + end - 1 : offset + min(end + 2, last)] = FIXED
+            roles[offset + max(start - SPLICE_SITE, first) : offset + start + 1] = FIXED
+            roles[offset + end - 1 : offset + min(end + SPLICE_SITE, last)] = FIXED
     return roles

@@ -1,7 +1,8 @@
 """The `[genome]` table. The defaults are those of the `assemblathon1` preset.
 
 A distance is in substitutions per neutral site. A rate is in events proposed per base per unit of
-distance; selection then rejects some.
+distance; selection then rejects some. The rates of events were tuned so that our own simulator
+gives the counts of the paper's Table 2; docs/simulator.md sets them side by side.
 """
 
 from typing import Annotated, Self
@@ -11,9 +12,9 @@ from pydantic import Field, model_validator
 from assemblathon.simulate.units import AS_BASES, Length, Share
 from assemblathon.support.settings import Settings
 
-MIN_SIZE = 10_000
-MAX_SIZE = 4_000_000_000
-MAX_STEPS = 10_000
+MIN_SIZE = 10_000  # room for a gene and a few chromosomes
+MAX_SIZE = 4_000_000_000  # takes in a mammal
+MAX_STEPS = 10_000  # each step copies the genome, and the paper's tree needs 51
 
 Size = Annotated[int, AS_BASES, Field(gt=0, le=MAX_SIZE)]
 Gc = Annotated[float, Field(ge=0.1, le=0.9)]

@@ -8,12 +8,13 @@ import pyarrow as pa
 from numpy.random import Generator, SeedSequence
 
 from assemblathon.sequence.codes import C, G
+from assemblathon.simulate.encodings import codes_of
 from assemblathon.simulate.genome.chance import random_bases
-from assemblathon.simulate.genome.genome import AnnotatedGenome, Genome
+from assemblathon.simulate.genome.genome import AnnotatedGenome, EvolvingGenome
 from assemblathon.simulate.genome.history import Branch, event_table, haplotype_blocks
 from assemblathon.simulate.genome.lineage import Lineage
 from assemblathon.simulate.genome.mobile import MobileLibrary
-from assemblathon.simulate.genome.plan import Growth, steps
+from assemblathon.simulate.genome.plan import ExpectedGrowth, steps
 from assemblathon.simulate.genome.root import adopt_root, generate_root
 from assemblathon.simulate.genome.settings import GenomeSettings
 from assemblathon.support.progress import Stage, stage
@@ -21,6 +22,9 @@ from assemblathon.truth.blocks import HaplotypeBlocks
 
 HAPLOTYPES = ("hap1", "hap2")
 OUTGROUP = ("outgroup", "outgroup_hap1", "outgroup_hap2")
+
+_GC_SAMPLE = 1_000_000  # sites of a given root, which give its GC to about 0.1%
+_LEAST_GC, _MOST_GC = 0.01, 0.99  # new sequence must be able to hold every base
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +37,10 @@ class Evolution:
     branches: list[Branch]
 
 
-def _gc(genome: Genome) -> float:
-    sample = genome.sites[:: max(1, len(genome.sites) // 1_000_000)] & 15
+def _gc(genome: EvolvingGenome) -> float:
+    sample = codes_of(genome.sites[:: max(1, len(genome.sites) // _GC_SAMPLE)])
     strong = np.count_nonzero((sample == C) | (sample == G))
-    return min(max(float(strong / max(int(np.count_nonzero(sample)), 1)), 0.01), 0.99)
+    return min(max(float(strong / max(int(np.count_nonzero(sample)), 1)), _LEAST_GC), _MOST_GC)
 
 
 def _start(
@@ -44,7 +48,7 @@ def _start(
 ) -> Lineage:
     with stage("Making the root genome"):
         if root is None:
-            size = round(settings.size / Growth.of(settings).overall)
+            size = round(settings.size / ExpectedGrowth.of(settings).overall)
             genome, gc = generate_root(settings, size, rng), settings.root.gc
         else:
             genome = adopt_root(root, rng)
@@ -55,7 +59,7 @@ def _start(
 
 
 @dataclass(frozen=True)
-class _Tree:
+class _Descent:
     """Runs branches, and keeps a summary of each."""
 
     settings: GenomeSettings
@@ -68,7 +72,7 @@ class _Tree:
         self, name: str, lineage: Lineage, distance: float, shares: tuple[float, ...], last: bool
     ) -> Lineage:
         """`last` marks a species' branch, which ends with the recent repeats."""
-        growth, factor = Growth.of(self.settings), 1.0
+        growth, factor = ExpectedGrowth.of(self.settings), 1.0
         branch = steps(distance, self.settings.tree.step)
         recent = 0
         if last and growth.recent > 1:
@@ -97,17 +101,17 @@ class _Tree:
 
 
 def _truth(
-    tree: _Tree, alpha: Lineage, rngs: list[Generator]
+    tree: _Descent, alpha: Lineage, rngs: list[Generator]
 ) -> tuple[list[AnnotatedGenome], HaplotypeBlocks, list[pa.Table]]:
-    haplotypes, genomes, mappings, events = [], [], [], []
+    haplotypes, genomes, liftovers, events = [], [], [], []
     for name, rng in zip(HAPLOTYPES, rngs, strict=True):
         leaf = tree.haplotype(name, alpha.child(rng, follow=True))
         assert leaf.history.inherited is not None
         haplotypes.append(leaf.genome.annotated(name))
         genomes.append(leaf.genome)
-        mappings.append(leaf.history.inherited)
+        liftovers.append(leaf.history.inherited)
         events.append(event_table(name, leaf.genome, haplotypes[-1].sequences.names, leaf.history))
-    return haplotypes, haplotype_blocks(genomes, *mappings), events
+    return haplotypes, haplotype_blocks(genomes, *liftovers), events
 
 
 def evolve(
@@ -125,7 +129,7 @@ def evolve(
         for distance in (distances.ancestor, distances.species, distances.haplotype)
     )
     with stage("Evolving genomes", trunk + 2 * species + 4 * leaf) as progress:
-        tree = _Tree(settings, lineage.genome.length if root is None else None, progress, [])
+        tree = _Descent(settings, lineage.genome.length if root is None else None, progress, [])
         lineage = tree.finish("root", lineage).child(trunk_rng)
         # As in the paper, the truth's last two chromosomes part after the outgroup has left.
         ancestral = (*shares[:-2], sum(shares[-2:])) if len(shares) > 2 else shares
@@ -135,8 +139,9 @@ def evolve(
         haplotypes, blocks, events = _truth(tree, alpha, leaf_rngs[:2])
         del alpha
         lineage = lineage.child(beta_rng)
-        tree.inner_branch(OUTGROUP[0], lineage, distances.species, (), last=True)
-        outgroup = {OUTGROUP[0]: lineage.genome.annotated(OUTGROUP[0])}
-        for name, rng in zip(OUTGROUP[1:], leaf_rngs[2:], strict=True):
+        relative, *its_haplotypes = OUTGROUP
+        tree.inner_branch(relative, lineage, distances.species, (), last=True)
+        outgroup = {relative: lineage.genome.annotated(relative)}
+        for name, rng in zip(its_haplotypes, leaf_rngs[2:], strict=True):
             outgroup[name] = tree.haplotype(name, lineage.child(rng)).genome.annotated(name)
     return Evolution(haplotypes, blocks, events, outgroup, tree.branches)

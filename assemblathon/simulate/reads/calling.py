@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assemblathon.sequence.codes import Bases
+from assemblathon.simulate.encodings import PHRED_OFFSET, BaseIndices, Char, Chars, Phred, Phreds
 from assemblathon.simulate.reads.draws import bits
 from assemblathon.simulate.reads.profile import Floats, Profile
 from assemblathon.support.jit import helper, lean_kernel, signed
@@ -13,7 +13,8 @@ from assemblathon.support.jit import helper, lean_kernel, signed
 Words = NDArray[np.uint32]
 Draws = NDArray[np.uint64]
 
-_COIN_BITS = 24
+_COIN_BITS = 24  # so that a threshold and an alias, which is a score, share 32 bits
+_NEWLINE, _PLUS, _ZERO = b"\n+0"
 _CALLS = int.from_bytes(b"ACGTN", "little")  # a shift, unlike a table, becomes vector code
 # For each true base, the wrong calls.
 _WRONG = np.array([[call for call in range(5) if call != base] for base in range(4)])
@@ -37,11 +38,11 @@ def alias_tables(odds: Floats) -> Words:
     return tables.reshape(odds.shape)
 
 
-class _Scratch(NamedTuple):
+class _Cycle(NamedTuple):
     """One cycle's workings, with an element for each read."""
 
     words: Draws
-    slots: Bases
+    slots: Phreds
     coins: Words
     entries: Words
 
@@ -62,11 +63,11 @@ class Caller(NamedTuple):
         limits = np.ascontiguousarray(sums, dtype=np.uint32)
         return cls(alias_tables(profile.step_odds()), limits, limits.max(axis=(2, 3)))
 
-    def call(self, reads: Bases, key: np.uint64, first_pair: int) -> Bases:
+    def call(self, reads: BaseIndices, key: np.uint64, first_pair: int) -> Phreds:
         """Change true bases (indices into ACGT) to calls (into ACGTN), and return their scores."""
-        by_cycle = np.zeros(reads.shape[::-1], dtype=np.uint8)
-        words, slots = np.empty(len(reads), np.uint64), np.empty(len(reads), np.uint8)
-        scratch = _Scratch(words, slots, *np.empty((2, len(reads)), np.uint32))
+        by_cycle = np.zeros(reads.shape[::-1], dtype=Phred)
+        words, slots = np.empty(len(reads), np.uint64), np.empty(len(reads), Phred)
+        scratch = _Cycle(words, slots, *np.empty((2, len(reads)), np.uint32))
         _call(self, key, first_pair, reads, by_cycle, scratch)
         return by_cycle.T
 
@@ -78,8 +79,12 @@ def _draw_words(key: np.uint64, first: int, stride: int, words: Draws) -> None:
 
 
 @helper
-def _draw_scores(steps: Words, scratch: _Scratch, before: Bases, scores: Bases) -> None:
-    """Look the high half of each word up in the alias table for the score `before`."""
+def _draw_scores(steps: Words, scratch: _Cycle, before: Phreds, scores: Phreds) -> None:
+    """Look the high half of each word up in the alias table for the score `before`.
+
+    Times the table's width, its whole part is a slot and its fraction a coin. A coin under the
+    slot's threshold gives the slot itself as the score, and any other gives the slot's alias.
+    """
     words, slots, coins, entries = scratch
     width = np.uint64(np.uint32(steps.shape[1]))
     # The look-up has a loop to itself, so that the other two become vector code.
@@ -94,8 +99,11 @@ def _draw_scores(steps: Words, scratch: _Scratch, before: Bases, scores: Bases) 
 
 
 @helper
-def _miscall(limits: Words, highest: Words, scratch: _Scratch, scores: Bases, bases: Bases) -> None:
+def _miscall(
+    limits: Words, highest: Words, scratch: _Cycle, scores: Phreds, bases: BaseIndices
+) -> None:
     """Let the low half of each word decide whether its base is called wrongly, and as what."""
+    # Few words are low enough for any miscall, so those are listed first, with no branch.
     words, suspects, count = scratch.words, scratch.entries, np.uint64(0)
     for row in range(len(words)):
         suspects[count] = row
@@ -110,7 +118,7 @@ def _miscall(limits: Words, highest: Words, scratch: _Scratch, scores: Bases, ba
 
 @lean_kernel
 def _call(
-    caller: Caller, key: np.uint64, first: int, reads: Bases, scores: Bases, scratch: _Scratch
+    caller: Caller, key: np.uint64, first: int, reads: BaseIndices, scores: Phreds, scratch: _Cycle
 ) -> None:
     # Reads go cycle by cycle, as on a flow cell: the cycle's tables stay in the cache, and no draw
     # waits for the one before it.
@@ -123,7 +131,9 @@ def _call(
 
 
 @lean_kernel
-def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, text: Bases) -> int:
+def _print(
+    head: Chars, foot: Chars, first: int, reads: BaseIndices, scores: Phreds, text: Chars
+) -> int:
     at, cycles, digits, longer = 0, reads.shape[1], 1, 10
     for row in range(len(reads)):
         for byte in head:
@@ -133,7 +143,7 @@ def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, te
         while number >= longer:
             digits, longer = digits + 1, 10 * longer
         for place in range(digits):
-            text[at + digits - 1 - place] = 48 + number % 10
+            text[at + digits - 1 - place] = _ZERO + number % 10
             number //= 10
         at += digits
         for byte in foot:
@@ -142,11 +152,11 @@ def _print(head: Bases, foot: Bases, first: int, reads: Bases, scores: Bases, te
         for cycle in range(cycles):
             text[np.uint64(at + cycle)] = _CALLS >> 8 * reads[row, cycle]
         at += cycles
-        text[at], text[at + 1], text[at + 2] = 10, 43, 10
+        text[at], text[at + 1], text[at + 2] = _NEWLINE, _PLUS, _NEWLINE
         at += 3
         for cycle in range(cycles):
-            text[np.uint64(at + cycle)] = scores[row, cycle] + 33
-        text[at + cycles] = 10
+            text[np.uint64(at + cycle)] = scores[row, cycle] + PHRED_OFFSET
+        text[at + cycles] = _NEWLINE
         at += cycles + 1
     return signed(at)
 
@@ -156,11 +166,11 @@ def record_bytes(library: str, read_length: int, pairs: int) -> int:
     return len(f"@{library}.{pairs}/1\n\n+\n\n") + 2 * read_length
 
 
-def fastq_text(library: str, mate: int, first_pair: int, reads: Bases, scores: Bases) -> Bases:
+def fastq_text(
+    library: str, mate: int, first_pair: int, reads: BaseIndices, scores: Phreds
+) -> Chars:
     """Records named `LIBRARY.NUMBER/MATE`, both counted from 1."""
-    head, foot = (
-        np.frombuffer(part.encode(), np.uint8) for part in (f"@{library}.", f"/{mate + 1}\n")
-    )
+    head, foot = (np.frombuffer(part.encode(), Char) for part in (f"@{library}.", f"/{mate + 1}\n"))
     size = len(reads) * record_bytes(library, reads.shape[1], first_pair + len(reads))
-    text = np.empty(size, dtype=np.uint8)
+    text = np.empty(size, dtype=Char)
     return text[: _print(head, foot, first_pair, reads, scores, text)]

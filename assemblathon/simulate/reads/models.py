@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from assemblathon.simulate.reads.profile import TAIL_PHRED, Profile
+from assemblathon.simulate.reads.profile import MOST_WRONG, TAIL_PHRED, Profile
 
 HISEQ_MISCALLS = (0.0075, 0.0116)
 """The share of wrong calls in reads 1 and 2."""
 
-_TOP = 40
+_TOP = 40  # the best score that the HiSeq gives
 _WEIGHT = 1e12  # the tables count as this many observations a cycle
-_TAIL_MISCALLS = (0.06, 0.075)
+_CERTAIN = 1e30  # observations; against so many, a profile's prior gives no error at all
+
+# The shape of the curves is our choice. Only their mean is held to HISEQ_MISCALLS.
+_BEST_FALLS = 3  # how far the best score falls from the first cycle to the last
+_FIRST_DROP, _MORE_DROP = 1.7, 1.5  # the scale of a call's drop from it, and its growth by the end
+_SPREAD = (1.0, 1.15)  # of that scale, in reads 1 and 2
+_FAR_DROPS = 0.0009  # the weight that each lower score has besides
+_LOWEST = 5  # score outside a tail
+_TAIL_POWER = 3.5  # bad tails grow as this power of the cycle, so are rare in a read's first half
+_TAIL_MISCALLS = (0.06, 0.075)  # in reads 1 and 2
 _TAIL_NO_CALLS = 0.001
-_SPREAD = (1.0, 1.15)
 # True base by called base. A and C share one laser and G and T the other, so are confused most.
 _CONFUSION = np.array([[0, 6, 4, 2], [5, 0, 3, 2], [2, 2, 0, 5], [2, 3, 8, 0]]) / 11
 
@@ -21,15 +29,15 @@ def hiseq(mate: int, cycles: int) -> Profile:
     along = np.linspace(0, 1, cycles)[:, None]
     phred = np.arange(_TOP + 1)
     # The drop from the best score is gamma-like, and a few calls drop much further.
-    drop = np.maximum(_TOP + 1 - 3 * along**2 - phred, 0)
-    scale = _SPREAD[mate] * (1.7 + 1.5 * along**2)
-    body = (drop * np.exp(-drop / scale) / scale**2 + 0.0009 * (drop > 0)) * (phred > 4)
+    drop = np.maximum(_TOP + 1 - _BEST_FALLS * along**2 - phred, 0)
+    scale = _SPREAD[mate] * (_FIRST_DROP + _MORE_DROP * along**2)
+    body = (drop * np.exp(-drop / scale) / scale**2 + _FAR_DROPS * (drop > 0)) * (phred >= _LOWEST)
     body /= body.sum(axis=1, keepdims=True)
-    wrong = np.minimum(10 ** (-phred / 10), 0.75)
+    wrong = np.minimum(10 ** (-phred / 10), MOST_WRONG)
     wrong[TAIL_PHRED] = _TAIL_MISCALLS[mate]
     # Tails take the share that brings the mean to its target.
     body_wrong = (body * wrong).sum(axis=1, keepdims=True)
-    tail = along**3.5
+    tail = along**_TAIL_POWER
     gain = tail * (wrong[TAIL_PHRED] + _TAIL_NO_CALLS - body_wrong)
     tail *= (HISEQ_MISCALLS[mate] - body_wrong.mean()) / gain.mean()
     scores = body * (1 - tail) + tail * (phred == TAIL_PHRED)
@@ -44,5 +52,5 @@ def hiseq(mate: int, cycles: int) -> Profile:
 def perfect(cycles: int) -> Profile:
     """No errors, and the top score everywhere."""
     calls = np.zeros((cycles, _TOP + 1, 4, 5))
-    calls[:, _TOP] = 1e30 * np.eye(4, 5)
+    calls[:, _TOP] = _CERTAIN * np.eye(4, 5)
     return Profile(calls)

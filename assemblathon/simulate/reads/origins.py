@@ -2,23 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import lowest
-from assemblathon.simulate.reads.fragments import ARM, FRAGMENT, KIND, KINDS, ORIGINAL, START
-from assemblathon.simulate.reads.molecules import Molecules
+from assemblathon.simulate.reads.kind import Columns, LibraryPlan, Sequenced
 from assemblathon.simulate.reads.sample import Sample
 
 VERSION = 1
-_GROUP_ROWS = 1 << 17
-
-Columns = dict[str, Any]
+_GROUP_ROWS = 1 << 17  # rows that wait in memory, so that Parquet has enough to compress
 
 
 def _places(sample: Sample, names: pa.Array, positions: Ints, lengths: Ints) -> Columns:
@@ -36,32 +32,14 @@ def _places(sample: Sample, names: pa.Array, positions: Ints, lengths: Ints) -> 
     }
 
 
-def _pair_columns(sample: Sample, names: pa.Array, first_pair: int, pieces: Ints) -> Columns:
-    pairs, originals = first_pair + np.arange(len(pieces)), pieces[:, ORIGINAL]
-    columns = {
-        "pair": pairs + 1,
-        "kind": pa.array(KINDS).take(pieces[:, KIND]),
-        "fragment": pieces[:, FRAGMENT],
-        "duplicate_of": pa.array(originals + 1, mask=originals == pairs),
-    }
-    for mate in range(2):
-        arm = _places(sample, names, pieces[:, START + mate], pieces[:, ARM + mate])
-        columns |= {f"{key}_{mate + 1}": column for key, column in arm.items()}
-    return columns
-
-
-def _long_columns(sample: Sample, names: pa.Array, batch: Molecules) -> Columns:
-    reads = np.repeat(np.arange(len(batch.error_rates)), np.diff(batch.bounds))
-    columns = {"read": batch.first_read + reads + 1, "accuracy": 1 - batch.error_rates[reads]}
-    return columns | _places(sample, names, batch.starts, batch.lengths)
-
-
 @contextmanager
-def origins_writer(path: Path, sample: Sample) -> Iterator[Callable[[Ints | Molecules], None]]:
-    """Takes a library's tables of pieces, or its batches of molecules, in order."""
-    names = pa.array(sample.sequences.names, pa.string())
+def origins_writer(path: Path, plan: LibraryPlan) -> Iterator[Callable[[Sequenced], None]]:
+    """Takes a library's batches, in order."""
+    sample = plan.setup.sample
+    places = partial(_places, sample, pa.array(sample.sequences.names, pa.string()))
+    metadata = {"format": plan.origins_format, "version": str(VERSION)}
     waiting: list[pa.Table] = []
-    file, rows = None, 0
+    file = None
 
     def flush() -> None:
         nonlocal file
@@ -73,14 +51,8 @@ def origins_writer(path: Path, sample: Sample) -> Iterator[Callable[[Ints | Mole
             file = stack.enter_context(writer)
         file.write_table(table)
 
-    def write(batch: Ints | Molecules) -> None:
-        nonlocal rows
-        if isinstance(batch, Molecules):
-            columns, name = _long_columns(sample, names, batch), "assemblathon-long-origins"
-        else:
-            columns, name = _pair_columns(sample, names, rows, batch), "assemblathon-origins"
-        waiting.append(pa.table(columns, metadata={"format": name, "version": str(VERSION)}))
-        rows += len(waiting[-1])
+    def write(batch: Sequenced) -> None:
+        waiting.append(pa.table(batch.origins(places), metadata=metadata))
         if sum(map(len, waiting)) >= _GROUP_ROWS:
             flush()
 

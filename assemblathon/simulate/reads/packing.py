@@ -1,4 +1,4 @@
-"""Write a file, plain or gzip, from chunks that were made ready on other threads."""
+"""Write a file, plain or gzip, from chunks that were made ready on workers."""
 
 import struct
 from collections.abc import Callable, Iterator
@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from zlib_ng import zlib_ng
 
-from assemblathon.sequence.codes import Bases
+from assemblathon.simulate.encodings import Chars
 
-_LEVEL = 2
+_LEVEL = 2  # even so, compression takes two thirds of the time
 _HEADER = b"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\xff"  # no name and no time
-_LAST_BLOCK = b"\x03\x00"
+_LAST_BLOCK = b"\x03\x00"  # an empty one, which ends a deflate stream
 
 
 class Chunk(NamedTuple):
@@ -23,10 +23,10 @@ class Chunk(NamedTuple):
     crc: int = 0
 
 
-def pack(text: Bases, compress: bool) -> Chunk:
+def pack(text: Chars, compress: bool) -> Chunk:
     if not compress:
         return Chunk(text.data)
-    packer = zlib_ng.compressobj(_LEVEL, wbits=-15)
+    packer = zlib_ng.compressobj(_LEVEL, wbits=-15)  # raw deflate, with no header
     data = packer.compress(text.data) + packer.flush(zlib_ng.Z_SYNC_FLUSH)
     return Chunk(data, len(text), zlib_ng.crc32(text.data))
 

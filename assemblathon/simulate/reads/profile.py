@@ -7,12 +7,23 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+MAX_READ_LENGTH = 1000
+"""The most cycles, which is beyond any short-read sequencer and bounds a profile's tables."""
 MAX_PHRED = 93
+"""The highest score that FASTQ can print."""
 TAIL_PHRED = 2
 """The score that Illumina gives to the whole end of a read that has gone bad."""
+MOST_WRONG = 0.75
+"""A base that is called at random is wrong so often, and no score states worse."""
 
-_TAIL_STAYS = 0.99
-_RANK_STEP = 0.12
+# Streaks of scores, for a profile that has no counts of them. These are our choices.
+_TAIL_STAYS = 0.99  # a tail, once begun, nearly always lasts to the read's end
+_RANK_STEP = (
+    0.12  # how far a read's rank among all reads moves in a cycle; less gives longer streaks
+)
+_STREAK_PRIOR = 10  # in observations a cycle: the modelled streaks only fill in for counted ones
+
+_SINKHORN_ROUNDS = 200  # a fixed count, so that the tables do not hang on a test of convergence
 _PRIOR = 0.01  # in observations: enough to fill an empty cell, too little to move a full one
 _CORRECT = np.eye(4, 5)
 
@@ -25,7 +36,7 @@ def _shares(counts: Floats) -> Floats:
 def _with_margins(joint: Floats, before: Floats, after: Floats) -> Floats:
     """Each cycle's table, rescaled by rows and columns to the given sums (Sinkhorn's method)."""
     columns = np.ones_like(after)
-    for _ in range(200):
+    for _ in range(_SINKHORN_ROUNDS):
         rows = before / np.maximum(np.einsum("cij,cj->ci", joint, columns), 1e-100)
         columns = after / np.maximum(np.einsum("cij,ci->cj", joint, rows), 1e-100)
     return joint * rows[:, :, None] * columns[:, None, :]
@@ -80,7 +91,7 @@ class Profile:
 
         A cell with no data takes that score's odds over all cycles, or else the score's word.
         """
-        wrong = np.minimum(10 ** (-np.arange(self.calls.shape[1]) / 10), 0.75)[:, None, None]
+        wrong = np.minimum(10 ** (-np.arange(self.calls.shape[1]) / 10), MOST_WRONG)[:, None, None]
         nominal = _CORRECT * (1 - wrong) + (1 - _CORRECT) * [1, 1, 1, 1, 0] * wrong / 3
         pooled = _shares(self.calls.sum(axis=0) + _PRIOR * nominal)
         return _shares(self.calls + _PRIOR * pooled)
@@ -94,6 +105,6 @@ class Profile:
         before, after = scores[:-1], scores[1:]
         joint = _streaks(before, after)
         if self.steps is not None:
-            joint = _with_margins(self.steps[1:] + 10 * joint, before, after)
+            joint = _with_margins(self.steps[1:] + _STREAK_PRIOR * joint, before, after)
         joint = np.concatenate([np.zeros((1, *joint.shape[1:])), joint])
         return np.where(joint.any(axis=2, keepdims=True), _shares(joint), scores[:, None, :])

@@ -8,8 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from assemblathon.simulate.reads.libraries import MAX_READ_LENGTH
-from assemblathon.simulate.reads.profile import MAX_PHRED, TAIL_PHRED, Floats, Profile
+from assemblathon.sequence.codes import Ints
+from assemblathon.simulate.reads.profile import (
+    MAX_PHRED,
+    MAX_READ_LENGTH,
+    TAIL_PHRED,
+    Floats,
+    Profile,
+)
 from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.files import PathLike
 from assemblathon.support.release import RELEASE
@@ -18,46 +24,50 @@ from assemblathon.support.streams import decode, display_name, open_input
 FORMAT = "assemblathon-error-profile"
 VERSION = 1
 
-_MAX_BYTES = 200_000_000
-_CALL_COLUMNS = 22
+_MAX_BYTES = 200_000_000  # more than the fullest profile takes, so a wrong file is refused unread
+# Each row has some keys and then some counts. These layouts are those of the files.
+_CALL_KEYS, _CALL_COLUMNS = 2, 22  # a cycle and a score; then each true base by each call
+_STEP_KEYS, _STEP_COLUMNS = 3, 4  # a cycle, the score before and the score; then one count
 _HEADINGS = [f"{true}->{called}" for true in "ACGT" for called in "ACGTN"]
 # 12, 12.0 or 1.2e1, but not 12.000, where the point may group thousands.
 _WHOLE = re.compile(r"[-+]?\d+(\.(?!\d{3}$)\d*)?([eE][-+]?\d+)?")
 _REMEDY = "give a file from train-profile, or a SimSeq table"
 
 
-def _table(rows: Any, columns: int, keys: int, name: str) -> Floats:
-    """Rows that start with a cycle, then `keys - 1` Phred scores, then counts."""
+def _table(rows: Any, columns: int, keys: int, name: str) -> tuple[Ints, Floats]:
+    """The keys of some rows, which are a cycle and then Phred scores; and the rows' counts."""
     try:
         table = np.array(rows, dtype=np.float64).reshape(len(rows), columns)
     except (TypeError, ValueError, OverflowError):
         raise DataError(f"{name}: each row must hold {columns} numbers; {_REMEDY}") from None
     if not ((table >= 0) & (table < 1e18)).all() or (table % 1).any():
         raise DataError(f"{name} holds a number that is not a count; {_REMEDY}")
-    if (table[:, 0] >= MAX_READ_LENGTH).any() or (table[:, 1:keys] > MAX_PHRED).any():
+    cycles, scores, counts = np.hsplit(table, [1, keys])
+    if (cycles >= MAX_READ_LENGTH).any() or (scores > MAX_PHRED).any():
         raise DataError(
             f"{name} goes past the limits of {MAX_READ_LENGTH} cycles and Phred {MAX_PHRED}; "
             + _REMEDY
         )
-    return table
+    return np.hstack([cycles, scores]).astype(np.int64), counts
 
 
 def _profile(call_rows: Any, step_rows: Any, name: str) -> Profile:
-    table = _table(call_rows, _CALL_COLUMNS, 2, name)
-    cycles, top = table[:, :2].max(axis=0, initial=0).astype(int)
-    calls = np.zeros((cycles + 1, max(top, TAIL_PHRED) + 1, 4, 5))
-    for row in table:  # in order: of rows with one key, SimSeq keeps the last
-        calls[int(row[0]), int(row[1])] = row[2:].reshape(4, 5)
+    keys, counts = _table(call_rows, _CALL_COLUMNS, _CALL_KEYS, name)
+    last_cycle, top = keys.max(axis=0, initial=0)
+    calls = np.zeros((last_cycle + 1, max(top, TAIL_PHRED) + 1, 4, 5))
+    # In order: of rows with one key, SimSeq keeps the last.
+    for (cycle, score), row in zip(keys.tolist(), counts, strict=True):
+        calls[cycle, score] = row.reshape(4, 5)
     filled = calls.any(axis=(1, 2, 3))
     if not filled.all():
         raise DataError(f"{name} has no calls for cycle {filled.argmin()} (from 0); {_REMEDY}")
     if step_rows is None:
         return Profile(calls)
-    table = _table(step_rows, 4, 3, name)
+    keys, counts = _table(step_rows, _STEP_COLUMNS, _STEP_KEYS, name)
     steps = np.zeros((*calls.shape[:2], calls.shape[1]))
-    if (table[:, :3] >= steps.shape).any():
+    if (keys >= steps.shape).any():
         raise DataError(f"{name} has steps for a cycle or score with no calls; {_REMEDY}")
-    steps[tuple(table[:, :3].astype(int).T)] = table[:, 3]
+    steps[tuple(keys.T)] = counts.ravel()
     return Profile(calls, steps)
 
 
@@ -95,7 +105,7 @@ def _from_simseq(text: str, name: str) -> Profile:
     for number, line in enumerate(text.splitlines(), 1):
         fields, place = re.findall(r'[^\s,;"]+', line), f"{name}, line {number}"
         # A row that starts with a spreadsheet's "#REF!" is damaged, and no comment.
-        comment = line.lstrip().startswith("#") and sum(map(str.isdigit, fields)) < 20
+        comment = line.lstrip().startswith("#") and sum(map(str.isdigit, fields)) < len(_HEADINGS)
         if set(_HEADINGS) <= set(fields):
             if fields[-len(_HEADINGS) :] != _HEADINGS:
                 raise DataError(
@@ -129,7 +139,7 @@ def _rows(counts: Floats, keys: int) -> str:
 def write_profiles(path: Path, profiles: Sequence[Profile]) -> None:
     mates = []
     for profile in profiles:
-        steps = "null" if profile.steps is None else _rows(profile.steps, 3)
-        mates.append(f'{{"calls": {_rows(profile.calls, 2)}, "steps": {steps}}}')
+        steps = "null" if profile.steps is None else _rows(profile.steps, _STEP_KEYS)
+        mates.append(f'{{"calls": {_rows(profile.calls, _CALL_KEYS)}, "steps": {steps}}}')
     head = f'"format": "{FORMAT}", "version": {VERSION}, "release": "{RELEASE}"'
     path.write_text(f'{{{head}, "mates": [{", ".join(mates)}]}}\n', encoding="ascii")

@@ -1,4 +1,4 @@
-"""The DNA in the tube, and the stretches of it that a library's fragments can come from."""
+"""The DNA in the tube, and the spans of it that a library's fragments can come from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,14 +8,20 @@ import numpy as np
 from assemblathon.sequence.codes import Bases, Ints, N
 from assemblathon.sequence.sequences import Sequences
 
-_WINDOW = 1 << 22
+_CHUNK = 1 << 22  # bases searched at once, which bounds the memory
+
+Spans = np.ndarray
+SPAN = np.dtype([(name, np.int64) for name in ("start", "length", "total", "circular")])
+"""A part of one sequence in which a fragment may lie. `total` sums the lengths so far. A circle's
+bases are in the array twice over, so a fragment can run past its end."""
 
 
 def _known_runs(bases: Bases) -> tuple[Ints, Ints]:
     """The starts and ends of the runs that hold neither N nor a separator."""
     edges = []
-    for start in range(0, len(bases), _WINDOW):
-        known = bases[start : start + _WINDOW + 1] - np.uint8(1) < N - 1
+    for start in range(0, len(bases), _CHUNK):
+        # A separator, which is 0, wraps round to 255.
+        known = bases[start : start + _CHUNK + 1] - np.uint8(1) < N - 1
         edges.append(start + 1 + np.flatnonzero(known[1:] != known[:-1]))
     joined = np.concatenate(edges)
     return joined[0::2], joined[1::2]
@@ -33,18 +39,21 @@ def _with_circles_doubled(sequences: Sequences) -> Sequences:
 
 
 @dataclass(frozen=True)
-class Stretches:
-    """Where one source's fragments may lie."""
+class Substrate:
+    """Where one library's fragments may lie, in the genome or in the contaminant."""
 
-    table: Ints
-    """Four rows, longest stretch first: start, length, the sum of the lengths so far, and 1 for a
-    circle. A circle's bases are in the array twice over, so a fragment can run past its end."""
+    spans: Spans
+    """The longest first."""
     readable: int
     """The bases in them that a read can cover."""
 
     @property
     def longest(self) -> int:
-        return int(self.table[1].max(initial=0))
+        return int(self.spans["length"].max(initial=0))
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.readable < self.spans["length"].sum())
 
 
 class Sample:
@@ -71,18 +80,22 @@ class Sample:
         """The bases of the haplotypes that are not N."""
         return int((self._ends - self._starts)[self._runs(contaminant=False)].sum())
 
-    def stretches(self, shortest: int, run: int, gap: int, contaminant: bool) -> Stretches:
-        """Records, cut wherever over `gap` bases lie between known runs of at least `run`."""
+    def substrate(self, shortest: int, run: int, gap: int, contaminant: bool) -> Substrate:
+        """Records, cut wherever over `gap` bases lie between known runs of at least `run`.
+
+        Spans of fewer than `shortest` bases are left out.
+        """
         kept = self._runs(contaminant) & (self._ends - self._starts >= run)
         starts, ends, records = self._starts[kept], self._ends[kept], self._records[kept]
         if not len(starts):
-            return Stretches(np.zeros((4, 0), dtype=np.int64), 0)
+            return Substrate(np.zeros(0, dtype=SPAN), 0)
         cut = (records[1:] != records[:-1]) | (starts[1:] - ends[:-1] > gap)
         first = np.flatnonzero(np.r_[True, cut])
         lengths = np.maximum.reduceat(ends, first) - starts[first]
         order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths >= shortest)]
         is_circle = np.isin(records[first], list(self.sequences.circles))
         is_circle &= lengths == self.sequences.lengths[records[first]]
-        rows = starts[first][order], lengths[order], np.cumsum(lengths[order]), is_circle[order]
-        table = np.stack(rows)
-        return Stretches(table, int(np.add.reduceat(ends - starts, first)[order].sum()))
+        spans = np.empty(len(order), dtype=SPAN)
+        spans["start"], spans["length"] = starts[first][order], lengths[order]
+        spans["total"], spans["circular"] = np.cumsum(spans["length"]), is_circle[order]
+        return Substrate(spans, int(np.add.reduceat(ends - starts, first)[order].sum()))

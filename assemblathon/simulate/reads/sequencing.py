@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from assemblathon.reads.libraries import LIBRARIES, Library, write_libraries
+from assemblathon.reads.libraries import LIBRARIES, write_libraries
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.simulate.reads.batches import Plan
 from assemblathon.simulate.reads.calling import record_bytes
-from assemblathon.simulate.reads.libraries import LibrarySettings, LongLibrary, PairLibrary
+from assemblathon.simulate.reads.kind import LibraryPlan, LibrarySettings, Sequenced
 from assemblathon.simulate.reads.packing import Chunk, chunk_writer, pack
-from assemblathon.simulate.reads.plan import Sequencer, check_fit, plan_libraries
+from assemblathon.simulate.reads.plan import check_fit, plan_libraries
 from assemblathon.simulate.reads.sample import Sample
+from assemblathon.simulate.reads.sequencer import Sequencer
 from assemblathon.simulate.reads.settings import ReadSettings
 from assemblathon.support.progress import Stage, stage
 from assemblathon.support.workers import ordered_map
 
 _GZIP_RATIO = 0.5  # a little above what the built-in models and real profiles give
-_ORIGIN_BYTES = 11
+_ORIGIN_BYTES = 11  # for a read, a little above what the built-in libraries' tables take
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class SequencedLibrary:
     def __str__(self) -> str:
         length = round(self.bases / self.reads)
         size = f"{self.reads // 2:,} pairs of 2 x {length}"
-        if self.kind == "long":
+        if len(self.files) == 1:
             size = f"{self.reads:,} reads of {length:,} bases on average"
         return f"{self.name}: {size}, {self.coverage:g}x"
 
@@ -47,7 +47,7 @@ class SequencedLibrary:
 def _disk_bytes(
     name: str, library: LibrarySettings, bases: float, compress: bool, origins: bool
 ) -> int:
-    length = library.length if isinstance(library, LongLibrary) else library.read_length
+    length = library.mean_read_length
     reads = round(bases / length)
     text = record_bytes(name, length, reads) * (_GZIP_RATIO if compress else 1)
     return round(reads * (text + origins * _ORIGIN_BYTES))
@@ -68,58 +68,53 @@ def check_reads(
     return needed
 
 
-def planned_bytes(plans: Sequence[Plan], compress: bool, origins: bool) -> int:
-    return sum(_disk_bytes(p.name, p.library, p.bases, compress, origins) for p in plans)
+def planned_bytes(plans: Sequence[LibraryPlan], compress: bool, origins: bool) -> int:
+    return sum(_disk_bytes(p.setup.name, p.library, p.bases, compress, origins) for p in plans)
 
 
 def _write_library(
-    folder: Path, plan: Plan, workers: int, compress: bool, origins: Path | None, progress: Stage
+    folder: Path,
+    plan: LibraryPlan,
+    workers: int,
+    compress: bool,
+    origins: Path | None,
+    progress: Stage,
 ) -> SequencedLibrary:
-    def sequence(batch: Any) -> tuple[Any, list[Chunk], int, int]:
-        places, texts, reads, bases = plan.sequence(batch)
-        return places, [pack(text, compress) for text in texts], reads, bases
+    def sequence(batch: Any) -> tuple[Sequenced, list[Chunk]]:
+        made = plan.sequence(batch)
+        # The text is let go once it is packed, since the result may wait its turn in memory.
+        return made._replace(texts=[]), [pack(text, compress) for text in made.texts]
 
-    library, all_reads, all_bases = plan.library, 0, 0
-    mates = [""] if library.kind == "long" else ["_1", "_2"]
-    files = tuple(f"{plan.name}{mate}.fq{'.gz' * compress}" for mate in mates)
+    name, library, reads, bases = plan.setup.name, plan.library, 0, 0
+    files = tuple(f"{name}{suffix}.fq{'.gz' * compress}" for suffix in library.file_suffixes)
     with ExitStack() as stack:
         writers = [stack.enter_context(chunk_writer(folder / file, compress)) for file in files]
         if origins:
             from assemblathon.simulate.reads.origins import origins_writer  # pyarrow loads slowly
 
-            path = origins / f"{plan.name}.parquet"
-            write_origins = stack.enter_context(origins_writer(path, plan.sample))
-        for places, chunks, reads, bases in ordered_map(sequence, plan.batches(), workers):
+            write_origins = stack.enter_context(origins_writer(origins / f"{name}.parquet", plan))
+        for made, chunks in ordered_map(sequence, plan.batches(), workers):
             for write, chunk in zip(writers, chunks, strict=True):
                 write(chunk)
             if origins:
-                write_origins(places)
-            all_reads, all_bases = all_reads + reads, all_bases + bases
-            progress.advance(bases)
-    return SequencedLibrary(plan.name, library.kind, all_reads, all_bases, library.coverage, files)
-
-
-def _entry(library: LibrarySettings, made: SequencedLibrary) -> Library:
-    """What an entrant is told of a library."""
-    if not isinstance(library, PairLibrary):
-        return Library(name=made.name, kind=library.kind, files=made.files)
-    return Library(
-        name=made.name,
-        kind=library.kind,
-        orientation="RF" if library.kind == "mate-pair" else "FR",
-        insert=library.insert,
-        insert_sd=library.insert_sd,
-        files=made.files,
-    )
+                write_origins(made)
+            reads, bases = reads + made.reads, bases + made.bases
+            progress.advance(made.bases)
+    return SequencedLibrary(name, library.kind, reads, bases, library.coverage, files)
 
 
 def write_planned(
-    folder: Path, plans: Sequence[Plan], *, workers: int, compress: bool, origins: Path | None
+    folder: Path,
+    plans: Sequence[LibraryPlan],
+    *,
+    workers: int,
+    compress: bool,
+    origins: Path | None,
 ) -> list[SequencedLibrary]:
     folder.mkdir(parents=True, exist_ok=True)
     with stage("Sequencing", sum(plan.bases for plan in plans)) as progress:
         made = [_write_library(folder, p, workers, compress, origins, progress) for p in plans]
-    entries = [_entry(plan.library, result) for plan, result in zip(plans, made, strict=True)]
+    entries = [p.library.entry(each.name, each.files) for p, each in zip(plans, made, strict=True)]
     write_libraries(folder / LIBRARIES, entries)
     return made
 

@@ -7,11 +7,11 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from assemblathon.simulate.reads.libraries import BUILT_IN, LibrarySettings, unknown
+from assemblathon.simulate.reads.kind import LibrarySettings, unknown
+from assemblathon.simulate.reads.libraries import BUILT_IN, AnyLibrary
+from assemblathon.simulate.reads.sequencer import BUILT_IN_PROFILES
 from assemblathon.support.errors import UsageError, quoted
 from assemblathon.support.settings import Settings, validate
-
-BUILT_IN_PROFILES = ("hiseq", "perfect")
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}")
 DEFAULT_LIBRARIES = ("pe200", "pe300", "mp3k", "mp10k")
@@ -28,7 +28,7 @@ class ReadSettings(Settings):
     """
 
     libraries: tuple[str, ...] = Field(default=DEFAULT_LIBRARIES, min_length=1)
-    library: dict[str, LibrarySettings] = Field(default_factory=dict)
+    library: dict[str, AnyLibrary] = Field(default_factory=dict)
     contamination: float = Field(default=0.05, ge=0, lt=1)
     profile: tuple[str, ...] = Field(default=("hiseq",), min_length=1, max_length=2)
     gc_bias: float = Field(default=0, ge=0, le=10)
@@ -70,8 +70,9 @@ class ReadSettings(Settings):
         if len({name.lower() for name in self.libraries}) < len(set(self.libraries)):
             raise ValueError("two library names differ only in case, so their files could clash")
         for name, library in self.chosen().items():
+            # A single file named `a_1.fq` would also be the first file of a paired library `a`.
             stem = name[:-2].lower() if name.endswith(("_1", "_2")) else ""
-            if library.kind == "long" and stem in map(str.lower, self.libraries):
+            if "" in library.file_suffixes and stem in map(str.lower, self.libraries):
                 raise ValueError(f"the file of library {name} could clash with one of {name[:-2]}")
         return self
 

@@ -2,25 +2,30 @@
 
 import numpy as np
 
-from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.words import base_at
+from assemblathon.simulate.encodings import EVEN_CHOICES, BaseIndices
 from assemblathon.simulate.reads.draws import bits
-from assemblathon.simulate.reads.fragments import ARM, ORIGINAL, START, position_of
+from assemblathon.simulate.reads.pieces import Pieces, position_of
 from assemblathon.support.jit import helper, lean_kernel, signed
 
-_AHEAD = 64
-# For each code, twelve indices, shared equally by the bases that it stands for.
+_AHEAD = 64  # pieces whose templates are fetched together; so few stay in the fastest cache
+# For each code, some indices, shared equally by the bases that it stands for.
 _CHOICES = np.array(
-    [np.resize([bit for bit in range(4) if code >> bit & 1] or [0], 12) for code in range(16)],
+    [
+        np.resize([bit for bit in range(4) if code >> bit & 1] or [0], EVEN_CHOICES)
+        for code in range(16)
+    ],
     dtype=np.uint8,
 )
 
 
 @helper
-def _copy(bases: Bases, position: int, read: Bases) -> bool:
+def _copy(bases: Bases, position: int, read: BaseIndices) -> bool:
     """Fill `read` from a signed position on. False if a code was not one plain base."""
     count, several = len(read), np.uint8(0)
-    # No branch or table in the loops, so that they become vector code.
+    # No branch or table in the loops, so that they become vector code. `code & (code - 1)` is 0
+    # only for a single base, and the two shifts turn the codes 1, 2, 4 and 8 into 0, 1, 2 and 3.
     if position > 0:
         for cycle in range(count):
             code = bases[np.uint64(position + cycle)]
@@ -35,15 +40,17 @@ def _copy(bases: Bases, position: int, read: Bases) -> bool:
 
 
 @helper
-def _fetch(bases: Bases, pieces: Ints, mate: int, reads: Bases) -> None:
+def _fetch(bases: Bases, pieces: Pieces, mate: int, reads: BaseIndices) -> None:
     """Bring templates into the cache. In a loop this short, the waits for memory overlap."""
     for row in range(len(pieces)):
-        start, last = pieces[row, START + mate], min(pieces[row, ARM + mate], reads.shape[1]) - 1
+        start, last = pieces[row].starts[mate], min(pieces[row].arms[mate], reads.shape[1]) - 1
         reads[row, 0] = bases[abs(start)] | bases[abs(start + last // 2)] | bases[abs(start + last)]
 
 
 @lean_kernel
-def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads: Bases) -> None:
+def copy_templates(
+    bases: Bases, pieces: Pieces, mate: int, key: np.uint64, reads: BaseIndices
+) -> None:
     """Fill `reads` for one mate of each piece.
 
     An IUPAC code becomes one of its bases, the same for both mates and for duplicates.
@@ -52,20 +59,22 @@ def copy_templates(bases: Bases, pieces: Ints, mate: int, key: np.uint64, reads:
         if row % _AHEAD == 0:
             _fetch(bases, pieces[row : row + _AHEAD], mate, reads[row : row + _AHEAD])
         piece, read = pieces[row], reads[row]
-        join = min(piece[ARM + mate], len(read))
+        join = min(piece.arms[mate], len(read))
         plain = _copy(bases, position_of(piece, mate, signed(0)), read[:join])
         if plain and _copy(bases, position_of(piece, mate, join), read[join:]):
             continue
         for cycle in range(len(read)):
             position = position_of(piece, mate, cycle)
-            draw = bits(bits(key, piece[ORIGINAL]), abs(position)) % np.uint64(12)
+            draw = bits(bits(key, piece.original), abs(position)) % np.uint64(EVEN_CHOICES)
             base = _CHOICES[bases[abs(position)], draw]
             read[cycle] = base if position > 0 else 3 - base
 
 
 @lean_kernel
-def copy_molecule(bases: Bases, position: int, key: np.uint64, template: Bases) -> None:
+def copy_molecule(bases: Bases, position: int, key: np.uint64, template: BaseIndices) -> None:
     """Fill `template` from a signed position on. An IUPAC code becomes one of its bases."""
     if not _copy(bases, position, template):
         for at in range(len(template)):
-            template[at] = _CHOICES[base_at(bases, position + at), bits(key, at) % np.uint64(12)]
+            template[at] = _CHOICES[
+                base_at(bases, position + at), bits(key, at) % np.uint64(EVEN_CHOICES)
+            ]

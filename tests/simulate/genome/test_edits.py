@@ -1,4 +1,4 @@
-"""Mappings and edits, against the same done one base at a time."""
+"""Liftovers and edits, against the same done one base at a time."""
 
 import numpy as np
 import pytest
@@ -11,15 +11,15 @@ from assemblathon.sequence.sequences import Sequences
 from assemblathon.simulate.genome import karyotype
 from assemblathon.simulate.genome.chance import random_bases
 from assemblathon.simulate.genome.edits import Kind, apply_edits, clear_of_others, join, make_edits
-from assemblathon.simulate.genome.genome import AnnotatedGenome, Genome
-from assemblathon.simulate.genome.mapping import Mapping
+from assemblathon.simulate.genome.genome import AnnotatedGenome, EvolvingGenome
+from assemblathon.simulate.genome.liftover import Liftover
 from assemblathon.simulate.genome.selection import CHROMOSOME_END, roles_in
 
 pytestmark = pytest.mark.kernels
 seeds = st.integers(0, 2**32)
 
 
-def random_mapping(rng, size=40):
+def random_liftover(rng, size=40):
     cuts = np.unique([0, size, *rng.integers(size, size=8)])
     sources, lengths = cuts[:-1], np.diff(cuts)
     order = np.arange(len(sources))
@@ -30,11 +30,11 @@ def random_mapping(rng, size=40):
         order = order[::-1]
     room = lengths[order] + (rng.random(len(order)) < 0.2)
     reverse = rng.random(len(order)) < rng.choice([0, 0.3, 1])
-    return Mapping.of(sources[order], np.cumsum(room) - room, lengths[order], reverse)
+    return Liftover.of(sources[order], np.cumsum(room) - room, lengths[order], reverse)
 
 
-def by_base(mapping):
-    pieces = zip(mapping.source, mapping.target, mapping.length, mapping.reverse, strict=True)
+def by_base(liftover):
+    pieces = zip(liftover.source, liftover.target, liftover.length, liftover.reverse, strict=True)
     return {
         source + offset: (target + (length - 1 - offset if reverse else offset), reverse)
         for source, target, length, reverse in pieces
@@ -43,9 +43,9 @@ def by_base(mapping):
 
 
 @given(seeds)
-def test_mappings_compose_invert_and_merge(seed):
+def test_liftovers_compose_invert_and_merge(seed):
     rng = np.random.default_rng(seed)
-    first, second = random_mapping(rng), random_mapping(rng)
+    first, second = random_liftover(rng), random_liftover(rng)
     one, two = by_base(first), by_base(second)
     both = {at: (two[to][0], flip ^ two[to][1]) for at, (to, flip) in one.items() if to in two}
     assert by_base(first.then(second)) == both
@@ -82,7 +82,7 @@ def test_roles_in_a_range_and_its_flanks(seed):
 
 def genome_of(chromosomes, regions=()):
     sequences = Sequences.from_records((f"c{n}", bases) for n, bases in enumerate(chromosomes))
-    return Genome.from_annotated(AnnotatedGenome(sequences, Annotations([], list(regions))))
+    return EvolvingGenome.from_annotated(AnnotatedGenome(sequences, Annotations([], list(regions))))
 
 
 @given(seeds)
@@ -135,7 +135,7 @@ def regions_after(change):
 )
 def test_a_feature_closes_over_a_short_insertion_only(length, expected):
     genome = genome_of([encode("A" * 400)], [Region("repeat", "c0", 100, 200)])
-    at = genome.chromosomes[0] + 150
+    at = genome.chromosomes.starts + 150
     edits = make_edits(Kind.INSERTION, at, source=len(genome.sites), length=length)
     change = apply_edits(genome, edits, encode("C" * length), 0, 1)
     assert regions_after(change) == [("x_chr1", *span) for span in expected]
@@ -144,7 +144,7 @@ def test_a_feature_closes_over_a_short_insertion_only(length, expected):
 def test_a_copy_takes_repeats_but_no_constraint():
     regions = [Region("repeat", "c0", 10, 40), Region("conserved", "c0", 50, 70)]
     genome = genome_of([encode("A" * 400)], regions)
-    start = genome.chromosomes[0]
+    start = genome.chromosomes.starts
     edits = make_edits(Kind.COPY, start + 300, source=start + 20, length=60, reverse=True)
     change = apply_edits(genome, edits, encode(""), 0, 1)
     assert [span[1:] for span in regions_after(change)] == [(10, 40), (50, 70), (340, 360)]
@@ -167,8 +167,8 @@ def test_fission_and_fusion_lose_no_base(seed):
     rng = np.random.default_rng(seed)
     genome = genome_of([random_bases(length, 0.5, rng) for length in (50, 1, 70)])
     fused, broken = karyotype.random_fusion(genome, rng), karyotype.random_fission(genome, rng)
-    assert len(fused.genome.chromosomes[0]) == 2
-    assert len(broken.genome.chromosomes[0]) == 3 + len(broken.kinds)
+    assert len(fused.genome.chromosomes.starts) == 2
+    assert len(broken.genome.chromosomes.starts) == 3 + len(broken.kinds)
     for change in (fused, broken):
         moved = by_base(change.inherited)
         assert len(moved) == change.genome.length == 121

@@ -8,7 +8,7 @@ from assemblathon.sequence.codes import TWO_BIT, A, C, G, T, reverse_complement
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.simulate.genome.chance import draw_lengths, mean_length, random_bases
 from assemblathon.simulate.genome.genes import open_reading_frame
-from assemblathon.simulate.genome.genome import AnnotatedGenome, Genome
+from assemblathon.simulate.genome.genome import AnnotatedGenome, EvolvingGenome
 from assemblathon.simulate.genome.selection import AMINO_ACIDS, STOP
 from assemblathon.simulate.genome.settings import GenomeSettings, Lengths, Selection, Substitutions
 from assemblathon.simulate.genome.substitutions import substitute
@@ -19,7 +19,7 @@ SIZE = 1_200_000
 
 def mutate(bases, distances, gc=0.5, transcripts=(), regions=(), threads=1, **settings):
     annotations = Annotations(list(transcripts), list(regions))
-    genome = Genome.from_annotated(
+    genome = EvolvingGenome.from_annotated(
         AnnotatedGenome(Sequences.from_records([("c", bases)]), annotations)
     )
     rng, settings = np.random.default_rng(1), GenomeSettings(**settings)

@@ -12,8 +12,7 @@ from assemblathon import UsageError, simulate_reads
 from assemblathon.reads.libraries import read_libraries
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.reads import sequencing
-from assemblathon.simulate.reads.batches import PairPlan
-from assemblathon.simulate.reads.plan import pair_count
+from assemblathon.simulate.reads.pairs import PairPlan, pair_count
 from assemblathon.simulate.reads.settings import PRESETS, ReadSettings, read_settings
 from tests.folders import FIXTURES
 
@@ -121,6 +120,7 @@ def test_config_adds_a_library_and_may_describe_a_genome(cli, genome, records, t
         ("reads.library.ont = {substitutions=0, insertions=0, deletions=0}", "are all 0"),
         ("reads.library.chicago.site = 'GATT'", "same on both strands"),
         ("reads.library.chicago.site = 'CGCGCGCG'", "no sequence of the genome has two"),
+        ("reads.library.chicago.separations = [{weight=1, man=5}]", "did you mean 'mean'"),
         ("reads.library.chicago.separations = []", "at least 1"),
         (
             "reads.library.pe200_1 = {kind='long', length=900,length_sd=2,accuracy=1,coverage=1}",

@@ -1,137 +1,247 @@
-"""Proximity ligation: from a pair's number to two restriction sites, and the piece that joins them.
+"""Proximity ligation: a pair joins two restriction sites that lay near each other on one molecule.
 
-A piece is laid out as in `fragments`. Each arm ends with the filled-in overhang of its site, so
-the join reads as that overhang twice: GATCGATC for MboI.
+A piece is laid out as in `pieces.py`. Each arm ends with the filled-in overhang of its site, so the
+join reads as that overhang twice: GATCGATC for MboI.
 """
 
 import math
-from typing import NamedTuple
+from functools import partial
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
+from pydantic import Field, field_validator, model_validator
 
-from assemblathon.sequence.codes import Bases, Ints, encode
+from assemblathon.reads.libraries import Library
+from assemblathon.sequence.codes import Bases, encode
 from assemblathon.simulate.reads.draws import Stream, below, normal_length, uniform
-from assemblathon.simulate.reads.fragments import (
-    ARM,
-    CONTACT,
-    FRAGMENT,
-    KIND,
-    NOISE,
-    ORIGINAL,
-    START,
+from assemblathon.simulate.reads.kind import Coverage, Setup, check_keys
+from assemblathon.simulate.reads.pairs import DrawPieces, Duplicates, ReadLength, ShortLibrary
+from assemblathon.simulate.reads.pieces import (
     TRIES,
-    Protocol,
+    Piece,
+    PieceKind,
+    Pieces,
+    Preparation,
     is_sequenced,
     original,
 )
-from assemblathon.simulate.reads.libraries import ProximityLibrary
 from assemblathon.simulate.reads.profile import Floats
-from assemblathon.simulate.reads.sample import Stretches
+from assemblathon.simulate.reads.sample import Substrate
+from assemblathon.simulate.units import AS_BASES, Deviation, Length, Share
+from assemblathon.support.errors import UsageError
 from assemblathon.support.jit import helper, lean_kernel
+from assemblathon.support.search import first_at_least
+from assemblathon.support.settings import Settings
 
-OVERHANG = 4
-_WINDOW = 1 << 22
+_OVERHANG = 4  # the middle bases of a site, as MboI and HindIII leave them
+_LONGEST_SDS = 4  # one piece in 30,000 would be longer, and is drawn again
+_PIECES_IN_SPAN = 3  # room for a piece at each end, and for some sites between those
+_CHUNK = 1 << 22  # bases searched at once, which bounds the memory
+_OFF_MOLECULE = -1
+
+_Cuts = np.ndarray
+_CUT = np.dtype([("position", np.int64), ("span", np.int64)])
+"""A restriction site: where its overhang starts, and a number for the span that it lies in."""
 
 
-class Ligation(NamedTuple):
+class _Ligation(NamedTuple):
     molecule: int
+    shear: int
+    shear_sd: int
     longest_piece: int
     noise: float
     shares: Floats
     """The running sum of the exponentials' shares."""
     means: Floats
 
+
+class Separation(Settings):
+    """One exponential of a sum."""
+
+    weight: float = Field(gt=0, le=10**6)
+    mean: Length
+
+    @model_validator(mode="before")
     @classmethod
-    def of(cls, library: ProximityLibrary) -> "Ligation":
-        weights, means = np.array([(each.weight, each.mean) for each in library.separations]).T
-        shares = np.cumsum(weights) / weights.sum()
-        noise = float(library.noise)
-        return cls(library.molecule, library.longest_piece, noise, shares, means.copy())
+    def _known_keys(cls, values: Any) -> Any:
+        return check_keys(cls, values)
 
 
-def restriction_sites(bases: Bases, stretches: Stretches, library: ProximityLibrary) -> Ints:
-    """Two rows, in order of position: where each overhang starts, and its stretch.
+class ProximityLibrary(ShortLibrary):
+    """Pairs from the ligation of two cut restriction sites on one `molecule` of input DNA."""
 
-    A site too near its stretch's end for a whole piece is left out.
-    """
-    site, margin, found = encode(library.site), library.longest_piece, [np.zeros((2, 0), np.int64)]
-    for number, (start, length) in enumerate(sorted(stretches.table[:2].T.tolist())):
-        for low in range(start + margin, start + length - margin - len(site), _WINDOW):
-            high = min(low + _WINDOW, start + length - margin - len(site))
+    coverage: Coverage
+    read_length: ReadLength = 100
+    duplicates: Duplicates = 0
+    molecule: Annotated[int, AS_BASES] = Field(default=150_000, ge=1000, le=10**9)
+    # Fitted to the physical coverage by separation of the Chicago paper's human libraries.
+    separations: tuple[Separation, ...] = Field(
+        default=(
+            Separation(weight=0.68, mean=600),
+            Separation(weight=0.19, mean=5700),
+            Separation(weight=0.13, mean=16_300),
+        ),
+        min_length=1,
+    )
+    noise: Share = 0.25
+    site: str = "GATC"
+    shear: Length = 400
+    shear_sd: Deviation = 50
+
+    @property
+    def longest_piece(self) -> int:
+        return self.shear + _LONGEST_SDS * self.shear_sd
+
+    @property
+    def fragment(self) -> int:
+        return _PIECES_IN_SPAN * self.longest_piece
+
+    @property
+    def reach(self) -> int:
+        return self.molecule
+
+    @field_validator("site")
+    @classmethod
+    def _palindrome(cls, site: str) -> str:
+        site = site.upper()
+        opposite = site.translate(str.maketrans("ACGT", "TGCA"))[::-1]
+        if len(site) not in (4, 6, 8) or site.strip("ACGT") or site != opposite:
+            raise ValueError(
+                "a site is 4, 6 or 8 bases that read the same on both strands, such as GATC"
+            )
+        return site
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self.check_at_most("read_length", "shear")
+        self.check_at_most("shear_sd", "shear")
+        return self
+
+    def drawer(self, setup: Setup, preparation: Preparation) -> DrawPieces:
+        genome = self._cuts(setup, setup.genome, "genome")
+        contaminant = self._cuts(setup, setup.contaminant, "contaminant")
+        weights = np.array([each.weight for each in self.separations], dtype=np.float64)
+        ligation = _Ligation(
+            molecule=self.molecule,
+            shear=self.shear,
+            shear_sd=self.shear_sd,
+            longest_piece=self.longest_piece,
+            noise=float(self.noise),
+            shares=np.cumsum(weights) / weights.sum(),
+            means=np.array([each.mean for each in self.separations], dtype=np.float64),
+        )
+        bases = setup.sample.sequences.bases
+        return partial(_draw_ligations, bases, genome, contaminant, preparation, ligation)
+
+    def _cuts(self, setup: Setup, substrate: Substrate, what: str) -> _Cuts:
+        bases = setup.sample.sequences.bases
+        cuts = _restriction_sites(bases, substrate, encode(self.site), self.longest_piece)
+        if substrate.readable and not (np.diff(cuts["span"]) == 0).any():
+            raise UsageError(
+                f"library {setup.name} joins {self.site} sites, and no sequence of the {what} "
+                f"has two; set another site in [reads.library.{setup.name}]"
+            )
+        return cuts
+
+    def entry(self, name: str, files: tuple[str, ...]) -> Library:
+        return Library(name=name, kind="proximity", files=files)
+
+
+KINDS = {"proximity": ProximityLibrary}
+BUILT_IN = {"chicago": ProximityLibrary(kind="proximity", coverage=15, duplicates=0.02)}
+
+
+def _restriction_sites(bases: Bases, substrate: Substrate, site: Bases, margin: int) -> _Cuts:
+    """In order of position. Those within `margin` of a span's end have no room for a piece."""
+    spans, found = np.sort(substrate.spans, order="start"), [np.zeros(0, dtype=_CUT)]
+    for number, (start, length) in enumerate(spans[["start", "length"]].tolist()):
+        end = start + length - margin - len(site)
+        for low in range(start + margin, end, _CHUNK):
+            high = min(low + _CHUNK, end)
             matches = bases[low:high] == site[0]
             for offset in range(1, len(site)):
                 matches &= bases[low + offset : high + offset] == site[offset]
-            places = low + np.flatnonzero(matches) + (len(site) - OVERHANG) // 2
-            found.append(np.stack([places, np.full_like(places, number)]))
-    return np.concatenate(found, axis=1)
+            places = low + np.flatnonzero(matches) + (len(site) - _OVERHANG) // 2
+            cuts = np.empty(len(places), dtype=_CUT)
+            cuts["position"], cuts["span"] = places, number
+            found.append(cuts)
+    return np.concatenate(found)
 
 
 @helper
-def _contact(stream: Stream, ligation: Ligation, sites: Ints, first: int) -> int:
-    """The site nearest to a random separation from `first`, or -1 if that is off the molecule."""
+def _contact(stream: Stream, ligation: _Ligation, cuts: _Cuts, first: int) -> int:
+    """The site nearest to a random separation from the site `first`, or _OFF_MOLECULE."""
     draw, term = uniform(stream), 0
     while term < len(ligation.means) - 1 and draw >= ligation.shares[term]:
         term += 1
     separation = -ligation.means[term] * math.log(1 - uniform(stream))
-    target = sites[0, first] + (separation if uniform(stream) < 0.5 else -separation)
-    low, high = 0, sites.shape[1]
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if sites[0, middle] < target else (low, middle)
-    if not 0 < low < sites.shape[1] or not sites[1, low - 1] == sites[1, low] == sites[1, first]:
-        return -1
-    nearest = low if sites[0, low] - target < target - sites[0, low - 1] else low - 1
-    return nearest if abs(sites[0, nearest] - sites[0, first]) <= ligation.molecule else -1
+    wanted = cuts[first].position + (separation if uniform(stream) < 0.5 else -separation)
+    above = first_at_least(cuts["position"], 0, len(cuts), wanted)
+    if not 0 < above < len(cuts):
+        return _OFF_MOLECULE
+    left, right = cuts[above - 1], cuts[above]
+    if not left.span == right.span == cuts[first].span:
+        return _OFF_MOLECULE
+    nearest = above if right.position - wanted < wanted - left.position else above - 1
+    is_on_molecule = abs(cuts[nearest].position - cuts[first].position) <= ligation.molecule
+    return nearest if is_on_molecule else _OFF_MOLECULE
 
 
 @helper
 def _ligate(
-    stream: Stream, protocol: Protocol, ligation: Ligation, source: Ints, partner: Ints, piece: Ints
+    stream: Stream,
+    ligation: _Ligation,
+    read_length: int,
+    source: _Cuts,
+    partner: _Cuts,
+    piece: Piece,
 ) -> bool:
     """Try to make a piece of the kind already in `piece`. Only noise uses `partner`."""
-    size = normal_length(stream, protocol.shear, protocol.shear_sd)
-    if not protocol.read_length <= size <= ligation.longest_piece:
+    size = normal_length(stream, ligation.shear, ligation.shear_sd)
+    if not read_length <= size <= ligation.longest_piece:
         return False
-    first = below(stream, source.shape[1])
-    if piece[KIND] == NOISE:
-        other, piece[FRAGMENT] = partner[0, below(stream, partner.shape[1])], 0
+    first = below(stream, len(source))
+    one = source[first].position
+    if piece.kind == PieceKind.NOISE.value:
+        other, piece.fragment = partner[below(stream, len(partner))].position, 0
     else:
         second = _contact(stream, ligation, source, first)
-        if second < 0:
+        if second == _OFF_MOLECULE:
             return False
-        other, piece[FRAGMENT] = source[0, second], abs(source[0, second] - source[0, first])
-    piece[ARM] = 1 + below(stream, size - 1)
-    piece[ARM + 1] = size - piece[ARM]
+        other = source[second].position
+        piece.fragment = abs(other - one)
+    piece.arms[0] = 1 + below(stream, size - 1)
+    piece.arms[1] = size - piece.arms[0]
     for mate in range(2):
-        site = other if mate else source[0, first]
-        end = site + OVERHANG if uniform(stream) < 0.5 else 1 - site
-        piece[START + mate] = end - piece[ARM + mate]
-    return piece[START] + piece[ARM] != piece[START + 1] + piece[ARM + 1]  # one end, twice
+        site = other if mate else one
+        end = site + _OVERHANG if uniform(stream) < 0.5 else 1 - site  # either side of the cut
+        piece.starts[mate] = end - piece.arms[mate]
+    # One cut end cannot be joined to itself.
+    return piece.starts[0] + piece.arms[0] != piece.starts[1] + piece.arms[1]
 
 
 @lean_kernel
-def draw_ligations(
-    ligation: Ligation,
+def _draw_ligations(
     bases: Bases,
-    genome: Ints,
-    contaminant: Ints,
-    protocol: Protocol,
+    genome: _Cuts,
+    contaminant: _Cuts,
+    preparation: Preparation,
+    ligation: _Ligation,
     key: np.uint64,
     first_pair: int,
     stream: Stream,
-    pieces: Ints,
+    pieces: Pieces,
 ) -> bool:
-    """Like `fragments.draw_pieces`, from tables of restriction sites."""
     for row in range(len(pieces)):
         piece = pieces[row]
-        piece[ORIGINAL] = original(stream, key, protocol, first_pair + row)
-        source = contaminant if uniform(stream) < protocol.contamination else genome
-        partner = contaminant if uniform(stream) < protocol.contamination else genome
-        piece[KIND] = NOISE if uniform(stream) < ligation.noise else CONTACT
+        piece.original = original(stream, key, preparation, first_pair + row)
+        source = contaminant if uniform(stream) < preparation.contamination else genome
+        partner = contaminant if uniform(stream) < preparation.contamination else genome
+        is_noise = uniform(stream) < ligation.noise
+        piece.kind = PieceKind.NOISE.value if is_noise else PieceKind.CONTACT.value
         for _ in range(TRIES):
-            if _ligate(stream, protocol, ligation, source, partner, piece) and is_sequenced(
-                stream, bases, protocol, piece
-            ):
+            is_joined = _ligate(stream, ligation, preparation.read_length, source, partner, piece)
+            if is_joined and is_sequenced(stream, bases, preparation, piece):
                 break
         else:
             return False

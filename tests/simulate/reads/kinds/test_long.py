@@ -11,7 +11,8 @@ from mappy import revcomp
 
 from assemblathon import simulate_reads
 from assemblathon.reads.libraries import read_libraries
-from assemblathon.simulate.reads import long_calling, molecules
+from assemblathon.simulate.reads import long_calling
+from assemblathon.simulate.reads.kinds.long import error_rates
 from assemblathon.simulate.reads.libraries import BUILT_IN
 from benchmarks.mapback import measure_long, write_random_genome
 from tests.folders import FIXTURES
@@ -60,7 +61,7 @@ def test_lengths_and_chimeras(name, big, sequence, origins):
 )
 def test_error_rates_keep_their_mean_above_the_lowest_accuracy(name, changes):
     library = changed(name, **changes)
-    rates = molecules._error_rates(library)
+    rates = error_rates(library)
     assert rates.mean() == pytest.approx(1 - library.accuracy)
     assert rates.max() <= 1 - library.min_accuracy
     if not changes:
@@ -101,7 +102,7 @@ def test_short_runs_of_ambiguous_bases_are_read_through(sequence, records, fasta
 def test_runs_are_those_of_groupby(pieces):
     template = np.array([base for base, count in pieces for _ in range(count)], dtype=np.uint8)
     runs = np.zeros_like(template)
-    long_calling._mark_runs(template, runs)
+    long_calling.mark_runs(template, runs)
     sizes = [len(list(group)) for _, group in groupby(template)]
     assert runs.tolist() == [min(size, 10) - 1 for size in sizes for _ in range(size)]
 
@@ -110,7 +111,7 @@ def test_runs_are_those_of_groupby(pieces):
 def test_indels_grow_with_the_homopolymer():
     library = changed("hifi", substitutions=0, insertions=0)
     template = np.tile(np.array([0] * 9 + [1, 2, 3], dtype=np.uint8), 200_000)
-    calls, _ = long_calling.call_long(library, template, 0.02, np.uint64(1))
+    calls, _ = long_calling.call_long(library.error_mix, template, 0.02, np.uint64(1))
     in_runs, alone = (
         np.count_nonzero(side(template, 0)) - np.count_nonzero(side(calls, ord("A")))
         for side in (np.equal, np.not_equal)
@@ -122,7 +123,7 @@ def test_indels_grow_with_the_homopolymer():
 def test_scores_state_the_chance_of_error():
     template = np.random.default_rng(1).integers(4, size=500_000).astype(np.uint8)
     library = changed("ont", insertions=0, deletions=0)
-    calls, scores = long_calling.call_long(library, template, 0.05, np.uint64(1))
+    calls, scores = long_calling.call_long(library.error_mix, template, 0.05, np.uint64(1))
     wrong = calls != np.frombuffer(b"ACGT", np.uint8)[template]
     assert np.ptp(scores) > 15
     for score in np.unique(scores):
