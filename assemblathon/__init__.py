@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
-    from assemblathon.assemble.results import Assembly
+    from assemblathon.assemble.common.results import Assembly
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.assemble import assemble_reads

@@ -14,7 +14,7 @@ from pathlib import Path
 from measure import ASSEMBLATHON, hardware, measure, print_table
 
 import assemblathon
-from assemblathon.assemble.stages import STAGES
+from assemblathon.assemble.common.stages import STAGES
 
 COLUMNS = [
     "contig path NG50",

@@ -1,1 +1,1 @@
-"""The bundled assembler: reads to a unipath graph, and the graph's edges to scaffolds."""
+"""The bundled assembler. `pipeline.py` runs it, and docs/algorithms-assembler.md explains it."""

@@ -1,158 +1,117 @@
 """The stages that `assemble` and `scaffold` share, from contigs to checked scaffolds."""
 
 from dataclasses import dataclass, replace
-from itertools import groupby
-from typing import Any
 
 import numpy as np
 
-from assemblathon.assemble.graph.graph import Graph
-from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.layout import Layout, Part, contigs_of, placed, render, written_length
-from assemblathon.assemble.proximity.build import PROXIMITY, link_by_proximity
+from assemblathon.assemble.common.layout import Layout, contigs_of, longest_first, written_length
+from assemblathon.assemble.common.outputs import Outputs
+from assemblathon.assemble.common.results import Assembly, MeasuredLibrary
+from assemblathon.assemble.common.run import Run
+from assemblathon.assemble.polishing.build import polish_layout
+from assemblathon.assemble.proximity.build import link_by_proximity
 from assemblathon.assemble.proximity.contact_map import ContactMap
-from assemblathon.assemble.reads import SHOTGUN, ReadStore
-from assemblathon.assemble.results import MeasuredLibrary
-from assemblathon.assemble.scaffolding.build import Scaffolding, build_scaffolds
-from assemblathon.assemble.scaffolding.consensus import polish
-from assemblathon.assemble.scaffolding.mend import mended
-from assemblathon.assemble.stages import Skipped
-from assemblathon.assemble.strands import Strands, as_codes
-from assemblathon.assemble.workspace import Workspace
-from assemblathon.reads.libraries import Library
-from assemblathon.sequence.codes import Bases, reverse_complement
+from assemblathon.assemble.scaffolding.build import Draft, Scaffolding, build_scaffolds
+from assemblathon.reads.store import ReadStore
+from assemblathon.sequence.codes import Bases
 from assemblathon.sequence.lengths import ng50
-from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import warn
 
-
-@dataclass(frozen=True)
-class Draft:
-    """Contigs to scaffold: as base codes, as a text, in their first layout, and any graph."""
-
-    contigs: list[Bases]
-    strands: Strands
-    layout: Layout
-    graph: Graph | None = None
+# A stated insert outside these multiples of the measured one gets a warning. Labs state round
+# figures, so the range is wide.
+_LEAST_STATED, _MOST_STATED = 0.7, 1.4
 
 
 @dataclass(frozen=True)
 class Finished:
+    """Scaffolds, and what was done on the way to them."""
+
     layout: Layout
-    """Longest first."""
     contigs: list[Bases]
     """The draft's, and then the patches."""
-    figures: dict[str, Any]
-    """Fields of `Assembly`."""
+    libraries: tuple[MeasuredLibrary, ...]
+    gaps_closed: int
+    misjoins_broken: int
+    bases_corrected: int
     contacts: ContactMap | None = None
 
 
-def _describe(
-    library: Library, reads: int, modes: list[Mode], read_length: int, duplicates: float | None
-) -> MeasuredLibrary:
+def _describe(store: ReadStore, number: int, made: Scaffolding) -> MeasuredLibrary:
+    library, reads = store.libraries[number], store.read_count(number)
+    modes, duplicates = made.modes.get(number), made.duplicates.get(number)
     if not modes:
         return MeasuredLibrary(library.name, reads, None, None, None, None, duplicates)
-    mode, inward = modes[0], next((m for m in modes[1:] if m.distance > 0), None)
-    orientation, insert = "FR" if mode.distance > 0 else "RF", abs(mode.distance)
-    if orientation == "RF":
+    mode, inward = modes[0], next((other for other in modes[1:] if other.distance > 0), None)
+    orientation, insert, inward_share = "FR", mode.insert, None
+    if mode.distance <= 0:
+        orientation = "RF"
         # Outward reads start a sheared piece's length inside the fragment's ends. Inward pairs show
         # that length; without them, all that is known is the reads' own.
-        insert += inward.distance if inward else 2 * read_length
-    if (library.orientation or orientation) != orientation or not 0.7 < (
-        library.insert or insert
-    ) / insert < 1.4:
+        insert += inward.distance if inward else 2 * store.read_length(number)
+        inward_share = inward.share / (inward.share + mode.share) if inward else 0.0
+    likely = _LEAST_STATED < (library.insert or insert) / insert < _MOST_STATED
+    if library.orientation not in (None, orientation) or not likely:
         stated = " ".join(str(value) for value in (library.orientation, library.insert) if value)
         warn(
             f"library {library.name} is stated as {stated}, but its reads show "
             f"{orientation} {insert:.0f}; using that"
         )
-    share = inward.share / (inward.share + mode.share) if inward else 0.0
     return MeasuredLibrary(
-        library.name,
-        reads,
-        orientation,
-        round(insert),
-        round(mode.sd),
-        share if orientation == "RF" else None,
-        duplicates,
+        library.name, reads, orientation, round(insert), round(mode.sd), inward_share, duplicates
     )
 
 
-def _libraries(store: ReadStore, made: Scaffolding) -> tuple[MeasuredLibrary, ...]:
-    return tuple(
-        _describe(
-            library,
-            int(store.length_counts[n].sum()),
-            made.modes.get(n, []),
-            store.read_length(n),
-            made.duplicates.get(n),
-        )
-        for n, library in enumerate(store.libraries)
+def scaffold_and_polish(contigs: list[Bases], draft: Draft, run: Run) -> Finished:
+    """By the shotgun libraries. `contigs` are those of the draft, and are corrected in place."""
+    made, corrected = Scaffolding(draft.layout), 0
+    if run.shotgun.batches:
+        made = build_scaffolds(draft, run)
+    layout, contigs = made.layout, contigs + made.patches
+    if layout and run.shotgun.batches and (run.ambiguity or "consensus" not in run.skipped):
+        layout, contigs, corrected = polish_layout(layout, contigs, made.modes, run)
+    libraries = tuple(_describe(run.store, n, made) for n in range(len(run.store.libraries)))
+    return Finished(layout, contigs, libraries, made.gaps_closed, made.misjoins_broken, corrected)
+
+
+def scaffold_by_proximity(made: Finished, run: Run) -> Finished:
+    """By the proximity libraries, if there are any. They reach furthest, and so come last."""
+    if not (made.layout and run.proximity.batches):
+        return made
+    linked = link_by_proximity(made.layout, made.contigs, run)
+    libraries = tuple(
+        replace(library, duplicate_share=linked.duplicates.get(number, library.duplicate_share))
+        for number, library in enumerate(made.libraries)
+    )
+    return replace(
+        made,
+        layout=linked.layout,
+        libraries=libraries,
+        misjoins_broken=made.misjoins_broken + linked.misjoins_broken,
+        contacts=linked.contacts,
     )
 
 
-def _polish(
-    layout: Layout,
-    contigs: list[Bases],
-    store: ReadStore,
-    made: Scaffolding,
-    correct: bool,
-    ambiguity: bool,
-) -> int:
-    """Check the scaffolds' bases, and carry the changes back to the contigs and the layout."""
-    scaffolds = Sequences.from_records(("", render(scaffold, contigs)) for scaffold in layout)
-    corrected, mends = polish(scaffolds, store, made.modes, correct, ambiguity)
-    for number, scaffold in enumerate(layout):
-        for at, part in placed(scaffold):
-            bases = scaffolds[number][at : at + part.length]
-            contigs[part.contig][part.start : part.end] = (
-                reverse_complement(bases) if part.reverse else bases
-            )
-    for number, own in groupby(mends, lambda mend: int(scaffolds.record_at(np.array(mend.start)))):
-        changes, origin = [], int(scaffolds.starts[number])
-        for start, end, bases in own:
-            new = [Part(len(contigs), 0, len(bases))] if len(bases) else []
-            contigs += [as_codes(bases)] * len(new)
-            changes.append((start - origin, end - origin, new))
-        layout[number] = mended(layout[number], changes)
-    return corrected + sum(mend.size for mend in mends)
+def finish(contigs: list[Bases], draft: Draft, run: Run) -> Finished:
+    """By all libraries. The scaffolds come longest first."""
+    made = scaffold_by_proximity(scaffold_and_polish(contigs, draft, run), run)
+    return replace(made, layout=longest_first(made.layout))
 
 
-def finish(
-    draft: Draft, store: ReadStore, workspace: Workspace, skipped: Skipped, ambiguity: bool
-) -> Finished:
-    shotgun = store.only(SHOTGUN)
-    made = Scaffolding(draft.layout, [], {}, {}, 0, 0)
-    if shotgun.batches:
-        made = build_scaffolds(
-            draft.layout, draft.strands, draft.graph, shotgun, workspace, skipped
-        )
-    layout, contigs, corrected = made.layout, draft.contigs + made.patches, 0
-    if layout and shotgun.batches and (ambiguity or "consensus" not in skipped):
-        corrected = _polish(layout, contigs, shotgun, made, "consensus" not in skipped, ambiguity)
-    proximity, contacts = store.only(PROXIMITY), None
-    if layout and proximity.batches:
-        linked = link_by_proximity(layout, contigs, proximity, shotgun, skipped)
-        layout, contacts = linked.layout, linked.contacts
-        duplicates = made.duplicates | linked.duplicates
-        made = replace(made, breaks=made.breaks + linked.breaks, duplicates=duplicates)
-    figures = {
-        "gaps_closed": made.closed,
-        "misjoins_broken": made.breaks,
-        "bases_corrected": corrected,
-        "libraries": _libraries(store, made),
-    }
-    return Finished(sorted(layout, key=written_length, reverse=True), contigs, figures, contacts)
-
-
-def size_figures(layout: Layout) -> dict[str, Any]:
-    """The fields of `Assembly` that follow from the layout."""
-    scaffolds = np.array([written_length(scaffold) for scaffold in layout])
-    contigs = np.array([written_length(c) for scaffold in layout for c in contigs_of(scaffold)])
-    return {
-        "scaffolds": len(scaffolds),
-        "total_length": int(scaffolds.sum()),
-        "scaffold_n50": ng50(scaffolds, scaffolds.sum()),
-        "contig_n50": ng50(contigs, contigs.sum()),
-        "gaps": len(contigs) - len(scaffolds),
-    }
+def summarise(made: Finished, outputs: Outputs) -> Assembly:
+    scaffolds = np.array([written_length(scaffold) for scaffold in made.layout])
+    contigs = np.array([written_length(c) for each in made.layout for c in contigs_of(each)])
+    return Assembly(
+        outputs.scaffolds,
+        outputs.contigs,
+        outputs.agp,
+        scaffolds=len(scaffolds),
+        total_length=int(scaffolds.sum()),
+        scaffold_n50=ng50(scaffolds, scaffolds.sum()),
+        contig_n50=ng50(contigs, contigs.sum()),
+        gaps=len(contigs) - len(scaffolds),
+        gaps_closed=made.gaps_closed,
+        misjoins_broken=made.misjoins_broken,
+        bases_corrected=made.bases_corrected,
+        libraries=made.libraries,
+        contacts_path=outputs.contacts if made.contacts else None,
+    )

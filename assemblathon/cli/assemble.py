@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import assemblathon
+from assemblathon.assemble.common.stages import SCAFFOLD_STAGES, STAGES
 from assemblathon.assemble.guided.masking import MASKINGS
-from assemblathon.assemble.stages import SCAFFOLD_STAGES, STAGES
 from assemblathon.cli import options
 from assemblathon.cli.terminal import running
 from assemblathon.support.errors import UsageError
 from assemblathon.support.sizes import parse_size
 
 if TYPE_CHECKING:
-    from assemblathon.assemble.results import Assembly, MeasuredLibrary
+    from assemblathon.assemble.common.results import Assembly, MeasuredLibrary
 
 Output = Annotated[
     Path,

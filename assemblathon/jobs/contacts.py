@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from assemblathon.assemble.common.outputs import Outputs, Writer
+from assemblathon.assemble.common.run import PROXIMITY
 from assemblathon.assemble.finish import Finished
-from assemblathon.assemble.outputs import Outputs, Writer
-from assemblathon.assemble.proximity.build import PROXIMITY
 from assemblathon.reads.libraries import Library
 
 

@@ -12,8 +12,9 @@ from assemblathon.support.errors import DataError
 MAGIC = b"BAM\x01"
 
 _FIXED = struct.Struct("<8xB3xHHi12x")  # the name's length, CIGAR steps, flags, and bases
-_REVERSE, _NOT_PRIMARY = 0x10, 0x900
-_MOST_BYTES = 1 << 28
+_REVERSE, _NOT_PRIMARY = 0x10, 0x900  # flags; a secondary or supplementary record repeats a read
+_MOST_BYTES = 1 << 28  # a greater size is damage, and must not be allocated
+_NO_QUALITY, _MAX_PHRED = 255, 93  # BAM's mark for a missing score, and the most that FASTQ holds
 _LETTERS = bytes.maketrans(b"0123456789abcdef", b"NACMGRSVTWYHKDBN")
 _COMPLEMENT = bytes.maketrans(b"ACMGRSVTWYHKDB", b"TGKCYSBAWRDMHV")
 _CHUNK = 1 << 20
@@ -22,7 +23,8 @@ _CHUNK = 1 << 20
 def as_fastq(stream: BinaryIO, name: str, assumed_quality: int) -> Iterator[bytes]:
     """Chunks of whole records, from the unpacked file. Missing qualities are assumed."""
     phred = bytes(
-        33 + (assumed_quality if score == 255 else min(score, 93)) for score in range(256)
+        33 + (assumed_quality if score == _NO_QUALITY else min(score, _MAX_PHRED))
+        for score in range(256)
     )
     damaged = DataError(f"{name}: the BAM data is truncated or damaged; copy it again")
 
@@ -35,9 +37,9 @@ def as_fastq(stream: BinaryIO, name: str, assumed_quality: int) -> Iterator[byte
         return int.from_bytes(take(4), "little", signed=True)
 
     take(len(MAGIC))
-    take(number())
+    take(number())  # the header's text
     for _ in range(number()):
-        take(number() + 4)
+        take(number() + 4)  # a reference's name and length
     text = bytearray()
     while size := stream.read(4):
         record = take(int.from_bytes(size, "little") if len(size) == 4 else -1)

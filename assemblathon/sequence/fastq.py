@@ -13,16 +13,25 @@ import numpy as np
 
 from assemblathon.sequence import bam
 from assemblathon.sequence.codes import CODE_OF, Bases, Ints, N
+from assemblathon.sequence.encodings import PHRED_BYTE, Phred
 from assemblathon.support.errors import DataError, UsageError, quoted
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import display_name, open_input, read_chunks, split_lines
 
 BATCH_BASES = 4_000_000
+"""Enough that a batch's overheads vanish, and few enough that each worker can hold several."""
 ASSUMED_QUALITY = 30
 """The Phred score given to the bases of FASTA reads."""
 
 _SAMPLE = 2000  # reads that decide the quality encoding, the interleaving and the batch size
-_MAX_RECORD_BYTES = 1 << 28
+_MAX_RECORD_BYTES = 1 << 28  # far above the longest read; a chromosome is not held in memory
+_SHORTEST_PLANNED = 20  # bases; a sample of nearly empty reads must not plan a huge batch
+_SAMPLE_BASES = 16_000_000  # ends the sample early if the reads are long
+_OVERFULL = 4  # times its planned bases, at which a batch of single reads is ended early
+_STEP = 64  # reads that are taken between two looks at a batch's bases
+# Phred+64 (and Solexa) lies in 59 to 110, and its good bases reach 84, a score of 20. Phred+33
+# that high is long reads', which goes up to 126.
+_OLD_LOWEST, _OLD_GOOD, _OLD_HIGHEST = 59, 84, 110
 _CODES = CODE_OF.tobytes()[:46] + bytes([N]) + CODE_OF.tobytes()[47:]  # old pipelines call N '.'
 _ASCII = bytes(range(128)) + b"?" * 128
 _EMPTY_READ = re.compile(rb"^(@.*\n)(\+.*\n)", re.MULTILINE)
@@ -36,7 +45,7 @@ class ReadBatch:
 
     bases: Bases
     """Base codes, as in `sequence.codes`."""
-    qualities: Bases
+    qualities: Phred
     """Phred scores from 0, whatever the file's encoding."""
     offsets: Ints
     paired: bool
@@ -137,11 +146,11 @@ class _ReadFile:
             text = _with_bare_plus_lines(text)
         self._stream = cast(BinaryIO, io.BufferedReader(_Chunks(text)))
         self._records = self._parse(fasta=head.startswith(b">"))
-        self.sample = self.take(_SAMPLE)
+        self.sample = self.take_within(_SAMPLE, _SAMPLE_BASES)
         self._records, self.count = chain(self.sample, self._records), 0
         scores = "".join(record.qualities or "" for record in self.sample).encode() or b"!"
-        # Phred+64 (and Solexa) lies in 59 to 110. Phred+33 that high is long reads', up to 126.
-        self.zero = 64 if min(scores) >= 59 and 84 <= max(scores) <= 110 else 33
+        old = min(scores) >= _OLD_LOWEST and _OLD_GOOD <= max(scores) <= _OLD_HIGHEST
+        self.zero = 64 if old else 33
 
     def _parse(self, fasta: bool) -> Iterator[Record]:
         if not fasta:
@@ -161,6 +170,14 @@ class _ReadFile:
                 f"{self.name}{place}: {cause}; the file is truncated or damaged, so copy it again"
             ) from None
         self.count += len(records)
+        return records
+
+    def take_within(self, count: int, bases: int) -> list[Record]:
+        """Like `take`, but ends soon after so many bases. Reads may grow longer down a file."""
+        records: list[Record] = []
+        while bases > 0 and (more := self.take(min(_STEP, count - len(records)))):
+            records += more
+            bases -= sum(map(len, more))
         return records
 
 
@@ -196,8 +213,8 @@ def _batch(records: list[Record], files: list[_ReadFile], paired: bool) -> ReadB
     zero: Any = np.uint8(files[0].zero)
     if files[0].zero != files[-1].zero:
         zero = np.repeat(np.resize([file.zero for file in files], len(records)), lengths)
-    qualities = (np.maximum(qualities, zero) - zero).astype(np.uint8, copy=False)
-    return ReadBatch(np.frombuffer(codes, dtype=np.uint8), qualities, offsets, paired)
+    phred = (np.maximum(qualities, zero) - zero).astype(PHRED_BYTE, copy=False)
+    return ReadBatch(np.frombuffer(codes, dtype=np.uint8), phred, offsets, paired)
 
 
 def _take_pairs(files: list[_ReadFile], count: int, named_alike: bool) -> list[Record]:
@@ -249,8 +266,10 @@ def read_batches(files: Sequence[PathLike], batch_bases: int = BATCH_BASES) -> I
             paired = len(sample) > 1 and all(_are_mates(sample[:8:2], sample[1:8:2]))
             named_alike = paired
         length = sum(map(len, sample)) / max(1, len(sample))
-        count = max(1, int(batch_bases / max(length, 20) / (1 + paired)))
+        count = max(1, int(batch_bases / max(length, _SHORTEST_PLANNED) / (1 + paired)))
         while records := (
-            _take_pairs(opened, count, named_alike) if paired else opened[0].take(count)
+            _take_pairs(opened, count, named_alike)
+            if paired
+            else opened[0].take_within(count, _OVERFULL * batch_bases)
         ):
             yield _batch(records, opened, paired)

@@ -5,10 +5,10 @@ import random
 import pytest
 
 import assemblathon
-from assemblathon.assemble.anchoring import anchored
-from assemblathon.assemble.index import MAX_COPIES
-from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.mapping import FIRST, START, UNPLACED, build_mapper
+from assemblathon.assemble.polishing.distant_mates import anchored
+from assemblathon.reads.index import MAX_OCCURRENCES
+from assemblathon.reads.inserts import Mode
+from assemblathon.reads.mapper import FIRST, START, UNPLACED, build_mapper
 from tests.assemble.toys import (
     dna,
     mutated,
@@ -36,10 +36,10 @@ def best_places(genome, read, starts):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_read_goes_where_a_scan_of_its_mates_window_puts_it(seed):
     rng = random.Random(seed)
-    genome = spaced([REPEAT] * (MAX_COPIES + 2))
+    genome = spaced([REPEAT] * (MAX_OCCURRENCES + 2))
     strands, texts, expected = strands_of([genome]), [], []
     for _ in range(12):
-        start = rng.randrange(MAX_COPIES) * 4200 + 3500 + rng.randrange(600)
+        start = rng.randrange(MAX_OCCURRENCES) * 4200 + 3500 + rng.randrange(600)
         mate = start + rng.randrange(1800, 2200)
         read = mutated(genome[start : start + 100], *rng.sample(range(15, 85), rng.randrange(4)))
         texts += read, rc(genome[mate - 100 : mate])
@@ -59,7 +59,7 @@ def test_a_read_that_fits_its_window_twice_is_not_placed():
 
 
 def test_one_of_very_many_copies_gets_its_own_bases_back(tmp_path):
-    others = [REPEAT] * (MAX_COPIES + 2)
+    others = [REPEAT] * (MAX_OCCURRENCES + 2)
     true = spaced([mutated(REPEAT, 300, 303, 307), *others])
     jumps = pairs_of([true], 3000, 20, outward=True)
     libraries = write_pairs(tmp_path, pe=pairs_of([true], 300, 30), mp=jumps)

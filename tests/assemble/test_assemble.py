@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import assemblathon
-from assemblathon.assemble.stages import STAGES
+from assemblathon.assemble.common.stages import STAGES
 from tests.assemble.toys import (
     dna,
     lies_in,
@@ -175,18 +175,18 @@ def test_the_same_bytes_at_any_thread_count_and_budget(bench, tmp_path):
         assert getattr(one, file).read_bytes() == getattr(three, file).read_bytes()
 
 
-@pytest.mark.parametrize("killed", ["final_graph", "write_all"])
+@pytest.mark.parametrize("killed", ["assemble.short.build.final_graph", "jobs.assemble.write_all"])
 def test_a_killed_run_resumes_from_its_last_stage(diploid, tmp_path, monkeypatch, killed, caplog):
     def die(*_):
         raise KeyboardInterrupt
 
     whole = assemblathon.assemble_reads(diploid, tmp_path / "whole" / "a.fa")
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(f"assemblathon.jobs.assemble.{killed}", die)
+        patch.setattr(f"assemblathon.{killed}", die)
         assemblathon.assemble_reads(diploid, tmp_path / "a.fa")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.fa.work", "whole"]
-    monkeypatch.setattr("assemblathon.assemble.reads.read_batches", die)
-    monkeypatch.setattr("assemblathon.jobs.assemble.first_graph", die)
+    monkeypatch.setattr("assemblathon.reads.store.read_batches", die)
+    monkeypatch.setattr("assemblathon.assemble.short.build.first_graph", die)
     made = assemblathon.assemble_reads(diploid, tmp_path / "a.fa")
     assert made.path.read_bytes() == whole.path.read_bytes()
     assert "resuming" in caplog.text and not (tmp_path / "a.fa.work").exists()

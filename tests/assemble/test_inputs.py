@@ -136,7 +136,7 @@ def test_a_full_disk_is_named_and_the_run_can_be_repeated(clean, tmp_path, cli, 
 
     command = ["assemble", *arguments(tmp_path, CLEAN), "-o", tmp_path / "a.fa", "-q"]
     with monkeypatch.context() as patch:
-        patch.setattr("assemblathon.assemble.graph.build.save_arrays", full)
+        patch.setattr("assemblathon.assemble.short.build.save_arrays", full)
         result = cli(*command)
     assert result.exit_code == 1 and "No space left" in result.stderr
     assert not (tmp_path / "a.fa").exists()

@@ -7,18 +7,19 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from assemblathon.assemble.graph.carry import Carrier
-from assemblathon.assemble.graph.correct import thread_reads
-from assemblathon.assemble.graph.count import count_kmers
-from assemblathon.assemble.graph.fill import fill_pairs
-from assemblathon.assemble.graph.lengthen import lengthen, survey
-from assemblathon.assemble.graph.paths import spell
-from assemblathon.assemble.index import build_index
-from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.layout import Part, frame_of, render
-from assemblathon.assemble.mapping import FIRST, LAST, START, UNPLACED, build_mapper
+from assemblathon.assemble.common.layout import Part, render
+from assemblathon.assemble.scaffolding.frame import frame_of
 from assemblathon.assemble.scaffolding.patch import patch_gap
 from assemblathon.assemble.scaffolding.pools import Pool
+from assemblathon.assemble.short.carry import Carrier
+from assemblathon.assemble.short.correct import align_reads
+from assemblathon.assemble.short.fill import fill_pairs
+from assemblathon.assemble.short.lengthen import lengthen, survey
+from assemblathon.assemble.short.walks import spell
+from assemblathon.reads.counts import count_kmers
+from assemblathon.reads.index import build_index
+from assemblathon.reads.inserts import Mode
+from assemblathon.reads.mapper import FIRST, LAST, START, UNPLACED, build_mapper
 from assemblathon.sequence.codes import encode, letters
 from tests.assemble.toys import (
     dna,
@@ -51,7 +52,7 @@ def texts_of(graph, paths):
 
 
 def threaded(graph, reads, **options):
-    return thread_reads(graph.walkable, build_index(graph.strands, graph.k), reads, **options)
+    return align_reads(graph.walkable, build_index(graph.strands, graph.k), reads, **options)
 
 
 @pytest.mark.parametrize("k", [17, 31])
@@ -59,7 +60,7 @@ def test_counts_are_those_of_a_counter(tmp_path, k):
     reads = [repetitive(seed % 20, 1 + seed % 9) for seed in range(60)] + ["", "ACGT"]
     reads += [dna(60, 1) + "N" + dna(60, 2)] * 2
     truth = Counter(kmer for read in reads for kmer in kmers(read, k) if "N" not in kmer)
-    counted = count_kmers(store_of(tmp_path, reads), k, 1 << 30)
+    counted = count_kmers(store_of(tmp_path, reads), k, 2, 1 << 30)
     found = dict(zip(counted.kmers.tolist(), counted.counts.tolist(), strict=True))
     least = min(found.values())
     assert found == {number(kmer): count for kmer, count in truth.items() if count >= least}
@@ -69,7 +70,7 @@ def test_counts_are_those_of_a_counter(tmp_path, k):
 def test_counts_do_not_depend_on_the_memory_budget(tmp_path):
     genome = dna(3000, 0)
     store = store_of(tmp_path, [genome[at % 2900 :][:100] for at in range(0, 35_000, 7)], 2)
-    roomy, tight = (count_kmers(store, 31, memory) for memory in (1 << 30, 300_000))
+    roomy, tight = (count_kmers(store, 31, 2, memory) for memory in (1 << 30, 300_000))
     assert len(roomy.kmers) > 2900
     assert np.array_equal(roomy.kmers, tight.kmers) and np.array_equal(roomy.counts, tight.counts)
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from assemblathon.assemble.graph.build import simplify
-from assemblathon.assemble.graph.spectrum import read_spectrum
-from assemblathon.assemble.inserts import measure_modes
-from assemblathon.assemble.layout import whole_contigs
+from assemblathon.assemble.common.layout import whole_contigs
 from assemblathon.assemble.scaffolding.bundles import Bundles, unbiased_gaps
-from assemblathon.assemble.scaffolding.join import Rules, join
+from assemblathon.assemble.scaffolding.join import JoinRules, join
 from assemblathon.assemble.scaffolding.resolve import best_walk
+from assemblathon.assemble.short.build import simplify
+from assemblathon.reads.inserts import measure_modes
+from assemblathon.reads.spectrum import fit_spectrum
 from tests.assemble.toys import (
     canonical,
     dna,
@@ -31,7 +31,7 @@ def test_the_spectrum_gives_depth_size_and_heterozygosity(depth, heterozygosity)
     differing = round(size * (1 - (1 - heterozygosity) ** 31))
     means = np.repeat([depth, depth / 2], [size - differing, 2 * differing])
     counts = np.r_[rng.poisson(means), 1 + rng.poisson(0.1, 10 * size)]
-    spectrum = read_spectrum(np.bincount(counts, minlength=1000), 31)
+    spectrum = fit_spectrum(np.bincount(counts, minlength=1000), 31)
     assert spectrum.depth == pytest.approx(depth, rel=0.03)
     assert spectrum.genome_size == pytest.approx(size, rel=0.04)
     assert spectrum.heterozygosity == pytest.approx(heterozygosity, rel=0.1, abs=2e-4)
@@ -112,7 +112,7 @@ def joined(lengths, rows, single=True):
     bundles = Bundles(left, right, 1.0 * gap, np.full(len(gap), 20.0), links, 1.0 * links, insert)
     both = np.array([*lengths, *lengths[::-1]])
     layout = join(
-        whole_contigs(both[: len(lengths)]), both, bundles, Rules(3, 30, both * single > 0)
+        whole_contigs(both[: len(lengths)]), both, bundles, JoinRules(3, 30, both * single > 0)
     )
     rows = [[part.contig for part in scaffold] for scaffold in layout]
     return sorted(min(row, row[::-1]) for row in rows), layout

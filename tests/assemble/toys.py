@@ -5,14 +5,13 @@ from collections import Counter
 
 import numpy as np
 
-from assemblathon.assemble.graph.count import KmerCounts
-from assemblathon.assemble.graph.unipaths import unipath_graph
-from assemblathon.assemble.reads import Reads, store_reads
-from assemblathon.assemble.strands import from_bases
-from assemblathon.assemble.workspace import Workspace
+from assemblathon.assemble.short.unipaths import unipath_graph
+from assemblathon.reads.graded import Reads
 from assemblathon.reads.libraries import Library, write_libraries
+from assemblathon.reads.store import store_reads
 from assemblathon.sequence.codes import TWO_BIT, encode, letters
 from assemblathon.sequence.reader import read_sequences
+from assemblathon.sequence.strands import from_bases
 
 
 def dna(length, seed, gc=0.5):
@@ -68,7 +67,7 @@ def graph_of(texts, k, depth=20, unique_depth=20):
     counts = Counter(kmer for text in texts for kmer in kmers(text, k))
     keys = np.array([number(kmer) for kmer in counts], dtype=np.uint64)
     seen = np.array(list(counts.values()), dtype=np.uint32) * np.uint32(depth)
-    return unipath_graph(KmerCounts(keys, seen, np.zeros(0)), k, unique_depth)
+    return unipath_graph(keys, seen, k, unique_depth)
 
 
 def edges_of(graph):
@@ -108,7 +107,7 @@ def write_pairs(folder, **libraries):
 def store_of(folder, reads, threads=1):
     (folder / "reads.fq").write_text(fastq(reads))
     library = Library(name="x", kind="paired-end", files=(str(folder / "reads.fq"),))
-    return store_reads([library], Workspace(folder), threads)
+    return store_reads([library], folder, threads)
 
 
 def write_records(path, texts):

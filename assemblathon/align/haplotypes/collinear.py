@@ -10,7 +10,8 @@ import numpy as np
 from assemblathon.align.haplotypes.drafts import DraftBlocks
 from assemblathon.align.haplotypes.gapless import extend
 from assemblathon.align.rules import FREE_STRETCH
-from assemblathon.sequence.codes import TWO_BIT, Bases, Flags, Ints, N, signed_stretch
+from assemblathon.sequence.codes import Bases, Flags, Ints, N, signed_stretch
+from assemblathon.sequence.encodings import to_two_bit
 from assemblathon.sequence.intervals import expand
 from assemblathon.sequence.kmers import Keys, kmer_keys
 from assemblathon.sequence.words import WORD_BASES, match_run, word_at
@@ -35,7 +36,7 @@ def _single_kmers(bases: Bases) -> tuple[Keys, Ints]:
     """The sorted keys of the k-mers that occur once and have no N, and where they start."""
     unknown = np.r_[0, np.cumsum(bases == N)]
     starts = np.flatnonzero(unknown[_K:] == unknown[:-_K])
-    keys = kmer_keys(TWO_BIT[bases], starts, _K)
+    keys = kmer_keys(to_two_bit(bases), starts, _K)
     order = np.argsort(keys)
     keys = keys[order]
     new = np.ones(len(keys) + 1, dtype=np.bool_)

@@ -1,164 +1,212 @@
-"""The steps from the de novo assembly and a guide to checked scaffolds."""
+"""The steps from the de novo assembly and a guide to checked scaffolds.
+
+1. Map the reads to the guide (`guide_map`). What they cover without dissent are `islands`.
+2. Assemble the reads of each superblock of islands (`local`), for `crossings` from one to the next.
+   Islands and their crossings make `backbones`.
+3. Lay the de novo contigs along the guide (`chains`), cut them at unproven `breakpoints`, and
+   `merge` them with the backbones.
+4. `correct` the result, scaffold it by pairs and then by `homology`, and rate each base.
+"""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from assemblathon.assemble.finish import Finished
-from assemblathon.assemble.guided.blocks import find_blocks
+from assemblathon.assemble.common.layout import (
+    Layout,
+    longest_first,
+    render_all,
+    split_at_gaps,
+    whole_contigs,
+    with_offsets,
+)
+from assemblathon.assemble.common.run import Run
+from assemblathon.assemble.finish import Finished, scaffold_by_proximity
+from assemblathon.assemble.guided.backbones import Backbones, assemble_backbones
+from assemblathon.assemble.guided.breakpoints import BreakpointCheck
 from assemblathon.assemble.guided.chains import find_chains
 from assemblathon.assemble.guided.correct import correct_bases, mark_heterozygous, qualities, reopen
-from assemblathon.assemble.guided.departures import Witness
-from assemblathon.assemble.guided.guide_map import GuideMapper, map_reads
-from assemblathon.assemble.guided.homology import Hit, align_contigs, join_by_homology
+from assemblathon.assemble.guided.guide_map import Affinity, GuideMapper, map_reads
+from assemblathon.assemble.guided.homology import HOMOLOGY, align_contigs, join_by_homology
+from assemblathon.assemble.guided.islands import find_islands
 from assemblathon.assemble.guided.links import Links
+from assemblathon.assemble.guided.mask import mask
+from assemblathon.assemble.guided.masking import Masking
 from assemblathon.assemble.guided.merge import merge
 from assemblathon.assemble.guided.pileup import pile_reads
-from assemblathon.assemble.guided.placing import Modes, Placer, build_placer
-from assemblathon.assemble.guided.spares import without_spares
-from assemblathon.assemble.guided.tracks import Tracks, assemble_tracks
-from assemblathon.assemble.layout import (
-    Layout,
-    Part,
-    render,
-    whole_contigs,
-    written_length,
-)
-from assemblathon.assemble.reads import ReadStore
-from assemblathon.assemble.scaffolding.build import build_scaffolds
-from assemblathon.assemble.stages import Skipped
-from assemblathon.assemble.strands import as_codes, from_sequences
-from assemblathon.assemble.workspace import Workspace
-from assemblathon.sequence.codes import TWO_BIT, Bases
+from assemblathon.assemble.guided.placing import Placer, build_placer
+from assemblathon.assemble.guided.redundant import without_redundant
+from assemblathon.assemble.guided.variants import Variant, find_variants
+from assemblathon.assemble.scaffolding.build import Draft, build_scaffolds
+from assemblathon.reads.inserts import Modes
+from assemblathon.sequence.encodings import Phred, as_codes, to_two_bit
+from assemblathon.sequence.minimap import Hit
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.sequence.strands import from_sequences
+from assemblathon.support.errors import DataError, warn
 from assemblathon.support.progress import stage
+
+_UNRELATED = 0.01  # of the reads; so few may fit any genome by its simple repeats
 
 
 @dataclass(frozen=True)
-class Guided:
-    made: Finished
-    """Each part of its layout is a whole contig."""
-    qualities: list[Bases]
-    hits: list[list[Hit]]
-    mapped: float
-    """The share of the reads that fit the guide."""
-    close: bool
+class Guide:
+    name: str
+    sequences: Sequences
+    masking: Masking | None
 
 
-def _rendered(made: Finished) -> tuple[Sequences, Layout, list[slice]]:
-    """The scaffolds; their layout, with one part between gaps; and where each of those lies."""
-    scaffolds = Sequences.from_records(("", render(each, made.contigs)) for each in made.layout)
-    layout: Layout = []
-    spans: list[slice] = []
-    for scaffold, at in zip(made.layout, scaffolds.starts.tolist(), strict=True):
-        layout.append([])
-        length = 0
-        for number, part in enumerate(scaffold, 1):
-            length += part.length
-            if part.sd or number == len(scaffold):
-                layout[-1].append(Part(len(spans), 0, length, False, *part[4:]))
-                spans.append(slice(at, at + length))
-                at, length = at + length + part.ns, 0
-    return scaffolds, layout, spans
+@dataclass(frozen=True)
+class GuidedExtras:
+    """What a guided assembly has beside its scaffolds."""
+
+    qualities: list[Phred]
+    """For each contig."""
+    variants: list[Variant]
+    affinity: Affinity
+    homology_joins: int
 
 
-def _counted(made: Finished, **more: int) -> Finished:
-    return replace(made, figures=made.figures | {k: made.figures[k] + n for k, n in more.items()})
+class _Rendered(NamedTuple):
+    scaffolds: Sequences
+    layout: Layout
+    """With each stretch between gaps as a whole contig."""
+    spans: list[slice]
+    """Where each of those lies in `scaffolds.bases`."""
+
+
+def _rendered(made: Finished) -> _Rendered:
+    scaffolds, (_, layout) = render_all(made.layout, made.contigs), split_at_gaps(made.layout)
+    spans = [
+        slice(start + at, start + at + part.length)
+        for start, scaffold in zip(scaffolds.starts.tolist(), layout, strict=True)
+        for at, part in with_offsets(scaffold)
+    ]
+    return _Rendered(scaffolds, layout, spans)
 
 
 def _supercontigs(
-    made: Finished, placer: Placer, tracks: Tracks, witness: Witness | None
+    made: Finished, guide: Placer, backbones: Backbones, check: BreakpointCheck | None
 ) -> tuple[Sequences, int]:
     """Returns also how many cuts the reads made in the de novo contigs."""
     scaffolds, _, spans = _rendered(made)
     contigs, chains, cuts = [], [], 0
     with stage("Merging supercontigs", len(spans)) as progress:
         for span in spans:
-            bases = TWO_BIT[scaffolds.bases[span]]
-            own, pieces = find_chains(placer, bases), [(0, len(bases))]
-            if witness:
-                pieces = witness.proven_pieces(own, span, tracks)
+            bases = to_two_bit(scaffolds.bases[span])
+            whole, pieces = find_chains(guide, bases), [(0, len(bases))]
+            if check:
+                pieces = check.proven_pieces(whole, span, backbones)
             for start, end in pieces:
-                contigs.append(bases[start:end])
-                chains.append(
-                    own if end - start == len(bases) else find_chains(placer, contigs[-1])
-                )
+                piece = bases[start:end]
+                contigs.append(piece)
+                chains.append(whole if len(piece) == len(bases) else find_chains(guide, piece))
             cuts += max(len(pieces) - 1, 0)
             progress.advance()
-        merged = without_spares(*merge(contigs, chains, tracks))
-    return Sequences.from_records(("", as_codes(bases)) for bases in merged), cuts
+        kept = without_redundant(*merge(contigs, chains, backbones))
+    return Sequences.from_records(("", as_codes(bases)) for bases in kept), cuts
 
 
 def _rebuilt(
-    made: Finished,
-    placer: Placer,
-    tracks: Tracks,
-    store: ReadStore,
-    modes: Modes,
-    workspace: Workspace,
-    skipped: Skipped,
+    made: Finished, guide: Placer, backbones: Backbones, modes: Modes, run: Run
 ) -> Finished:
-    """Merge the tracks into an assembly, correct the result, and scaffold it by pairs."""
-    witness = None
-    if "break" not in skipped:
-        pile = pile_reads(store, build_placer(_rendered(made)[0]), modes, "Checking contigs")[0]
-        witness = Witness(pile, any(modes.values()), store.read_length())
-        del pile
-    contigs, cuts = _supercontigs(made, placer, tracks, witness)
-    del witness
+    """Merge the backbones into an assembly, correct the result, and scaffold it by pairs."""
+    store, check = run.shotgun, None
+    if "break" not in run.skipped:
+        own = build_placer(render_all(made.layout, made.contigs))
+        pile = pile_reads(store, own, modes, "Checking contigs")[0]
+        check = BreakpointCheck(pile, any(modes.values()), store.read_length())
+        del own, pile
+    contigs, cuts = _supercontigs(made, guide, backbones, check)
+    del check
     layout, corrected = whole_contigs(contigs.lengths), 0
-    if "consensus" not in skipped:
+    if "consensus" not in run.skipped:
         own = build_placer(contigs)
         pile = pile_reads(store, own, modes, "Correcting supercontigs")[0]
         corrected = correct_bases(contigs, pile, own.strands.text)
-        if skipped.isdisjoint({"break", "patch"}):
+        if run.skipped.isdisjoint({"break", "patch"}):
             layout = reopen(contigs, pile, own.strands.text, store.read_length())
         del own, pile
-    joined = build_scaffolds(layout, from_sequences(contigs), None, store, workspace, skipped)
-    parts = [contigs[number] for number in range(len(contigs))] + joined.patches
-    return _counted(
-        replace(made, layout=joined.layout, contigs=parts),
-        misjoins_broken=cuts + joined.breaks,
-        gaps_closed=joined.closed,
-        bases_corrected=corrected,
+    joined = build_scaffolds(Draft(layout, from_sequences(contigs)), run)
+    return replace(
+        made,
+        layout=joined.layout,
+        contigs=[contigs[number] for number in range(len(contigs))] + joined.patches,
+        misjoins_broken=made.misjoins_broken + cuts + joined.misjoins_broken,
+        gaps_closed=made.gaps_closed + joined.gaps_closed,
+        bases_corrected=made.bases_corrected + corrected,
     )
 
 
-def follow_guide(
-    made: Finished,
-    guide: Sequences,
-    depth: float,
-    store: ReadStore,
-    workspace: Workspace,
-    skipped: Skipped,
-    ambiguity: bool,
-) -> Guided:
-    """`made` is the de novo assembly of `store`, which holds shotgun reads of some `depth`.
-
-    A distant guide leaves its contigs as they are, and can only order them.
-    """
+def _along_close_guide(
+    made: Finished, guide: Sequences, depth: float, run: Run
+) -> tuple[Finished, Affinity]:
+    """A distant guide leaves the assembly as it is."""
+    store = run.shotgun
     with stage("Indexing the guide"):
         placer = build_placer(guide)
         mapper = GuideMapper.build(guide, placer)
         affinity = mapper.affinity(store)
-    if affinity.close:
-        modes, own = placer.measure(store), Workspace(workspace.fresh_folder("guided"))
-        mapped = map_reads(store, mapper, affinity, modes, depth, own.folder / "reads")
-        tracks = assemble_tracks(find_blocks(mapped.pile, placer.strands.text), mapped, store)
-        del mapped, mapper
-        made = _rebuilt(made, placer, tracks, store, modes, own, skipped)
-    scaffolds, layout, spans = _rendered(made)
+    if not affinity.close:
+        return made, affinity
+    modes, run = placer.measure(store), replace(run, folder=run.folder.inner("guided"))
+    mapped = map_reads(store, mapper, affinity, modes, depth, run.folder.path / "mapped-reads")
+    backbones = assemble_backbones(find_islands(mapped.pile, placer.strands.text), mapped, store)
+    del mapped, mapper
+    return _rebuilt(made, placer, backbones, modes, run), affinity
+
+
+def _rated_and_ordered(
+    made: Finished, guide: Sequences, close: bool, run: Run
+) -> tuple[Finished, list[Phred], list[list[Hit]]]:
+    """Rate the bases, and join scaffolds by homology. Each part is then a whole contig, and has its
+    qualities and its alignments to the guide."""
+    store, (scaffolds, layout, spans) = run.shotgun, _rendered(made)
     placer = build_placer(scaffolds)
     modes = placer.measure(store)
     pile, strays = pile_reads(store, placer, modes, "Rating bases")
-    if affinity.close and "consensus" not in skipped:
-        made = _counted(made, bases_corrected=correct_bases(scaffolds, pile, placer.strands.text))
-    if ambiguity:
+    if close and "consensus" not in run.skipped:
+        corrected = correct_bases(scaffolds, pile, placer.strands.text)
+        made = replace(made, bases_corrected=made.bases_corrected + corrected)
+    if run.ambiguity:
         mark_heterozygous(scaffolds, pile)
     rated = qualities(scaffolds, pile, placer.strands.text)
     contigs = [scaffolds.bases[span] for span in spans]
     del pile
     hits = align_contigs(contigs, guide, store.workers)
-    if "scaffold" not in skipped:
+    if "scaffold" not in run.skipped:
         layout = join_by_homology(layout, hits, guide, Links(placer.strands, strays, modes, store))
-    made = replace(made, layout=sorted(layout, key=written_length, reverse=True), contigs=contigs)
-    share = affinity.seeded + affinity.rescued
-    return Guided(made, [rated[span] for span in spans], hits, share, affinity.close)
+    made = replace(made, layout=longest_first(layout), contigs=contigs)
+    return made, [rated[span] for span in spans], hits
+
+
+def _masked(made: Finished, rated: list[Phred], masking: Masking) -> Finished:
+    layout, contigs = mask(made.layout, made.contigs, rated, masking)
+    if not layout:
+        raise DataError(
+            f"no scaffold has {masking.scaffold} bases left after masking; "
+            "give more reads, or assemble without masking"
+        )
+    return replace(made, layout=longest_first(layout), contigs=contigs)
+
+
+def assemble_along(
+    guide: Guide, made: Finished, depth: float, run: Run
+) -> tuple[Finished, GuidedExtras]:
+    """`made` is the de novo assembly of the shotgun reads, which have some `depth`."""
+    made, affinity = _along_close_guide(made, guide.sequences, depth, run)
+    made, rated, hits = _rated_and_ordered(made, guide.sequences, affinity.close, run)
+    if affinity.mapped < _UNRELATED:
+        warn(f"hardly a read fits {guide.name}, so it is of no use; is this the right guide?")
+    elif not affinity.close:
+        warn(
+            f"{guide.name} is too distant to assemble along ({affinity.mapped:.0%} of the reads "
+            "fit it); the contigs are those made without it"
+        )
+    if guide.masking:
+        made = _masked(made, rated, guide.masking)
+    made = scaffold_by_proximity(made, run)
+    parts = [part for scaffold in made.layout for part in scaffold]
+    kept = {contig: hits[contig] for contig in sorted({part.contig for part in parts})}
+    variants = find_variants(kept, made.contigs, rated, guide.sequences)
+    joins = sum(part.has_gap and part.evidence == HOMOLOGY for part in parts)
+    return made, GuidedExtras(rated, variants, affinity, joins)

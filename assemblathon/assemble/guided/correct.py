@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from assemblathon.assemble.common.layout import Layout, Part
 from assemblathon.assemble.guided.pileup import (
     FLANK,
     MAX_QUALITY,
@@ -9,9 +10,8 @@ from assemblathon.assemble.guided.pileup import (
     Pileup,
     within_a_read,
 )
-from assemblathon.assemble.layout import Layout, Part
-from assemblathon.assemble.strands import UNKNOWN
-from assemblathon.sequence.codes import TWO_BIT, Bases
+from assemblathon.sequence.codes import TWO_BIT
+from assemblathon.sequence.encodings import UNKNOWN, Phred, TwoBit
 from assemblathon.sequence.intervals import merged
 from assemblathon.sequence.sequences import Sequences
 
@@ -21,7 +21,7 @@ _MIN_PART = 100
 _GAP_SD = 15.0
 
 
-def correct_bases(contigs: Sequences, pile: Pileup, text: Bases) -> int:
+def correct_bases(contigs: Sequences, pile: Pileup, text: TwoBit) -> int:
     """Replace, in place, each base that the reads vote down. Returns how many."""
     bases, leads = pile.consensus(text)
     size = len(contigs.bases)
@@ -30,7 +30,7 @@ def correct_bases(contigs: Sequences, pile: Pileup, text: Bases) -> int:
     return len(at)
 
 
-def reopen(contigs: Sequences, pile: Pileup, text: Bases, read_length: int) -> Layout:
+def reopen(contigs: Sequences, pile: Pileup, text: TwoBit, read_length: int) -> Layout:
     """The contigs, with a gap wherever several reads part from them and none goes through.
 
     Scaffolding then fills it anew from the reads, or breaks it if the pairs fail there too.
@@ -58,9 +58,10 @@ def mark_heterozygous(contigs: Sequences, pile: Pileup) -> None:
     contigs.bases[at[both]] = codes[both]
 
 
-def qualities(contigs: Sequences, pile: Pileup, text: Bases) -> Bases:
+def qualities(contigs: Sequences, pile: Pileup, text: TwoBit) -> Phred:
     """The votes for each base, less those for its strongest rival; from 0 to `MAX_QUALITY`."""
-    called, leads = (each[: len(contigs.bases)] for each in pile.consensus(text))
+    called, leads = pile.consensus(text)
+    called, leads = called[: len(contigs.bases)], leads[: len(contigs.bases)]
     own = TWO_BIT[contigs.bases]
     leads[called != own] = 0
     mixed = np.flatnonzero((own == UNKNOWN) & (called != UNKNOWN))

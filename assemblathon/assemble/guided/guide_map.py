@@ -5,27 +5,19 @@ Exact seeds place most reads, many times faster than mappy. It gets those that a
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from assemblathon.assemble.guided.pileup import Pileup, blank_pileup, without_duplicates
-from assemblathon.assemble.guided.placing import (
-    FIRST,
-    LAST,
-    MATED,
-    ORIGIN,
-    SCORE,
-    SURE,
-    Modes,
-    Placer,
-)
-from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.reads import Batch, Reads, ReadStore
-from assemblathon.assemble.strands import blank_text, mirror
-from assemblathon.sequence.codes import Bases, Ints, letters
+from assemblathon.assemble.guided.placing import FIRST, LAST, MATED, ORIGIN, SCORE, SURE, Placer
+from assemblathon.reads.graded import Reads, gather_reads
+from assemblathon.reads.inserts import Mode, Modes
+from assemblathon.reads.store import Batch, ReadStore
+from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.encodings import GRADED_BYTE, UNKNOWN, Graded
+from assemblathon.sequence.minimap import Minimap
 from assemblathon.sequence.sequences import MARGIN, Sequences
-from assemblathon.support.jit import lean_kernel
 
 _SAMPLE = 1000
 _WORTH_RESCUING = 0.02  # the least share of the reads that mappy must add
@@ -47,40 +39,37 @@ class Affinity(NamedTuple):
     """Placed with few mismatches and no gap, from end to end or for about 100 bases."""
 
     @property
+    def mapped(self) -> float:
+        return self.seeded + self.rescued
+
+    @property
     def close(self) -> bool:
-        """Whether the guide is near enough for its reads to be assembled block by block."""
+        """Whether the guide is near enough for its reads to be assembled island by island."""
         return self.snug >= max(0.01, _SNUG * (self.seeded + self.rescued))
 
 
 @dataclass(frozen=True, eq=False)
 class GuideMapper:
     placer: Placer
-    aligner: Any
+    minimap: Minimap
 
     @classmethod
     def build(cls, guide: Sequences, placer: Placer) -> "GuideMapper":
-        import mappy
-
-        # Separators read as N, so one string holds all records at their places in the text.
-        text = letters(guide.bases).decode()
-        return cls(placer, mappy.Aligner(seq=text, preset="sr", k=15, w=6))
+        return cls(placer, Minimap.of_bases(guide.bases, "sr", k=15, w=6))
 
     def rescue(self, reads: Reads, rows: Ints) -> None:
         """Fill the rows of unplaced reads, each with the longest gapless run that mappy finds."""
-        import mappy
-
-        text, buffer = self.placer.strands.text, mappy.ThreadBuffer()
+        text = self.placer.strands.text
         for read in np.flatnonzero(rows[:, SCORE] == 0).tolist():
             bases = reads.text[reads.bounds[read] : reads.bounds[read + 1]].tobytes()
-            for hit in self.aligner.map(bases.translate(_LETTERS).decode(), buf=buffer):
-                q, p = hit.q_st, hit.r_st if hit.strand > 0 else len(text) - hit.r_en
-                for length, operation in hit.cigar[:: hit.strand]:
-                    longest = operation == 0 and length > max(rows[read, SCORE], _MIN_RUN)
-                    if longest and text[p : p + length].max() < 4:
-                        rows[read] = p - q, q, q + length, length, hit.mapq >= _SURE_QUALITY, 0
-                    q += length * (operation in (0, 1))
-                    p += length * (operation in (0, 2))
-                break
+            hit = next(self.minimap.hits(bases.translate(_LETTERS).decode()), None)
+            if hit is None:
+                continue
+            for q, position, length in hit.gapless_runs():
+                p = len(text) - 1 + position if hit.reverse else position
+                longest = length > max(rows[read, SCORE], _MIN_RUN)
+                if longest and text[p : p + length].max() < UNKNOWN:
+                    rows[read] = p - q, q, q + length, length, hit.quality >= _SURE_QUALITY, 0
 
     def affinity(self, store: ReadStore) -> Affinity:
         """Measured on reads from all over the largest library."""
@@ -91,27 +80,12 @@ class GuideMapper:
             reads = store.load(Batch(library, number))
             lengths = np.diff(reads.bounds)
             chosen = np.arange(0, len(lengths), len(lengths) * len(numbers) // _SAMPLE + 1)
-            reads = gathered(reads.text, reads.bounds[chosen], lengths[chosen])
+            reads = gather_reads(reads.text, reads.bounds[chosen], lengths[chosen])
             rows = self.placer.place(reads)
             seeded, snug = rows[:, SCORE] > 0, rows[:, SCORE] > 0.7 * lengths[chosen].clip(max=100)
             self.rescue(reads, rows)
             parts.append(np.column_stack([seeded, (rows[:, SCORE] > 0) & ~seeded, snug]))
         return Affinity(*np.concatenate(parts).mean(axis=0).tolist())
-
-
-@lean_kernel
-def _copy(bases: Bases, starts: Ints, bounds: Ints, text: Bases) -> None:
-    for read in range(len(starts)):
-        for at in range(bounds[read + 1] - bounds[read]):
-            text[np.uint64(bounds[read] + at)] = bases[np.uint64(starts[read] + at)]
-
-
-def gathered(bases: Bases, starts: Ints, lengths: Ints) -> Reads:
-    """Some stretches of graded bases, as reads."""
-    bounds = MARGIN + np.r_[0, np.cumsum(lengths, dtype=np.int64)]
-    text = blank_text(int(bounds[-1]) - MARGIN)
-    _copy(bases, starts, bounds, text)
-    return Reads(mirror(text), bounds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,11 +95,11 @@ class MappedReads:
     """Ascending: where on the guide a read lies, or where its mate says that it should."""
     starts: Ints
     lengths: np.ndarray
-    bases: Bases
+    bases: Graded
 
     def between(self, low: int, high: int) -> Reads:
         chosen = slice(*np.searchsorted(self.places, np.array([low, high], self.places.dtype)))
-        return gathered(self.bases, self.starts[chosen], self.lengths[chosen])
+        return gather_reads(self.bases, self.starts[chosen], self.lengths[chosen])
 
 
 def homes(rows: Ints, modes: list[Mode], paired: bool, size: int) -> tuple[Ints, Ints]:
@@ -165,13 +139,13 @@ def map_reads(
             left = np.flatnonzero(rows[:, SCORE] == 0)
             left = left[left // 2 % step == 0]
             found = rows[left]
-            mapper.rescue(gathered(reads.text, reads.bounds[left], lengths[left]), found)
+            mapper.rescue(gather_reads(reads.text, reads.bounds[left], lengths[left]), found)
             rows[left] = found
         rows = without_duplicates(store, batch, rows)
         chosen, places = homes(rows, known, store.paired[batch.library], len(text))
         kept = chosen // 2 % step == 0
         chosen = chosen[kept]
-        own = gathered(reads.text, reads.bounds[chosen], lengths[chosen])
+        own = gather_reads(reads.text, reads.bounds[chosen], lengths[chosen])
         return reads, rows, bool(known), places[kept], own
 
     pile, all_places, all_lengths = blank_pileup(text), [], []
@@ -185,5 +159,5 @@ def map_reads(
     places, lengths = np.concatenate(all_places), np.concatenate(all_lengths)
     order = np.argsort(places, kind="stable")
     starts = np.cumsum(lengths, dtype=np.int64) - lengths
-    bases = np.asarray(np.memmap(file, dtype=np.uint8, mode="r+"))
+    bases = np.asarray(np.memmap(file, dtype=GRADED_BYTE, mode="r+"))
     return MappedReads(pile, places[order], starts[order], lengths[order], bases)

@@ -5,24 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assemblathon.assemble.guided.placing import (
-    FIRST,
-    LAST,
-    MATED,
-    ORIGIN,
-    SCORE,
-    SURE,
-    Modes,
-    Placer,
-)
-from assemblathon.assemble.reads import Batch, Reads, ReadStore
+from assemblathon.assemble.guided.placing import FIRST, LAST, MATED, ORIGIN, SCORE, SURE, Placer
 from assemblathon.assemble.scaffolding.pairs import Pairs
-from assemblathon.assemble.strands import UNKNOWN
-from assemblathon.sequence.codes import Bases, Flags, Ints
+from assemblathon.reads.graded import Reads
+from assemblathon.reads.inserts import Modes
+from assemblathon.reads.store import Batch, ReadStore
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.encodings import PHRED_BYTE, TWO_BIT_BYTE, UNKNOWN, Graded, Phred, TwoBit
 from assemblathon.sequence.kmers import Keys
 from assemblathon.support.jit import helper, lean_kernel
 
-Counts = NDArray[np.uint16]
+_Counts = NDArray[np.uint16]
 
 READ_WEIGHT = 30
 """The vote of one good base, in Phred units."""
@@ -43,18 +36,18 @@ _MAX_TRACT = 1000
 class Pileup(NamedTuple):
     """Every array follows the first strand of the text."""
 
-    votes: Counts
+    votes: _Counts
     """For each position, the summed weight of each of the four bases."""
-    clips: Counts
+    clips: _Counts
     """How many reads part from the sequence just before each position."""
-    aligned: Counts
+    aligned: _Counts
     """The longest aligned part of a read that starts at each position."""
-    whole: Counts
+    whole: _Counts
     """The same, of reads that fit from end to end."""
-    fragments: Counts
+    fragments: _Counts
     """The same, of pairs with both reads placed surely and snugly."""
 
-    def add(self, text: Bases, reads: Reads, rows: Ints, paired: bool) -> None:
+    def add(self, text: TwoBit, reads: Reads, rows: Ints, paired: bool) -> None:
         _add(self, text, reads, rows, paired)
 
     def read_spans(self, start: int, end: int) -> bool:
@@ -63,9 +56,12 @@ class Pileup(NamedTuple):
     def pair_spans(self, start: int, end: int) -> bool:
         return _reaches(self.fragments, start - _PAIR_FLANK, end + _PAIR_FLANK, _MOST)
 
-    def consensus(self, text: Bases) -> tuple[Bases, Bases]:
+    def consensus(self, text: TwoBit) -> tuple[TwoBit, Phred]:
         """The base with most votes, or `UNKNOWN`, and its lead. A tie goes to the text's base."""
-        bases, leads = np.empty((2, len(self.votes)), dtype=np.uint8)
+        bases, leads = (
+            np.empty(len(self.votes), TWO_BIT_BYTE),
+            np.empty(len(self.votes), PHRED_BYTE),
+        )
         _call(self.votes, text, bases, leads)
         return bases, leads
 
@@ -75,7 +71,7 @@ class Pileup(NamedTuple):
         _link(self.aligned, flags)
         return flags
 
-    def objections(self, text: Bases, least: int) -> Ints:
+    def objections(self, text: TwoBit, least: int) -> Ints:
         """Where so many reads part from the text: rows of the start and end of the tandem repeat
         there, if any; their number; whether another read spans it all; and the depth."""
         places = np.flatnonzero(self.clips >= least)
@@ -85,7 +81,7 @@ class Pileup(NamedTuple):
 
 
 @helper
-def _good_bases(reads: Bases, start: int, end: int) -> int:
+def _good_bases(reads: Graded, start: int, end: int) -> int:
     count = 0
     for at in range(start, end):
         count += reads[at] >> 2 > 1
@@ -93,7 +89,7 @@ def _good_bases(reads: Bases, start: int, end: int) -> int:
 
 
 @lean_kernel
-def _add(pile: Pileup, text: Bases, reads: Reads, rows: Ints, paired: bool) -> None:
+def _add(pile: Pileup, text: TwoBit, reads: Reads, rows: Ints, paired: bool) -> None:
     size = len(text)
     for read in range(len(rows)):
         row = rows[read]
@@ -126,7 +122,7 @@ def _add(pile: Pileup, text: Bases, reads: Reads, rows: Ints, paired: bool) -> N
 
 
 @lean_kernel
-def _reaches(lengths: Counts, start: int, end: int, longest: int) -> bool:
+def _reaches(lengths: _Counts, start: int, end: int, longest: int) -> bool:
     at = min(start, len(lengths) - 1)
     while at >= max(end - longest, 0) and at + lengths[at] < end:
         at -= 1
@@ -134,7 +130,7 @@ def _reaches(lengths: Counts, start: int, end: int, longest: int) -> bool:
 
 
 @lean_kernel
-def _call(votes: Counts, text: Bases, bases: Bases, leads: Bases) -> None:
+def _call(votes: _Counts, text: TwoBit, bases: TwoBit, leads: Phred) -> None:
     for at in range(len(votes)):
         base, most, second = UNKNOWN, 0, 0
         for other in range(4):
@@ -145,7 +141,7 @@ def _call(votes: Counts, text: Bases, bases: Bases, leads: Bases) -> None:
 
 
 @lean_kernel
-def _link(lengths: Counts, flags: Flags) -> None:
+def _link(lengths: _Counts, flags: Flags) -> None:
     reach = 0
     for at in range(len(flags) - 2):
         reach = max(reach, at + lengths[at])
@@ -153,7 +149,7 @@ def _link(lengths: Counts, flags: Flags) -> None:
 
 
 @helper
-def tract(text: Bases, place: int) -> tuple[int, int]:
+def tract(text: TwoBit, place: int) -> tuple[int, int]:
     """The tandem repeats that touch a place, in which an indel could lie anywhere."""
     low = high = place
     for period in range(1, _MAX_PERIOD):
@@ -171,7 +167,7 @@ def tract(text: Bases, place: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def _objections(pile: Pileup, text: Bases, places: Ints, rows: Ints) -> None:
+def _objections(pile: Pileup, text: TwoBit, places: Ints, rows: Ints) -> None:
     for row in range(len(places)):
         low, high = tract(text, places[row])
         rows[row, 0], rows[row, 1], rows[row, 2] = low, high, pile.clips[places[row]]
@@ -183,7 +179,7 @@ def within_a_read(start: Any, end: Any, read_length: int) -> Any:
     return end - start + 2 * FLANK < 0.7 * read_length
 
 
-def blank_pileup(text: Bases) -> Pileup:
+def blank_pileup(text: TwoBit) -> Pileup:
     size = len(text) // 2
     return Pileup(np.zeros((size, 4), dtype=np.uint16), *np.zeros((4, size), dtype=np.uint16))
 

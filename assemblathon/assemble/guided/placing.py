@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.index import MAX_COPIES, Index, build_index, find, look_ahead
-from assemblathon.assemble.inserts import Mode, measure_modes
-from assemblathon.assemble.reads import Batch, Reads, ReadStore
-from assemblathon.assemble.strands import Strands, from_sequences, same_run
-from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.reads.graded import Reads
+from assemblathon.reads.index import MAX_OCCURRENCES, TextIndex, build_index, find, prefetch_reads
+from assemblathon.reads.inserts import Mode, Modes, measure_modes
+from assemblathon.reads.store import Batch, ReadStore
+from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.encodings import Graded, TwoBit
 from assemblathon.sequence.sequences import Sequences
+from assemblathon.sequence.strands import Strands, from_sequences, same_run
 from assemblathon.support.hashing import mix
 from assemblathon.support.jit import helper, lean_kernel, signed
 
@@ -22,7 +24,6 @@ ORIGIN, FIRST, LAST, SCORE, SURE, MATED = range(6)
 lie, and `FIRST` and `LAST` bound its aligned part. A read that is not placed has `SCORE` 0. `SURE`
 says that no other place is nearly as good, and `MATED` that the mate lies where it should."""
 
-Modes = dict[int, list[Mode]]
 
 _SEED = 19
 _PENALTY = np.array([1, 2, 4, 5])  # for a mismatch at each grade, where a match earns 1
@@ -35,7 +36,7 @@ _CANDIDATES = 48
 
 
 @helper
-def stretch(reads: Bases, q: int, text: Bases, p: int, limit: int) -> tuple[int, int]:
+def stretch(reads: Graded, q: int, text: TwoBit, p: int, limit: int) -> tuple[int, int]:
     """The length and score of the best extension. An unknown base of the text ends it."""
     done = score = reach = best = 0
     while score >= best - _DROP:
@@ -50,7 +51,9 @@ def stretch(reads: Bases, q: int, text: Bases, p: int, limit: int) -> tuple[int,
 
 
 @helper
-def _candidates(index: Index, text: Bases, reads: Reads, read: int, hits: Ints, found: Ints) -> int:
+def _candidates(
+    index: TextIndex, text: TwoBit, reads: Reads, read: int, hits: Ints, found: Ints
+) -> int:
     k, start, end = index.k, reads.bounds[read], reads.bounds[read + 1]
     q, count, best = start, 0, 0
     while q + k <= end:
@@ -104,13 +107,19 @@ def _choose(own: Ints, mates: Ints, size: int, windows: Ints, luck: int, row: In
 
 @lean_kernel
 def _place(
-    index: Index, strands: Strands, reads: Reads, windows: Ints, hits: Ints, found: Ints, rows: Ints
+    index: TextIndex,
+    strands: Strands,
+    reads: Reads,
+    windows: Ints,
+    hits: Ints,
+    found: Ints,
+    rows: Ints,
 ) -> None:
-    text, size, bounds = strands.text, len(strands.text), reads.bounds
+    text, size = strands.text, len(strands.text)
     for read in range(0, len(rows), 2 if len(windows) else 1):
-        for later in range(read + 4, min(read + 10, len(rows))):
-            if bounds[later] + index.k <= bounds[later + 1] and not 5 < later - read < 8:
-                look_ahead(index, strands, reads.text, bounds[later], later - read < 6)
+        prefetch_reads(index, strands, reads, read)
+        if len(windows):
+            prefetch_reads(index, strands, reads, read + 1)
         own = found[0, : _candidates(index, text, reads, read, hits, found[0])]
         if not len(windows):
             _choose(own, found[1, :0], size, windows, read, rows[read])
@@ -127,16 +136,16 @@ def _place(
 
 
 class Placer(NamedTuple):
-    """Threads may share one."""
+    """Workers may share one."""
 
     strands: Strands
-    seeds: Index
+    seeds: TextIndex
 
     def place(self, reads: Reads, modes: Sequence[Mode] = ()) -> Ints:
         """A row for each read. Without `modes`, the reads are taken as single."""
         windows = np.array([mode.window(_SDS) for mode in modes], dtype=np.int64).reshape(-1, 2)
         rows = np.zeros((len(reads.bounds) - 1, 6), dtype=np.int64)
-        hits = np.empty(MAX_COPIES + 1, dtype=np.int64)
+        hits = np.empty(MAX_OCCURRENCES + 1, dtype=np.int64)
         found = np.empty((2, _CANDIDATES, 6), dtype=np.int64)
         _place(self.seeds, self.strands, reads, windows, hits, found, rows)
         return rows

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.guided.homology import Hit
+from assemblathon.assemble.guided.homology import is_sure
 from assemblathon.assemble.guided.masking import MASKINGS
-from assemblathon.assemble.strands import UNKNOWN
 from assemblathon.sequence.codes import TWO_BIT, Bases, N, letters, reverse_complement
+from assemblathon.sequence.encodings import UNKNOWN, Phred
 from assemblathon.sequence.intervals import ranges
+from assemblathon.sequence.minimap import CIGAR_DELETION, CIGAR_INSERTION, CIGAR_MATCH, Hit
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.release import RELEASE
 from assemblathon.support.text import distinct
@@ -35,7 +36,7 @@ def _text(bases: Bases) -> str:
 
 
 def _indel(
-    guide: Bases, bases: Bases, qualities: Bases, p: int, q: int, deleted: int, inserted: int
+    guide: Bases, bases: Bases, qualities: Phred, p: int, q: int, deleted: int, inserted: int
 ) -> Variant | None:
     """An indel at `guide[p]` and `bases[q]`, moved as far left as it goes."""
     if (bases[q - 1 : q + inserted + 1] == N).any():
@@ -51,16 +52,20 @@ def _indel(
 
 
 def _differences(
-    hit: Hit, bases: Bases, qualities: Bases, guide: Bases, after: int
+    hit: Hit, bases: Bases, qualities: Phred, guide: Bases, after: int
 ) -> Iterator[Variant]:
     """Those of one alignment, from place `after` on."""
-    bases, qualities = bases[hit.start : hit.end], qualities[hit.start : hit.end]
+    bases, qualities = (
+        bases[hit.query_start : hit.query_end],
+        qualities[hit.query_start : hit.query_end],
+    )
     if hit.reverse:
         bases, qualities = reverse_complement(bases), qualities[::-1]
     lengths, kinds = np.array(hit.cigar).T
-    own, other = lengths * (kinds != 2), lengths * (kinds != 1)
-    qs, ps = np.cumsum(own) - own, hit.guide_start + np.cumsum(other) - other
-    q, p = (ranges(starts[kinds == 0], lengths[kinds == 0]) for starts in (qs, ps))
+    own, other = lengths * (kinds != CIGAR_DELETION), lengths * (kinds != CIGAR_INSERTION)
+    qs, ps = np.cumsum(own) - own, hit.target_start + np.cumsum(other) - other
+    matched = kinds == CIGAR_MATCH
+    q, p = (ranges(starts[matched], lengths[matched]) for starts in (qs, ps))
     differ = np.flatnonzero(bases[q] != guide[p])
     q, p = q[differ], p[differ]
     known = (bases[q] != N) & (TWO_BIT[guide[p]] != UNKNOWN) & (p >= after)
@@ -68,25 +73,25 @@ def _differences(
     columns = p, guide[p], bases[q] & ~guide[p], qualities[q]
     for place, was, code, quality in zip(*(column.tolist() for column in columns), strict=True):
         yield Variant(place, _ALLELES[was][0], ",".join(_ALLELES[code]), quality)
-    for row in np.column_stack([ps, qs, other, own])[
-        (kinds != 0) & (ps > after) & (qs > 0)
-    ].tolist():
-        if guide[row[0] - 1 : row[0] + row[2]].all() and (
-            found := _indel(guide, bases, qualities, *row)
+    indels = np.column_stack([ps, qs, other, own])[~matched & (ps > after) & (qs > 0)]
+    for place, at, deleted, inserted in indels.tolist():
+        in_one_record = guide[place - 1 : place + deleted].all()  # a separator is 0
+        if in_one_record and (
+            found := _indel(guide, bases, qualities, place, at, deleted, inserted)
         ):
             yield found
 
 
 def find_variants(
-    hits: list[Hit], contigs: list[Bases], qualities: list[Bases], guide: Sequences
+    hits: dict[int, list[Hit]], contigs: list[Bases], qualities: list[Phred], guide: Sequences
 ) -> list[Variant]:
-    """Where alignments overlap, the one that starts first on the guide is heard."""
+    """`hits` are by contig. Where they overlap, the one that starts first on the guide is heard."""
+    sure = [(hit, contig) for contig, own in hits.items() for hit in own if is_sure(hit)]
     variants, reach = list[Variant](), 0
-    for hit in sorted(hits, key=lambda hit: (hit.guide_start, -hit.guide_end)):
-        if hit.sure and hit.guide_end > reach:
-            own = contigs[hit.contig], qualities[hit.contig]
-            variants += _differences(hit, *own, guide.bases, reach)
-            reach = hit.guide_end
+    for hit, contig in sorted(sure, key=lambda each: (each[0].target_start, -each[0].target_end)):
+        if hit.target_end > reach:
+            variants += _differences(hit, contigs[contig], qualities[contig], guide.bases, reach)
+            reach = hit.target_end
     return sorted(variants)
 
 

@@ -5,33 +5,40 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assemblathon.assemble.layout import Layout, Scaffold, ended, placed, render, turned
-from assemblathon.assemble.proximity.arrange import along_rows, arrange
+from assemblathon.assemble.common.layout import (
+    Layout,
+    Scaffold,
+    ended,
+    render_all,
+    turned,
+    with_offsets,
+)
+from assemblathon.assemble.common.run import Run
+from assemblathon.assemble.proximity.arrange import along_orderings, arrange
 from assemblathon.assemble.proximity.breaks import break_misjoins
 from assemblathon.assemble.proximity.contact_map import ContactMap, contact_map
 from assemblathon.assemble.proximity.contacts import Contacts
 from assemblathon.assemble.proximity.likelihood import Evidence, gather_evidence
-from assemblathon.assemble.proximity.masks import in_copies, mask_repeats
+from assemblathon.assemble.proximity.masks import in_close_repeats, mask_repeats
 from assemblathon.assemble.proximity.model import fit_model
-from assemblathon.assemble.proximity.reads import place_pairs
+from assemblathon.assemble.proximity.orderings import Ordering
+from assemblathon.assemble.proximity.pairs import place_pairs
 from assemblathon.assemble.proximity.refine import gap_deviation
-from assemblathon.assemble.proximity.rows import Row
-from assemblathon.assemble.reads import ReadStore
-from assemblathon.assemble.stages import Skipped
 from assemblathon.sequence.codes import Bases, Ints
-from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import DataError, warn
 from assemblathon.support.progress import stage
 
-PROXIMITY = ("proximity",)
-_MEND = 2000  # a cut is undone if its sides come back together, and at most this much further apart
+# A cut is undone if its sides come back together, and at most this much further apart than they
+# were: about how well links can size a gap. Tuned on our own simulator.
+_UNDONE_WITHIN = 2000
 
 
 @dataclass(frozen=True)
 class Linked:
     layout: Layout
-    breaks: int
+    misjoins_broken: int
     duplicates: dict[int, float]
+    """By library, the share of its pairs that repeated another."""
     contacts: ContactMap | None
 
 
@@ -40,7 +47,7 @@ def _gaps(layout: Layout, starts: Ints) -> Ints:
     found = [
         (start + at + part.length, start + at + part.length + part.ns)
         for start, scaffold in zip(starts.tolist(), layout, strict=True)
-        for at, part in placed(scaffold)
+        for at, part in with_offsets(scaffold)
         if part.ns
     ]
     return np.array(found, dtype=np.int64).reshape(-1, 2).T.copy()
@@ -51,52 +58,57 @@ def _between(scaffold: Scaffold, low: int, high: int) -> Scaffold:
     return ended(
         [
             part.trimmed(max(low - at, 0), max(at + part.length - high, 0))
-            for at, part in placed(scaffold)
+            for at, part in with_offsets(scaffold)
             if at < high and at + part.length > low
         ]
     )
 
 
 def _as_scaffold(
-    row: Row, pieces: Contacts, homes: Ints, starts: Ints, layout: Layout, evidence: Evidence
+    ordering: Ordering,
+    pieces: Contacts,
+    sources: Ints,
+    starts: Ints,
+    layout: Layout,
+    evidence: Evidence,
 ) -> tuple[Scaffold, int]:
-    """A row as parts, and how many cuts it undoes. `homes` gives each piece's scaffold."""
-    nodes, parts, first, mended = row.nodes.tolist(), Scaffold(), 0, 0
+    """An ordering as parts, and how many cuts it undoes. `sources` gives each piece's scaffold."""
+    nodes, parts, first, undone = ordering.nodes.tolist(), Scaffold(), 0, 0
     for at, node in enumerate(nodes):
+        # Pieces that follow each other as they did in their scaffold are written as one run.
         last = at + 1 == len(nodes)
         if not last and nodes[at + 1] - node == (-2 if node & 1 else 2):
             piece = min(node, nodes[at + 1]) >> 1
             was = pieces.starts[piece + 1] - pieces.ends[piece]
-            if homes[piece] == homes[piece + 1] and row.gaps[at] <= was + _MEND:
-                mended += 1
+            if sources[piece] == sources[piece + 1] and ordering.gaps[at] <= was + _UNDONE_WITHIN:
+                undone += 1
                 continue
         low, high = sorted([nodes[first] >> 1, node >> 1])
-        start = starts[homes[low]]
-        run = _between(layout[homes[low]], pieces.starts[low] - start, pieces.ends[high] - start)
+        start = starts[sources[low]]
+        run = _between(layout[sources[low]], pieces.starts[low] - start, pieces.ends[high] - start)
         parts += turned(run) if node & 1 else run
         if not last:
-            gap, sd = int(row.gaps[at]), gap_deviation(evidence, row, at)
+            gap, sd = int(ordering.gaps[at]), gap_deviation(evidence, ordering, at)
             parts[-1] = parts[-1]._replace(gap=gap, sd=sd, evidence="proximity_ligation")
         first = at + 1
-    return parts, mended
+    return parts, undone
 
 
-def link_by_proximity(
-    layout: Layout,
-    contigs: Sequence[Bases],
-    store: ReadStore,
-    shotgun: ReadStore,
-    skipped: Skipped,
-) -> Linked:
-    """Break and join the scaffolds of `layout` by the libraries of `store`, longest first."""
-    used = [n for n, count in enumerate(store.batch_counts) if count]
+def link_by_proximity(layout: Layout, contigs: Sequence[Bases], run: Run) -> Linked:
+    """Break and join the scaffolds of `layout` by the proximity libraries. They come longest
+    first."""
+    store, shotgun, skipped = run.proximity, run.shotgun, run.skipped
+    used = store.used_libraries
     for library in (store.libraries[n] for n in used if not store.paired[n]):
         raise DataError(f"library {library.name} has single reads; proximity needs both mates")
-    scaffolds = Sequences.from_records(("", render(scaffold, contigs)) for scaffold in layout)
+    scaffolds = render_all(layout, contigs)
     found, starts = place_pairs(scaffolds, store, shotgun), scaffolds.starts
     del scaffolds
     with stage("Fitting the separation model"):
-        contacts, copies = mask_repeats(found.contacts, found.depths), in_copies(found.copied)
+        contacts, repeated = (
+            mask_repeats(found.contacts, found.depths),
+            in_close_repeats(found.copied),
+        )
         model = fit_model(contacts)
     if model is None:
         warn(
@@ -108,18 +120,24 @@ def link_by_proximity(
     pieces = contacts
     if "break" not in skipped:
         with stage("Checking support by proximity"):
-            pieces = break_misjoins(contacts, model, found.clips, _gaps(layout, starts), copies)
-    pieces = pieces.without(copies)
+            pieces = break_misjoins(contacts, model, found.clips, _gaps(layout, starts), repeated)
+    pieces = pieces.without(repeated)
     model = fit_model(pieces) or model
     if "scaffold" in skipped:
-        rows = [Row.of([2 * piece]) for piece in range(len(pieces.starts))]
+        orderings = [Ordering.of([2 * piece]) for piece in range(len(pieces.starts))]
         evidence = gather_evidence(pieces, model)
     else:
-        rows, evidence, model = arrange(pieces, model, store.workers)
+        orderings, evidence, model = arrange(pieces, model, store.workers)
     lengths = pieces.lengths
-    rows.sort(key=lambda row: -int(lengths[row.nodes >> 1].sum() + row.gaps[:-1].sum()))
-    homes = contacts.owners(pieces.starts)
-    made = [_as_scaffold(row, pieces, homes, starts, layout, evidence) for row in rows]
-    breaks = len(homes) - len(layout) - sum(mended for _, mended in made)
-    shown = contact_map(along_rows(replace(pieces, links=found.contacts.links), rows), model)
+    orderings.sort(
+        key=lambda ordering: -int(lengths[ordering.nodes >> 1].sum() + ordering.gaps[:-1].sum())
+    )
+    sources = contacts.owners(pieces.starts)
+    made = [
+        _as_scaffold(ordering, pieces, sources, starts, layout, evidence) for ordering in orderings
+    ]
+    breaks = len(sources) - len(layout) - sum(undone for _, undone in made)
+    shown = contact_map(
+        along_orderings(replace(pieces, links=found.contacts.links), orderings), model
+    )
     return Linked([parts for parts, _ in made], breaks, found.duplicates, shown)

@@ -8,8 +8,8 @@ from assemblathon.assemble.proximity.contacts import Contacts
 from assemblathon.assemble.proximity.model import Model
 from assemblathon.sequence.codes import Ints
 
-_BINS = 400
-_LEAST_BIN = 500
+_BINS = 400  # along each side; the figure has about two pixels for each
+_LEAST_BIN = 500  # bases; reads start near restriction sites, so a finer bin would show only those
 
 
 @dataclass(frozen=True, eq=False)

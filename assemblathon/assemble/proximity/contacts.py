@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.arrays import Floats, pack_pairs, unpack_pairs
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import cut
 
 BIN = 32
+"""Bases whose reads are counted together. It is small beside the signal's shortest term."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,5 +86,5 @@ def bin_from(positions: Ints) -> Ints:
 
 def count_pairs(first: Ints, second: Ints) -> tuple[Ints, Ints, Ints]:
     """The distinct pairs of two rows of numbers from 0, ascending, and how often each occurs."""
-    keys, counts = np.unique(first << 32 | second, return_counts=True)
-    return keys >> 32, keys & 0xFFFFFFFF, counts
+    keys, counts = np.unique(pack_pairs(first, second), return_counts=True)
+    return *unpack_pairs(keys), counts

@@ -1,8 +1,8 @@
-"""The log likelihood ratio of pieces in a row, against their lying far apart.
+"""The log likelihood ratio of pieces in an ordering, against their lying far apart.
 
 A *node* is a piece on a strand: `2p` forward, `2p + 1` reversed. The same numbers name a piece's
-start and end, so a row enters node `n` at end `n` and leaves it at end `n ^ 1`. In a row,
-`gaps[i]` follows `nodes[i]`.
+start and end, so an ordering enters node `n` at end `n` and leaves it at end `n ^ 1`. In an
+ordering, `gaps[i]` follows `nodes[i]`.
 """
 
 import math
@@ -12,12 +12,18 @@ import numpy as np
 
 from assemblathon.assemble.proximity.contacts import BIN, Contacts
 from assemblathon.assemble.proximity.model import Model
-from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.arrays import Floats, pack_pairs, unpack_pairs
 from assemblathon.sequence.codes import Ints
 from assemblathon.support.jit import helper, lean_kernel, signed
+from assemblathon.support.search import first_at_least
 
 CONTEXT = 12
-"""Pieces further apart in a row than this many are not compared."""
+"""Pieces further apart in an ordering than this many are not compared. More would add the little
+that distant links say, at a cost that grows with the square. Tuned on our own simulator."""
+
+_GAP_SIZES = np.rint(40 * 1.15 ** np.arange(80)).astype(np.int64)  # finer than links can tell
+_FIRST_STRIDE = 16  # sizes that the search for a gap first steps over; then half as many, and so on
+_FADED = 12  # means, past which a term is under a hundred-thousandth and is not worked out
 
 
 class Evidence(NamedTuple):
@@ -63,21 +69,21 @@ def gather_evidence(contacts: Contacts, model: Model) -> Evidence:
     pieces, links = pieces[:, between], contacts.links[:, between]
     offsets = links - contacts.starts[pieces]
     near = np.minimum(offsets, lengths[pieces] - offsets).sum(axis=0) < model.reach
-    keys = (pieces[0] << 32 | pieces[1])[near]
+    keys = pack_pairs(*pieces)[near]
     order = np.argsort(keys, kind="stable")
     edges, bounds = np.unique(keys[order], return_index=True)
-    sizes = np.rint(40 * 1.15 ** np.arange(80)).astype(np.int64)
+    earlier, later = unpack_pairs(edges)
     return Evidence(
         lengths=lengths,
         inner=inner,
-        firsts=np.searchsorted(edges >> 32, np.arange(len(lengths) + 1)),
-        others=edges & 0xFFFFFFFF,
+        firsts=np.searchsorted(earlier, np.arange(len(lengths) + 1)),
+        others=later,
         bounds=np.r_[bounds, len(keys)],
         offsets=np.ascontiguousarray(offsets[:, near].T[order]),
         tips=_tips(contacts, model),
         means=model.means,
         gains=model.gains(),
-        sizes=np.r_[0, sizes[sizes < model.reach / 2]],
+        sizes=np.r_[0, _GAP_SIZES[model.reach / 2 > _GAP_SIZES]],
     )
 
 
@@ -85,12 +91,10 @@ def gather_evidence(contacts: Contacts, model: Model) -> Evidence:
 def links_between(evidence: Evidence, one: int, other: int) -> tuple[int, int]:
     """The rows of `offsets` for two pieces."""
     piece, later = min(one, other), max(one, other)
-    low, high = evidence.firsts[piece], evidence.firsts[piece + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if evidence.others[middle] == later:
-            return evidence.bounds[middle], evidence.bounds[middle + 1]
-        low, high = (middle + 1, high) if evidence.others[middle] < later else (low, middle)
+    last = evidence.firsts[piece + 1]
+    edge = first_at_least(evidence.others, evidence.firsts[piece], last, later)
+    if edge < last and evidence.others[edge] == later:
+        return evidence.bounds[edge], evidence.bounds[edge + 1]
     return signed(0), signed(0)
 
 
@@ -108,10 +112,11 @@ def gain_at(evidence: Evidence, separation: int) -> float:
 
 @helper
 def pair_score(evidence: Evidence, left: int, right: int, gap: int) -> float:
+    """For two nodes a gap apart: the gains of the links between them, less the number expected."""
     score = 0.0
     for term in range(len(evidence.means)):
         expected = evidence.tips[left ^ 1, term] * evidence.tips[right, term]
-        if gap < 12 * evidence.means[term]:
+        if gap < _FADED * evidence.means[term]:
             score -= expected * math.exp(-gap / evidence.means[term])
     low, high = links_between(evidence, left >> 1, right >> 1)
     for link in range(low, high):
@@ -123,7 +128,7 @@ def pair_score(evidence: Evidence, left: int, right: int, gap: int) -> float:
 
 
 @lean_kernel
-def row_score(evidence: Evidence, nodes: Ints, gaps: Ints, first: int, last: int) -> float:
+def ordering_score(evidence: Evidence, nodes: Ints, gaps: Ints, first: int, last: int) -> float:
     """The sum over the pairs of nodes that lie across any of `gaps[first:last]`."""
     score, reach = 0.0, len(evidence.gains) * BIN
     for left in range(max(first - CONTEXT + 1, 0), min(last, len(nodes))):
@@ -142,34 +147,34 @@ def fit_gaps(evidence: Evidence, nodes: Ints, gaps: Ints, first: int, last: int)
     """Move each of `gaps[first:last]` in turn to its likeliest size, and return their score."""
     sizes = evidence.sizes
     for at in range(max(first, 0), min(last, len(nodes) - 1)):
-        size, step, index = gaps[at], 16, 0
-        while index + 1 < len(sizes) and sizes[index] < size:
-            index += 1
-        best = row_score(evidence, nodes, gaps, at, at + 1)
+        size, step = gaps[at], _FIRST_STRIDE
+        index = first_at_least(sizes, 0, len(sizes) - 1, size)
+        best = ordering_score(evidence, nodes, gaps, at, at + 1)
         while step:
             start = index
             for trial in (max(start - step, 0), min(start + step, len(sizes) - 1)):
                 if trial != start and index == start:
                     gaps[at] = sizes[trial]
-                    score = row_score(evidence, nodes, gaps, at, at + 1)
+                    score = ordering_score(evidence, nodes, gaps, at, at + 1)
                     if score > best:
                         best, index, size = score, trial, sizes[trial]
             step = step // 2 if index == start else step
         gaps[at] = size
-    return row_score(evidence, nodes, gaps, first, last)
+    return ordering_score(evidence, nodes, gaps, first, last)
 
 
 @lean_kernel
-def score_pairs(evidence: Evidence, pairs: Ints, scores: Floats) -> None:
-    """For each row of a left node, a right node and a gap."""
-    for row in range(len(pairs)):
-        scores[row] = pair_score(evidence, pairs[row, 0], pairs[row, 1], pairs[row, 2])
+def _score_pairs(evidence: Evidence, left: Ints, right: Ints, gaps: Ints, scores: Floats) -> None:
+    for pair in range(len(scores)):
+        scores[pair] = pair_score(evidence, left[pair], right[pair], gaps[pair])
 
 
 def pair_scores(evidence: Evidence, left: Ints, right: Ints, gaps: Ints | int) -> Floats:
     """By the strands of two pieces, and then by pair."""
     scores = np.empty((2, 2, len(left)))
     for one, other in np.ndindex(2, 2):
-        pairs = np.column_stack(np.broadcast_arrays(2 * left + one, 2 * right + other, gaps))
-        score_pairs(evidence, np.ascontiguousarray(pairs), scores[one, other])
+        lefts, rights, sizes = np.array(
+            np.broadcast_arrays(2 * left + one, 2 * right + other, gaps)
+        )
+        _score_pairs(evidence, lefts, rights, sizes, scores[one, other])
     return scores

@@ -3,17 +3,26 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from assemblathon.assemble.inserts import weighted_median
 from assemblathon.assemble.proximity.contacts import BIN, Contacts, count_pairs
 from assemblathon.assemble.proximity.model import above_chance, noise_rate
-from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.arrays import MAD_TO_SD, Floats, weighted_median
 from assemblathon.sequence.codes import Flags
 
+# Masking too much hides true joins, and too little makes false ones. All these were tuned on our
+# own simulator.
 WINDOW = 32 * BIN
-_PIECE = 500  # reads start within about half this of their site
+"""Bases that are judged together: several restriction sites, and enough reads for a steady
+depth."""
+_PIECE = 500  # a sheared piece; reads start within about half this of their site
 _DEEP, _DEEPER = (1.4, 2), (1.7, 4)  # at least this multiple of the median, and this many SDs
-_PARTNERS = 4
-_COPIED = 0.3  # of a window
+_WEIGHT_CAP = 0.9  # the quantile of depth above which a window has no more say in what is usual
+_ORDINARY_LOW, _ORDINARY_HIGH = (
+    0.3,
+    3,
+)  # the depths of the windows that the sites' line is fitted to
+_LEAST_USUAL = 0.5  # under that line, so that a window with no site is not deep by default
+_PARTNERS, _FENCE = 4, 3  # a window may have so many partners, or Tukey's far fence if that is more
+_COPIED = 0.3  # of a window's bases, that have a close copy
 
 
 def _by_window(depths: Floats) -> Floats:
@@ -26,7 +35,7 @@ def usual_depth(depths: Floats) -> float:
     windows = windows[windows > 0]
     if not len(windows):
         return 1.0
-    return weighted_median(windows, np.minimum(windows, np.quantile(windows, 0.9)))
+    return weighted_median(windows, np.minimum(windows, np.quantile(windows, _WEIGHT_CAP)))
 
 
 def _smoothed(values: Floats, width: int = WINDOW) -> Floats:
@@ -40,19 +49,19 @@ def relative_depths(depths: Floats, sites: Floats | None = None) -> Floats:
     fitted to the sites nearby.
     """
     ratios = _smoothed(depths) / usual_depth(depths)
-    ordinary = (ratios > 0.3) & (ratios < 3)
+    ordinary = (ratios > _ORDINARY_LOW) & (ratios < _ORDINARY_HIGH)
     if sites is None or not ordinary.any():
         return ratios
     terms = np.column_stack([np.ones(len(sites)), _smoothed(_smoothed(sites, _PIECE))])
     step = WINDOW // BIN
     line = np.linalg.lstsq(terms[::step][ordinary[::step]], ratios[::step][ordinary[::step]])[0]
-    return ratios / np.maximum(terms @ line, 0.5)
+    return ratios / np.maximum(terms @ line, _LEAST_USUAL)
 
 
 def _deep(ratios: Floats) -> Flags:
     """Runs of bins over a first threshold, of which one is over a second."""
     above = ratios[ratios >= 1] - 1
-    sd = 1.4826 * np.median(above) if len(above) else 0
+    sd = MAD_TO_SD * np.median(above) if len(above) else 0
     deep, deeper = (ratios > max(least, 1 + sds * sd) for least, sds in (_DEEP, _DEEPER))
     runs = np.cumsum(~deep)
     return deep & (np.bincount(runs, deeper)[runs] > 0)
@@ -70,7 +79,7 @@ def _promiscuous(contacts: Contacts) -> Flags:
     chance = noise_rate(contacts) * windows.masses()[window] * contacts.masses()[partner]
     partners = np.bincount(window[above_chance(counts, chance)], minlength=len(records))
     low, high = np.quantile(partners[partners > 0], [0.25, 0.75]) if partners.any() else (0, 0)
-    masked = partners > max(_PARTNERS, high + 3 * (high - low + 1))
+    masked = partners > max(_PARTNERS, high + _FENCE * (high - low + 1))
     return np.r_[masked, False][windows.owners(contacts.centres())]
 
 
@@ -80,7 +89,7 @@ def mask_repeats(contacts: Contacts, depths: Floats) -> Contacts:
     return contacts.without(_promiscuous(contacts))
 
 
-def in_copies(copied: Floats) -> Flags:
+def in_close_repeats(copied: Floats) -> Flags:
     """The bins of windows that have a close copy. Many of the reads that do find one place there
     are the other haplotype's, which a SNP sends to the wrong copy."""
     return np.repeat(_by_window(copied) > _COPIED, WINDOW // BIN)[: len(copied)]

@@ -1,4 +1,5 @@
-"""Join rows end to end, and insert short rows into the gaps of others, round after round."""
+"""Join orderings end to end, and insert short orderings into the gaps of others, round after
+round."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,11 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from assemblathon.assemble.proximity.likelihood import CONTEXT, Evidence, fit_gaps, row_score
-from assemblathon.assemble.proximity.rows import JOIN, Edges, Joins, Row, chained
+from assemblathon.assemble.proximity.likelihood import CONTEXT, Evidence, fit_gaps, ordering_score
+from assemblathon.assemble.proximity.orderings import JOIN, Edges, Joins, Ordering, chained
+from assemblathon.sequence.codes import Ints
 
+# More trials find more moves and take longer. Tuned on our own simulator.
 _PARTNERS = 4  # the best edges of each piece that propose moves
-_NEAR_END = 3  # pieces
+_NEAR_END = 3  # an edge proposes a join if its pieces lie, on average, under so many from the ends
+_PLACES, _LEAST_STEP = 6, 300  # steps by which a guest is slid along a gap, and their least size
+
+
+class _Located(NamedTuple):
+    """For each piece, its ordering and its index there."""
+
+    ordering: Ints
+    index_in: Ints
 
 
 class Move(NamedTuple):
@@ -23,40 +34,44 @@ class Move(NamedTuple):
         return [end for left, right, _ in self.ties for end in (left ^ 1, right)]
 
 
-def _join(evidence: Evidence, left: Row, right: Row) -> Move:
+def _join(evidence: Evidence, left: Ordering, right: Ordering) -> Move:
     (nodes, gaps), at = chained(left, right), len(left.nodes) - 1
     gaps[at] = 0
     gain = fit_gaps(evidence, nodes, gaps, at, at + 1)
     return Move(gain, ((int(nodes[at]), int(nodes[at + 1]), int(gaps[at])),))
 
 
-def _insert(evidence: Evidence, left: Row, guest: Row, right: Row) -> Move:
+def _insert(evidence: Evidence, left: Ordering, guest: Ordering, right: Ordering) -> Move:
     first, last = len(left.nodes) - 1, len(left.nodes) + len(guest.nodes) - 1
-    before = row_score(evidence, *chained(left, right), first, first + 1)
-    before += row_score(evidence, *guest, 0, len(guest.nodes))
+    before = ordering_score(evidence, *chained(left, right), first, first + 1)
+    before += ordering_score(evidence, *guest, 0, len(guest.nodes))
     nodes, gaps = chained(left, guest, right)
     span = evidence.lengths[guest.nodes >> 1].sum() + guest.gaps[:-1].sum()
     spare, trials = max(int(gaps[first] - span), 0), []
-    for lead in range(0, spare + 1, max(spare // 6, 300)):
+    for lead in range(0, spare + 1, max(spare // _PLACES, _LEAST_STEP)):
         gaps[first], gaps[last] = lead, spare - lead
-        trials.append((row_score(evidence, nodes, gaps, first, last + 1), lead))
-    gaps[first], gaps[last] = max(trials)[1], spare - max(trials)[1]
+        trials.append((ordering_score(evidence, nodes, gaps, first, last + 1), lead))
+    _, lead = max(trials)
+    gaps[first], gaps[last] = lead, spare - lead
     ties = []
     for at in (first, last):
         fit_gaps(evidence, nodes, gaps, at, at + 1)
         ties.append((int(nodes[at]), int(nodes[at + 1]), int(gaps[at])))
-    return Move(row_score(evidence, nodes, gaps, first, last + 1) - before, tuple(ties))
+    return Move(ordering_score(evidence, nodes, gaps, first, last + 1) - before, tuple(ties))
 
 
-def _trials(rows: list[Row], edges: Edges, homes: np.ndarray) -> Iterator[tuple[Row, ...]]:
-    """The surroundings of each join (two rows) and insertion (three) that an edge suggests."""
+def _trials(
+    orderings: list[Ordering], edges: Edges, located: _Located
+) -> Iterator[tuple[Ordering, ...]]:
+    """The surroundings of each join (two orderings) and insertion (three) that an edge suggests."""
     pieces, others = np.r_[edges.first, edges.second], np.r_[edges.second, edges.first]
     order = np.lexsort((-np.tile(edges.scores, 2), pieces))
-    order = order[homes[pieces[order], 0] != homes[others[order], 0]]
+    order = order[located.ordering[pieces[order]] != located.ordering[others[order]]]
     best = order[np.arange(len(order)) - np.searchsorted(pieces[order], pieces[order]) < _PARTNERS]
     joins, insertions = set(), set()
-    for guest, at, host, place in np.hstack([homes[pieces[best]], homes[others[best]]]).tolist():
-        guests, hosts = len(rows[guest].nodes), len(rows[host].nodes)
+    columns = [column[side[best]] for side in (pieces, others) for column in located]
+    for guest, at, host, place in np.column_stack(columns).tolist():
+        guests, hosts = len(orderings[guest].nodes), len(orderings[host].nodes)
         for own, depth in enumerate((at, guests - 1 - at)):
             for theirs, other_depth in enumerate((place, hosts - 1 - place)):
                 if depth + other_depth < 2 * _NEAR_END:
@@ -64,43 +79,49 @@ def _trials(rows: list[Row], edges: Edges, homes: np.ndarray) -> Iterator[tuple[
         if guests <= CONTEXT:
             insertions |= {(guest, host, cut) for cut in (place, place + 1) if 0 < cut < hosts}
 
-    def tip(number: int, end: int) -> Row:
-        """A row's last pieces, as it runs towards one of its ends."""
-        row, count = rows[number], len(rows[number].nodes)
-        return row.part(count - CONTEXT, count) if end else row.part(0, CONTEXT).turned()
+    def tip(number: int, end: int) -> Ordering:
+        """An ordering's last pieces, as it runs towards one of its ends."""
+        ordering, count = orderings[number], len(orderings[number].nodes)
+        return ordering.part(count - CONTEXT, count) if end else ordering.part(0, CONTEXT).turned()
 
     for one, other in sorted(joins):
         yield tip(*one), tip(*other).turned()
     for guest, host, cut in sorted(insertions):
-        for row in (rows[guest], rows[guest].turned()):
-            yield rows[host].part(cut - CONTEXT, cut), row, rows[host].part(cut, cut + CONTEXT)
+        for ordering in (orderings[guest], orderings[guest].turned()):
+            yield (
+                orderings[host].part(cut - CONTEXT, cut),
+                ordering,
+                orderings[host].part(cut, cut + CONTEXT),
+            )
 
 
-def _apply(rows: list[Row], moves: list[Move], homes: np.ndarray) -> list[Row]:
+def _apply(orderings: list[Ordering], moves: list[Move], located: _Located) -> list[Ordering]:
     """Make each move that is the best at all its ends. The others are judged again next round."""
-    joins, groups, taken = Joins(rows), DisjointSet(range(len(rows))), set[int]()
+    joins, groups, taken = Joins(orderings), DisjointSet(range(len(orderings))), set[int]()
     for move in sorted(moves, reverse=True):
         ends = move.ends
-        one, other = (int(homes[end >> 1, 0]) for end in ends[:2])
+        one, other = (int(located.ordering[end >> 1]) for end in ends[:2])
         if taken.isdisjoint(ends) and groups.merge(one, other):
             for tie in move.ties:
                 joins.tie(*tie)
         taken.update(ends)
-    return joins.rows()
+    return joins.orderings()
 
 
-def merge_rows(evidence: Evidence, edges: Edges, rows: list[Row]) -> list[Row]:
+def merge_orderings(evidence: Evidence, edges: Edges, orderings: list[Ordering]) -> list[Ordering]:
+    """Make moves until none gains enough. A trial that is met again keeps its last result."""
     known: dict[tuple[bytes, ...], Move] = {}
     while True:
-        homes = np.zeros((len(evidence.lengths), 2), dtype=np.int64)  # row, and place in it
-        for number, row in enumerate(rows):
-            homes[row.nodes >> 1, 0], homes[row.nodes >> 1, 1] = number, range(len(row.nodes))
+        located = _Located(*np.zeros((2, len(evidence.lengths)), dtype=np.int64))
+        for number, ordering in enumerate(orderings):
+            located.ordering[ordering.nodes >> 1] = number
+            located.index_in[ordering.nodes >> 1] = range(len(ordering.nodes))
         earlier, known = known, {}
-        for trial in _trials(rows, edges, homes):
-            key = tuple(array.tobytes() for row in trial for array in row)
+        for trial in _trials(orderings, edges, located):
+            key = tuple(array.tobytes() for ordering in trial for array in ordering)
             judge = _join if len(trial) == 2 else _insert
             known[key] = earlier.get(key) or judge(evidence, *trial)
         moves = [move for move in known.values() if move.gain > JOIN]
         if not moves:
-            return rows
-        rows = _apply(rows, moves, homes)
+            return orderings
+        orderings = _apply(orderings, moves, located)

@@ -11,17 +11,23 @@ from scipy.optimize import nnls
 from scipy.special import pdtrc
 
 from assemblathon.assemble.proximity.contacts import BIN, Contacts, count_pairs
-from assemblathon.assemble.strands import Floats
+from assemblathon.sequence.arrays import Floats
 from assemblathon.sequence.codes import Flags, Ints
 
+# Tuned on our own simulator.
 MIN_LINKS = 100
-_CELL = 20_000
+"""Fewer links within records cannot show a signal's shape."""
+_CELL = 20_000  # bases of the windows between which noise is counted
+_CHANCE = 1e-3  # two windows whose links are less likely than this under noise are neighbours
+_NOISE_ROUNDS = 5  # of leaving those out and measuring again
 _LEAST_NOISE = 0.01  # of all links: misplaced reads are noise too
-_SHORTEST_MEAN = 400
 _FIRST_BIN = 800  # below this, separations are ruled by the size of the sheared pieces
-_MAX_REACH = 4_000_000
-_LEAST_EXPOSURE = 0.02
+_BIN_GROWTH = 1.3  # from one bin of separations to the next
+_SHORTEST_MEAN, _MEAN_STEP = 400, 0.5  # of the exponentials, which lie so many doublings apart
+_MIN_REACH, _MAX_REACH = 1000, 4_000_000  # far outside what molecules allow, either way
+_LEAST_EXPOSURE = 0.02  # of the first bin's, for a bin to be fitted
 _MISFIT = 0.03  # the relative error that the fit allows a bin, however many links it has
+_LEAST_TERM, _LEAST_SIGNAL = 0.1, 3  # times the noise: for a term to be kept, and for all of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +45,7 @@ class Model:
     @property
     def reach(self) -> int:
         """The separation past which a join expects under half a link."""
-        steps = np.geomspace(1000, _MAX_REACH, 100)
+        steps = np.geomspace(_MIN_REACH, _MAX_REACH, 100)
         ratios = steps[:, None] / self.means
         beyond = (np.exp(-ratios) * (1 + ratios)) @ (self.amplitudes * self.means**2)
         return int(steps[np.count_nonzero(beyond[:-1] >= 0.5)])
@@ -58,7 +64,7 @@ class Model:
 
 def above_chance(counts: Ints, expected: Floats) -> Flags:
     """Whether two or more links are too many for noise."""
-    return (counts > 1) & (pdtrc(counts - 1, expected) < 1e-3)
+    return (counts > 1) & (pdtrc(counts - 1, expected) < _CHANCE)
 
 
 def noise_rate(contacts: Contacts) -> float:
@@ -73,7 +79,7 @@ def noise_rate(contacts: Contacts) -> float:
     total = whole - (masses**2).sum() / 2
     least = _LEAST_NOISE * max(contacts.links.shape[1], 1) / whole
     near = np.zeros(len(counts), dtype=np.bool_)
-    for _ in range(5):
+    for _ in range(_NOISE_ROUNDS):
         rate = max(counts[~near].sum() / max(total - exposures[near].sum(), 1), least)
         near = above_chance(counts, rate * exposures)
     return float(rate)
@@ -95,7 +101,9 @@ def fit_model(contacts: Contacts) -> Model | None:
         return None
     noise, longest = noise_rate(contacts), min(int(contacts.lengths.max()), _MAX_REACH)
     edges = np.r_[
-        0, _FIRST_BIN * 1.3 ** np.arange(max(np.log(longest / _FIRST_BIN) / np.log(1.3), 1))
+        0,
+        _FIRST_BIN
+        * _BIN_GROWTH ** np.arange(max(np.log(longest / _FIRST_BIN) / np.log(_BIN_GROWTH), 1)),
     ]
     middles = (edges[1:] + edges[:-1]) / 2
     exposures = _exposures(contacts, middles)
@@ -106,14 +114,19 @@ def fit_model(contacts: Contacts) -> Model | None:
     lows, highs, middles = edges[:-1][shown], edges[1:][shown], middles[shown]
     counts, exposures = np.histogram(second - first, edges)[0][shown], exposures[shown]
     means = _SHORTEST_MEAN * 2 ** np.arange(
-        0, max(np.log2(highs[-1] / _SHORTEST_MEAN) - 0.5, 1), 0.5
+        0, max(np.log2(highs[-1] / _SHORTEST_MEAN) - _MEAN_STEP, 1), _MEAN_STEP
     )
+    # The links that each exponential would put in each bin, if its integral were 1.
     terms = exposures[:, None] * (np.exp(-lows[:, None] / means) - np.exp(-highs[:, None] / means))
     areas = exposures * (highs - lows)
     errors = np.sqrt(counts + (_MISFIT * counts) ** 2 + 1)
     sizes = nnls(terms / errors[:, None], (counts - noise * areas) / errors, maxiter=1000)[0]
     amplitudes = sizes / means
-    kept = amplitudes > 0.1 * noise
-    if amplitudes.sum() < 3 * noise or terms.sum(axis=0) @ sizes < MIN_LINKS / 2 or not kept.any():
+    kept = amplitudes > _LEAST_TERM * noise
+    if (
+        amplitudes.sum() < _LEAST_SIGNAL * noise
+        or terms.sum(axis=0) @ sizes < MIN_LINKS / 2
+        or not kept.any()
+    ):
         return None
     return Model(noise, amplitudes[kept], means[kept], middles, counts / areas)

@@ -1,16 +1,20 @@
-"""The first rows: the straight runs of the spanning forest, oriented by dynamic programming."""
+"""The first orderings: the straight runs of the spanning forest, oriented by dynamic
+programming."""
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from assemblathon.assemble.proximity.likelihood import Evidence, pair_scores
-from assemblathon.assemble.proximity.rows import JOIN, Edges, Row
+from assemblathon.assemble.proximity.orderings import JOIN, Edges, Ordering
 from assemblathon.sequence.codes import Flags, Ints
 
-_PRUNINGS = 3
-_PROMISCUOUS = 0.95  # the quantile of degree
-_LOOK_BACK = 3
+# Later steps add what is left out here, but seldom undo an error. So these are strict. They were
+# tuned on our own simulator.
+_STRONG = 2 * JOIN
+_PROMISCUOUS = 0.95  # the quantile of degree above which a piece is taken for a repeat
+_PRUNINGS = 3  # of the forest's leaves; a short piece beside the true path makes such a twig
+_LOOK_BACK = 3  # pieces whose strands a state holds; each more doubles the states
 
 
 def _degrees(edges: Ints, count: int) -> Ints:
@@ -19,7 +23,7 @@ def _degrees(edges: Ints, count: int) -> Ints:
 
 def linear_paths(edges: Edges, usable: Flags) -> list[list[int]]:
     """Every usable piece is in one path, if only of itself."""
-    count, strong = len(usable), edges.scores > 2 * JOIN
+    count, strong = len(usable), edges.scores > _STRONG
     ends, scores = np.stack([edges.first, edges.second])[:, strong], edges.scores[strong]
     degrees = _degrees(ends, count)
     kept = (degrees <= np.quantile(degrees[usable], _PROMISCUOUS))[ends].all(axis=0)
@@ -41,14 +45,14 @@ def linear_paths(edges: Edges, usable: Flags) -> list[list[int]]:
     return paths
 
 
-def orient(evidence: Evidence, path: list[int]) -> Row:
+def orient(evidence: Evidence, path: list[int]) -> Ordering:
     """The likeliest strands of pieces that abut in this order.
 
     A state holds the strands of the last few pieces, the latest in its lowest bit, since a short
     piece says less about its neighbours than the links that jump over it.
     """
     if len(path) == 1:
-        return Row.of([2 * path[0]])
+        return Ordering.of([2 * path[0]])
     pieces, states = np.array(path), np.arange(2 << _LOOK_BACK)
     totals = np.r_[0, np.cumsum(evidence.lengths[pieces])]
     steps = np.zeros((len(path), len(states)))
@@ -63,4 +67,4 @@ def orient(evidence: Evidence, path: list[int]) -> Row:
         nodes.append(2 * path[at] + (state & 1))
         state >>= 1
         state |= int(steps[at - 1].reshape(2, -1)[:, state].argmax()) << _LOOK_BACK
-    return Row.of(reversed(nodes))
+    return Ordering.of(reversed(nodes))

@@ -1,1 +1,1 @@
-"""From contigs to finished scaffolds: break, join, close gaps, and check the bases."""
+"""From contigs to scaffolds by read pairs: break misjoins, join, and close gaps. See `build.py`."""

@@ -1,20 +1,34 @@
-"""Links between scaffolds, gathered into bundles that each give one estimate of a gap."""
+"""Links between scaffolds, gathered into bundles that each give one estimate of a gap.
 
+A *link* is a pair with a read in each of two scaffolds. Its insert is the bases that it spans
+inside them, and the gap. A *bundle* is one mode's links between two oriented scaffolds.
+
+    left  ------>..........|   gap   |.....<------  right
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from assemblathon.assemble.inserts import Mode
-from assemblathon.assemble.layout import Frame
-from assemblathon.assemble.scaffolding.pairs import Pairs
-from assemblathon.assemble.strands import Floats
+from assemblathon.assemble.scaffolding.frame import Frame
+from assemblathon.assemble.scaffolding.pairs import MeasuredPairs, facing
+from assemblathon.reads.inserts import Mode
+from assemblathon.sequence.arrays import Floats
 from assemblathon.sequence.codes import Flags, Ints
 
-_SDS = 4
+_GRID = np.linspace(-3, 3, 241)  # the corrections of a gap that are weighed, in SDs of the insert
+_ROWS = 4096  # bundles that are weighed at once, which bounds the memory
+_FEWEST_PLACES = 1e-3  # keeps a logarithm finite
+
+# Tuned on our own simulator.
+_AGREEING_SDS = 4  # from a bundle's median link
+_OVERLAP_SDS = 6  # by which a link may span more than its insert, as where contigs overlap
 _INSET = 40  # a read that starts nearer than this to the end that it faces is seldom placed
-_GRID = np.linspace(-3, 3, 241)
-_ROWS = 4096
+# A library's own mean and shape are known only so well: no gap is surer than this share of its SD
+# and so many bases.
+_LIBRARY_ERROR, _LEAST_ERROR = 0.03, 2
 
 
 class Bundles(NamedTuple):
@@ -29,10 +43,10 @@ class Bundles(NamedTuple):
     """How many links a true join with this gap would have."""
     insert: Floats
 
-
-def facing(positions: Ints, mode: Mode, frame: Frame) -> Ints:
-    """Origins of a mode's reads, with outward ones turned so that each points at its mate."""
-    return positions if mode.distance > 0 else frame.size - 1 - positions
+    def between(self) -> Iterator[tuple[int, int, float, float, int]]:
+        """The left, right, gap, SD and links of each."""
+        columns = self.left, self.right, self.gap, self.sd, self.links
+        return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def _ramp(z: Floats) -> Floats:
@@ -41,10 +55,14 @@ def _ramp(z: Floats) -> Floats:
 
 
 def _places(gap: Floats, first: Floats, second: Floats, insert: float, sd: float) -> Floats:
-    """At how many places, on average, a pair can have a read in each of two scaffolds."""
+    """At how many places, on average, a pair can have a read in each of two scaffolds.
+
+    With endless flanks, an insert has as many as it is longer than the gap. From those are taken
+    the places that run off either flank, and those that run off both are put back.
+    """
     z = (insert - gap) / sd
     sides = _ramp(z - first / sd) + _ramp(z - second / sd)
-    return np.maximum(sd * (_ramp(z) - sides + _ramp(z - (first + second) / sd)), 1e-3)
+    return np.maximum(sd * (_ramp(z) - sides + _ramp(z - (first + second) / sd)), _FEWEST_PLACES)
 
 
 def unbiased_gaps(
@@ -60,66 +78,62 @@ def unbiased_gaps(
         rows = slice(low, low + _ROWS), None
         grid = naive[rows] + sd * _GRID
         places = _places(grid, first[rows], second[rows], insert, sd)
+        # Each link's likelihood, given that it was seen at all; and one link's worth of prior.
         log = -0.5 * (links[rows] + 1) * _GRID**2 - links[rows] * np.log(places)
         weights = np.exp(log - log.max(axis=1, keepdims=True))
         weights /= weights.sum(axis=1, keepdims=True)
         shift = weights @ _GRID
         gaps[rows[0]] = naive[rows[0]] + sd * shift
         sds[rows[0]] = sd * np.sqrt(np.maximum(weights @ _GRID**2 - shift**2, 0))
-    # The library's own mean and shape are known only so well.
-    return gaps, np.hypot(sds, 0.03 * sd + 2)
+    return gaps, np.hypot(sds, _LIBRARY_ERROR * sd + _LEAST_ERROR)
 
 
-def _links(pairs: Pairs, modes: list[Mode], frame: Frame, usable: Flags) -> list[Ints]:
+def _links(library: MeasuredPairs, frame: Frame, usable: Flags) -> list[Ints]:
     """For each mode, rows of the left scaffold, the right, and the bases that a pair spans in them.
 
     A pair that the shorter mode explains is left to it. That rids jumps of inward contaminants.
     """
-    found: list[list[Ints]] = [[np.zeros((0, 3), dtype=np.int64)] for _ in modes]
-    last = len(frame.starts) - 1
-    for first, second in pairs.chunks(frame):
+    found: list[list[Ints]] = [[np.zeros((0, 3), dtype=np.int64)] for _ in library.modes]
+    for first, second in library.pairs.chunks(frame):
         one, other = frame.owners(first), frame.owners(second)
-        free = (one + other != last) & (one != other) & usable[one] & usable[other]
-        first, second = first[free], second[free]
-        for mode, rows in reversed(list(zip(modes, found, strict=True))):
+        between = (one != frame.twin(other)) & (one != other) & usable[one] & usable[other]
+        first, second = first[between], second[between]
+        for mode, rows in reversed(list(zip(library.modes, found, strict=True))):
             near, far = facing(first, mode, frame), facing(second, mode, frame)
             one, other = frame.owners(near), frame.owners(far)
             inside = frame.ends[one] - near + frame.ends[other] - far
-            fits = inside <= abs(mode.distance) + (_SDS + 2) * mode.sd
-            links = np.column_stack([np.minimum(one, other), last - np.maximum(one, other), inside])
-            rows.append(links[fits])
+            fits = inside <= mode.insert + _OVERLAP_SDS * mode.sd
+            # Each read points out of its scaffold's end, so either may be the left. The lesser is.
+            left, right = np.minimum(one, other), frame.twin(np.maximum(one, other))
+            rows.append(np.column_stack([left, right, inside])[fits])
             first, second = first[~fits], second[~fits]
     return [np.concatenate(rows) for rows in found]
 
 
 def _bundle(links: Ints, mode: Mode, frame: Frame, density: float) -> Bundles:
-    """Each pair of oriented scaffolds keeps the links that agree with its median link."""
+    """Each two oriented scaffolds keep the links that agree with their median link, if two do."""
     left, right, inside = links[np.lexsort(links.T[::-1])].T
     firsts = np.flatnonzero(np.diff(left, prepend=-1) | np.diff(right, prepend=-1))
     sizes = np.diff(firsts, append=len(left))
-    group = np.repeat(np.arange(len(firsts)), sizes)
-    agrees = np.abs(inside - inside[firsts + sizes // 2][group]) <= _SDS * mode.sd
-    counts = np.bincount(group[agrees], minlength=len(firsts))
+    bundle, medians = np.repeat(np.arange(len(firsts)), sizes), inside[firsts + sizes // 2]
+    agrees = np.abs(inside - medians[bundle]) <= _AGREEING_SDS * mode.sd
+    counts = np.bincount(bundle[agrees], minlength=len(firsts))
     kept = counts > 1
-    mean = np.bincount(group[agrees], inside[agrees], len(firsts))[kept] / counts[kept]
-    left, right, insert = left[firsts[kept]], right[firsts[kept]], abs(mode.distance)
+    mean_inside = np.bincount(bundle[agrees], inside[agrees], len(firsts))[kept] / counts[kept]
+    left, right, counts = left[firsts[kept]], right[firsts[kept]], counts[kept]
     one, other = (np.maximum(frame.lengths[side] - _INSET, 1.0) for side in (left, right))
-    inset = 2 * _INSET * (mode.distance > 0)
-    gap, sd = unbiased_gaps(insert - mean, counts[kept], one, other, insert - inset, mode.sd)
-    expected = density * _places(gap, one, other, insert - inset, mode.sd)
-    return Bundles(left, right, gap, sd, counts[kept], expected, np.full(len(gap), insert))
+    # Inward reads run towards the gap, and so need room before it. Outward ones run away from it.
+    reach = mode.insert - (2 * _INSET if mode.distance > 0 else 0)
+    gap, sd = unbiased_gaps(mode.insert - mean_inside, counts, one, other, reach, mode.sd)
+    expected = density * _places(gap, one, other, reach, mode.sd)
+    return Bundles(left, right, gap, sd, counts, expected, np.full(len(gap), mode.insert))
 
 
-def pair_density(pairs: Pairs, mode: Mode, frame: Frame) -> float:
-    """How many pairs of a mode start at each base."""
-    return 2 * len(pairs.keys) * mode.share / frame.size
-
-
-def find_bundles(libraries: list[tuple[Pairs, list[Mode]]], frame: Frame, usable: Flags) -> Bundles:
+def find_bundles(libraries: list[MeasuredPairs], frame: Frame, usable: Flags) -> Bundles:
     """The bundles of all libraries between `usable` oriented scaffolds."""
     parts = [
-        _bundle(links, mode, frame, pair_density(pairs, mode, frame))
-        for pairs, modes in libraries
-        for mode, links in zip(modes, _links(pairs, modes, frame, usable), strict=True)
+        _bundle(links, mode, frame, library.pairs.density(mode, frame))
+        for library in libraries
+        for mode, links in zip(library.modes, _links(library, frame, usable), strict=True)
     ]
     return Bundles(*map(np.concatenate, zip(*parts, strict=True)))

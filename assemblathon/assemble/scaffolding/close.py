@@ -5,64 +5,79 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.graph.graph import Graph
-from assemblathon.assemble.layout import Frame, Layout, Part, Scaffold
-from assemblathon.assemble.scaffolding.patch import FLANK, NOTHING, Patch, patch_gap
-from assemblathon.assemble.scaffolding.pools import Pool, Pools, Sites
+from assemblathon.assemble.common.layout import End, Layout, Part, Scaffold
+from assemblathon.assemble.scaffolding.frame import Frame
+from assemblathon.assemble.scaffolding.patch import (
+    FLANK,
+    GAP_SDS,
+    NO_BASES,
+    Patch,
+    left_open,
+    patch_gap,
+)
+from assemblathon.assemble.scaffolding.pools import Pool, Pools, PoolWindows
 from assemblathon.assemble.scaffolding.resolve import best_walk
-from assemblathon.assemble.strands import UNKNOWN, Strands, as_codes, other_strand
+from assemblathon.assemble.short.graph import Graph
 from assemblathon.sequence.codes import Bases
+from assemblathon.sequence.encodings import UNKNOWN, TwoBit, as_codes, other_strand
+from assemblathon.sequence.strands import Strands
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import ordered_map
 
-REACH = 400
-"""How far past a dead end the reads are pooled."""
-_EXCUSED = 50  # an overlap this short may stay on both sides of a gap
+# Tuned on our own simulator.
+DEAD_END_REACH = 400
+"""How far past a dead end reads are pooled, and so how far it can be extended."""
+_EXCUSED_OVERLAP = 50  # an overlap this short may stay on both sides of an open gap
+_OVERLAP_SDS = 2  # of a longer one, the estimate and so many SDs are cut off
 
 
-class Site(NamedTuple):
-    """The gap after a part, or with `part` -1 the place before a scaffold's first."""
+class Opening(NamedTuple):
+    """A place that wants reads: a gap, or the room beyond a dead end."""
 
     scaffold: int
     part: int
+    """The part that it follows, or -1 before a scaffold's first."""
     at: int
     """Where it starts in the frame."""
     size: int
+    is_gap: bool
 
 
-def find_sites(layout: Layout, frame: Frame, dead_ends: set[tuple[int, int]]) -> list[Site]:
-    """Every gap, and the given (scaffold, part) ends, in the frame's order."""
-    sites, starts = [], iter(frame.part_starts.tolist())
+def find_openings(layout: Layout, frame: Frame, dead_ends: set[End]) -> list[Opening]:
+    """In the frame's order."""
+    openings, starts, reach = [], iter(frame.part_starts.tolist()), DEAD_END_REACH
     for number, scaffold in enumerate(layout):
-        if (number, -1) in dead_ends:
-            sites.append(Site(number, -1, int(frame.starts[number]) - REACH, REACH))
+        if End(number, start=True) in dead_ends:
+            openings.append(Opening(number, -1, int(frame.starts[number]) - reach, reach, False))
         for index, part in enumerate(scaffold):
             end = next(starts) + part.length
-            if part.sd or (number, index) in dead_ends:
-                sites.append(Site(number, index, end, part.gap if part.sd else REACH))
-    return sites
+            if part.has_gap:
+                openings.append(Opening(number, index, end, part.gap, True))
+            elif index == len(scaffold) - 1 and End(number, start=False) in dead_ends:
+                openings.append(Opening(number, index, end, reach, False))
+    return openings
 
 
-def windows(sites: list[Site]) -> Sites:
-    scaffolds, _, at, size = np.array(sites, dtype=np.int64).reshape(-1, 4).T
+def pool_windows(openings: list[Opening]) -> PoolWindows:
+    """Each opening and some of its flanks, widened where that keeps starts and ends ascending."""
+    scaffolds, at, size = np.array([(each.scaffold, each.at, each.size) for each in openings]).T
     starts, ends = at + np.minimum(size, 0) - FLANK // 2, at + np.maximum(size, 0) + FLANK // 2
-    return Sites(np.minimum.accumulate(starts[::-1])[::-1], np.maximum.accumulate(ends), scaffolds)
+    starts, ends = np.minimum.accumulate(starts[::-1])[::-1], np.maximum.accumulate(ends)
+    return PoolWindows(starts, ends, scaffolds)
 
 
 def oriented(part: Part, strands: Strands) -> int:
+    """The number of a part's contig on the part's strand."""
     return len(strands.starts) - 1 - part.contig if part.reverse else part.contig
 
 
-def tail(part: Part, strands: Strands, size: int) -> Bases:
-    """A part's last bases in the contigs' text: at most so many, and none unknown."""
+def last_bases(part: Part, strands: Strands, size: int) -> TwoBit:
+    """At most so many of a part's last bases, and only those after its last unknown one."""
     record = strands.record(oriented(part, strands))
     end = len(record) - part.start if part.reverse else part.end
     bases = record[end - min(size, part.length) : end]
-    return bases[np.flatnonzero(np.r_[UNKNOWN, bases] >= UNKNOWN)[-1] :]
-
-
-def flipped(part: Part) -> Part:
-    return part._replace(reverse=not part.reverse)
+    unknown = np.flatnonzero(bases >= UNKNOWN)
+    return bases[unknown[-1] + 1 :] if len(unknown) else bases
 
 
 def ends_its_contig(part: Part, strands: Strands) -> bool:
@@ -72,6 +87,8 @@ def ends_its_contig(part: Part, strands: Strands) -> bool:
 
 @dataclass
 class Closer:
+    """Closes gaps, and keeps what that leads to."""
+
     strands: Strands
     graph: Graph | None
     """The graph whose edges the contigs are, if its walks may be used."""
@@ -81,35 +98,36 @@ class Closer:
     """The new contigs, as base codes. They are numbered after those of `strands`."""
     walked: set[int] = field(default_factory=set)
     """The edges that a walk has used."""
-    unplaced: Layout = field(default_factory=list)
-    """What was cut out at misjoins, or off a contig that overlaps a neighbour but will not join."""
-    closed: int = 0
+    cuttings: Layout = field(default_factory=list)
+    """What was cut off a contig that overlaps a neighbour but will not join it."""
+    gaps_closed: int = 0
 
-    def _walk(self, left: Part, right: Part, pool: Pool) -> tuple[Patch, list[int]] | None:
+    def _by_walk(self, left: Part, right: Part, pool: Pool) -> tuple[Patch, list[int]] | None:
         graph, strands = self.graph, self.strands
-        if not (
-            graph and ends_its_contig(left, strands) and ends_its_contig(flipped(right), strands)
-        ):
+        whole = ends_its_contig(left, strands) and ends_its_contig(right.flipped(), strands)
+        if not graph or not whole:
             return None
         flanks = oriented(left, strands), oriented(right, strands)
         edges = best_walk(graph, *flanks, left.gap, left.sd, pool.reads)
         if edges is None:
             return None
-        added = np.concatenate([NOTHING, *(strands.record(e)[graph.k - 1 :] for e in edges)])
-        gap = len(added) - graph.k + 1
+        added = np.concatenate([NO_BASES, *(strands.record(e)[graph.k - 1 :] for e in edges)])
+        gap = len(added) - (graph.k - 1)  # the right flank starts with the last k - 1 of them
         return Patch(0, max(-gap, 0), added[: max(gap, 0)]), edges
 
-    def _close(self, left: Part, right: Part, site: Site, pool: Pool) -> tuple[Patch, list[int]]:
-        if walk := self._walk(left, right, pool):
+    def _close(self, left: Part, right: Part, at: int, pool: Pool) -> tuple[Patch, list[int]]:
+        """The patch for the gap at a place of the frame, and any edges that it walks."""
+        if walk := self._by_walk(left, right, pool):
             return walk
         if not self.patching:
-            return Patch(0, 0, NOTHING, NOTHING, left.gap), []
-        size = FLANK + max(round(4 * left.sd) - left.gap, 0)
-        before, after = tail(left, self.strands, size), tail(flipped(right), self.strands, size)
-        flanks = before, other_strand(after)
-        return patch_gap(pool, *flanks, site.at, left.gap, left.sd, self.read_length), []
+            return left_open(left.gap), []
+        size = FLANK + max(round(GAP_SDS * left.sd) - left.gap, 0)  # with any likely overlap
+        before = last_bases(left, self.strands, size)
+        after = other_strand(last_bases(right.flipped(), self.strands, size))
+        return patch_gap(pool, before, after, at, left.gap, left.sd, self.read_length), []
 
-    def new_part(self, bases: Bases) -> Scaffold:
+    def new_part(self, bases: TwoBit) -> Scaffold:
+        """A new contig as a list of one part, or of none if it is empty."""
         if not len(bases):
             return []
         self.patches.append(as_codes(bases))
@@ -123,40 +141,42 @@ class Closer:
         parts[-1] = left.trimmed(tail=patch.left_trim)._replace(gap=0, sd=0.0)
         parts += self.new_part(patch.left)
         if patch.gap is None:
-            self.closed += 1
+            self.gaps_closed += 1
         else:
             gap = patch.gap
-            if gap < -_EXCUSED:
-                size = min(round(2 * left.sd) - gap, right.length - 1)
-                self.unplaced.append(
-                    [right.trimmed(tail=right.length - size)._replace(gap=0, sd=0.0)]
-                )
+            if gap < -_EXCUSED_OVERLAP:  # or the scaffold would have those bases twice
+                size = min(round(_OVERLAP_SDS * left.sd) - gap, right.length - 1)
+                cutting = right.trimmed(tail=right.length - size)
+                self.cuttings.append([cutting._replace(gap=0, sd=0.0)])
                 right, gap = right.trimmed(head=size), gap + size
             parts[-1] = parts[-1]._replace(gap=gap, sd=left.sd)
         parts += [*self.new_part(patch.right), right.trimmed(head=patch.right_trim)]
         return True
 
-    def close_gaps(self, layout: Layout, sites: list[Site], pools: Pools, workers: int) -> Layout:
-        gaps = [n for n, s in enumerate(sites) if s.part >= 0 and layout[s.scaffold][s.part].sd]
+    def close_gaps(
+        self, layout: Layout, openings: list[Opening], pools: Pools, workers: int
+    ) -> Layout:
+        """Workers find the patches. They are applied in order, so their numbers never vary."""
+        gaps = [number for number, opening in enumerate(openings) if opening.is_gap]
 
         def work(number: int) -> tuple[Patch, list[int]]:
-            site = sites[number]
-            left, right = layout[site.scaffold][site.part : site.part + 2]
-            return self._close(left, right, site, pools[number])
+            gap = openings[number]
+            left, right = layout[gap.scaffold][gap.part : gap.part + 2]
+            return self._close(left, right, gap.at, pools[number])
 
-        closed, results = [], ordered_map(work, gaps, workers)
+        closed, results, last = [], ordered_map(work, gaps, workers), len(self.strands.starts) - 1
         with stage("Closing gaps", len(gaps)) as progress:
             for scaffold in layout:
                 parts = scaffold[:1]
                 for right in scaffold[1:]:
-                    if not parts[-1].sd:
+                    if not parts[-1].has_gap:
                         parts.append(right)
                         continue
                     patch, edges = next(results)
                     if self.apply(parts, right, patch):
-                        self.walked.update(min(e, len(self.strands.starts) - 1 - e) for e in edges)
+                        self.walked.update(min(edge, last - edge) for edge in edges)
                     else:
-                        self.apply(parts, right, Patch(0, 0, NOTHING, NOTHING, parts[-1].gap))
+                        self.apply(parts, right, left_open(parts[-1].gap))
                     progress.advance()
                 closed.append(parts)
         return closed

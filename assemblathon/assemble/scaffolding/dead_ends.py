@@ -1,40 +1,47 @@
-"""Second-chance assembly: extend dead ends with reads that the graph left out, and join those that
-then run into each other."""
+"""Extend the graph's dead ends with reads that it left out, and join those that then meet.
+
+The graph needs k bases of overlap and two reads for each k-mer, so it breaks where reads are thin.
+`extend` needs less, and only has the few reads that belong there to choose from.
+"""
 
 from collections import defaultdict
+from typing import NamedTuple
 
-from assemblathon.assemble.graph.graph import Graph
-from assemblathon.assemble.layout import Layout, Part, Scaffold, turned
+from assemblathon.assemble.common.layout import End, Layout, Part, Scaffold, turned
 from assemblathon.assemble.scaffolding.close import (
-    REACH,
+    DEAD_END_REACH,
     Closer,
-    Site,
+    Opening,
     ends_its_contig,
-    flipped,
+    last_bases,
     oriented,
-    tail,
 )
 from assemblathon.assemble.scaffolding.extend import Extension, extend
 from assemblathon.assemble.scaffolding.patch import FLANK, Patch, as_patch, splice
 from assemblathon.assemble.scaffolding.pools import Pools
-from assemblathon.assemble.strands import other_strand
-from assemblathon.sequence.codes import Bases
+from assemblathon.assemble.short.graph import Graph
+from assemblathon.sequence.encodings import TwoBit, other_strand
 from assemblathon.support.progress import stage
 
-_WORD = 28
+# Tuned on our own simulator.
+_WORD = 28  # bases by which an extension is seen to reach another end; too many for chance
+_INSETS = (0, _WORD // 2)  # of that word in the other end, whose very last bases may be wrong
 
-End = tuple[int, bool]
-"""A scaffold, and whether its start is meant."""
+
+class _Meeting(NamedTuple):
+    other: End
+    patch: Patch
 
 
 def _outward(scaffold: Scaffold, start: bool) -> Part:
-    return flipped(scaffold[0]) if start else scaffold[-1]
+    """The part at one end of a scaffold, turned to point out of it."""
+    return scaffold[0].flipped() if start else scaffold[-1]
 
 
-def find_dead_ends(layout: Layout, graph: Graph) -> set[tuple[int, int]]:
-    """The scaffold ends where the graph stops, in the form that `find_sites` takes."""
+def find_dead_ends(layout: Layout, graph: Graph) -> set[End]:
+    """The scaffold ends where the graph stops."""
     return {
-        (number, -1 if start else len(scaffold) - 1)
+        End(number, start)
         for number, scaffold in enumerate(layout)
         for start in (True, False)
         if ends_its_contig(part := _outward(scaffold, start), graph.strands)
@@ -42,78 +49,87 @@ def find_dead_ends(layout: Layout, graph: Graph) -> set[tuple[int, int]]:
     }
 
 
-def _meetings(
-    flanks: dict[End, Bases], walks: dict[End, Extension]
-) -> dict[End, tuple[End, Patch]]:
-    """The ends whose extensions reach one other end, which no third reaches."""
-    entries = defaultdict(list)
+def _partners(
+    flanks: dict[End, TwoBit], extensions: dict[End, Extension]
+) -> dict[End, dict[End, int | None]]:
+    """For each end, those that its extension first runs into, and where in it each one starts. The
+    ends that run into it are listed too, with None."""
+    entrances = defaultdict(list)
     for end, flank in flanks.items():
-        for depth in (0, _WORD // 2):
-            entries[other_strand(flank)[depth : depth + _WORD].tobytes()].append((end, depth))
+        for inset in _INSETS:
+            entrances[other_strand(flank)[inset : inset + _WORD].tobytes()].append((end, inset))
     partners: dict[End, dict[End, int | None]] = defaultdict(dict)
-    for end, walk in walks.items():
-        text = walk.bases.tobytes()
+    for end, extension in extensions.items():
+        text = extension.bases.tobytes()
+        # The search starts inside the flank, as the two ends may overlap by less than k.
         for at in range(max(len(flanks[end]) - 2 * _WORD, 0), len(text) - _WORD + 1):
-            if met := entries.get(text[at : at + _WORD]):
-                for other, depth in met:
-                    partners[end][other] = at - depth
+            if met := entrances.get(text[at : at + _WORD]):
+                for other, inset in met:
+                    partners[end][other] = at - inset
                     partners[other].setdefault(end, None)
                 break
-    found = {}
-    for end, ((other, offset), *more) in ((end, met.items()) for end, met in partners.items()):
-        if more or len(partners[other]) > 1 or offset is None or other[0] == end[0] or end in found:
+    return partners
+
+
+def _meetings(flanks: dict[End, TwoBit], extensions: dict[End, Extension]) -> dict[End, _Meeting]:
+    """The ends whose extensions reach one end of another scaffold, which no third reaches."""
+    partners, found = _partners(flanks, extensions), {}
+    for end, met in partners.items():
+        other, offset = next(iter(met.items()))
+        alone = len(met) == len(partners[other]) == 1
+        if not alone or offset is None or other.scaffold == end.scaffold or end in found:
             continue
         left, right = flanks[end], other_strand(flanks[other])
-        joined = splice(walks[end].bases[: offset + len(right)], right, offset, _WORD)
+        joined = splice(extensions[end].bases[: offset + len(right)], right, offset, _WORD)
         if joined is not None:
-            found[end] = other, as_patch(left, right, joined)
-            found[other] = end, as_patch(*map(other_strand, (right, left, joined)))
+            found[end] = _Meeting(other, as_patch(left, right, joined))
+            found[other] = _Meeting(end, as_patch(*map(other_strand, (right, left, joined))))
     return found
 
 
-def second_chance(
-    closer: Closer, layout: Layout, closed: Layout, sites: list[Site], pools: Pools
+def extend_dead_ends(
+    closer: Closer, layout: Layout, openings: list[Opening], pools: Pools
 ) -> Layout:
-    """`sites` and `pools` are those of `layout`, which became `closed` by closing its gaps."""
-    flanks, walks = {}, {}
-    with stage("Extending dead ends", len(sites)) as progress:
-        for number, site in enumerate(sites):
-            start = site.part < 0
-            if start or not layout[site.scaffold][site.part].sd:
-                end = site.scaffold, start
-                flanks[end] = tail(_outward(closed[site.scaffold], start), closer.strands, FLANK)
-                pool, at = (
-                    (pools[number].turned(), -site.at - REACH)
-                    if start
-                    else (pools[number], site.at)
-                )
-                walks[end] = extend(pool, flanks[end], at, REACH)
+    """`openings` and `pools` date from before the layout's gaps were closed, which moved no end."""
+    flanks, extensions = {}, {}
+    with stage("Extending dead ends", len(openings)) as progress:
+        for number, opening in enumerate(openings):
+            if not opening.is_gap:
+                end = End(opening.scaffold, start=opening.part < 0)
+                part = _outward(layout[end.scaffold], end.start)
+                flanks[end] = last_bases(part, closer.strands, FLANK)
+                pool, at = pools[number], opening.at
+                if end.start:
+                    pool, at = pool.turned(), -(at + DEAD_END_REACH)
+                extensions[end] = extend(pool, flanks[end], at, DEAD_END_REACH)
             progress.advance()
-    meetings = _meetings(flanks, walks)
+    meetings = _meetings(flanks, extensions)
 
     def lengthened(parts: Scaffold, end: End) -> Scaffold:
-        if end not in walks or end in meetings:
+        """Parts that run out at an end, with its firm bases if it meets no other."""
+        if end not in extensions or end in meetings:
             return parts
-        return parts + closer.new_part(walks[end].bases[len(flanks[end]) :][: walks[end].firm])
+        added = extensions[end].bases[len(flanks[end]) :]
+        return parts + closer.new_part(added[: extensions[end].firm])
 
-    ends = [(number, start) for number in range(len(closed)) for start in (True, False)]
-    chains, done = [], set()
-    # Chains are entered at a free end. What is left after those are rings.
-    for entry in sorted(ends, key=meetings.__contains__):
-        if entry[0] in done:
+    def entered_at(end: End) -> Scaffold:
+        return layout[end.scaffold] if end.start else turned(layout[end.scaffold])
+
+    ends = [End(number, start) for number in range(len(layout)) for start in (True, False)]
+    joined, done = [], set()
+    # Runs of joined scaffolds are entered at a free end. What is left after those are rings.
+    for way_in in sorted(ends, key=lambda end: end in meetings):
+        if way_in.scaffold in done:
             continue
-        parts = turned(
-            lengthened(turned(closed[entry[0]]) if entry[1] else closed[entry[0]], entry)
-        )
-        way_out = entry[0], not entry[1]
-        done.add(entry[0])
-        while way_out in meetings and meetings[way_out][0][0] not in done:
-            (number, start), patch = meetings[way_out]
-            following = closed[number] if start else turned(closed[number])
-            if not closer.apply(parts, following[0], patch):
+        done.add(way_in.scaffold)
+        way_out = way_in.opposite()
+        parts = turned(lengthened(entered_at(way_out), way_in))
+        while (meeting := meetings.get(way_out)) and meeting.other.scaffold not in done:
+            following = entered_at(meeting.other)
+            if not closer.apply(parts, following[0], meeting.patch):
                 break
             parts += following[1:]
-            way_out = number, not start
-            done.add(number)
-        chains.append(lengthened(parts, way_out))
-    return chains
+            way_out = meeting.other.opposite()
+            done.add(way_out.scaffold)
+        joined.append(lengthened(parts, way_out))
+    return joined

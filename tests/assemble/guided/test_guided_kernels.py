@@ -6,18 +6,18 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from assemblathon.assemble.guided.blocks import Blocks, find_blocks, find_superblocks
+from assemblathon.assemble.guided.backbones import join_islands
+from assemblathon.assemble.guided.breakpoints import BreakpointCheck
 from assemblathon.assemble.guided.chains import find_chains
 from assemblathon.assemble.guided.correct import correct_bases, reopen
-from assemblathon.assemble.guided.departures import Witness
 from assemblathon.assemble.guided.guide_map import GuideMapper, homes
+from assemblathon.assemble.guided.islands import Islands, find_islands, find_superblocks
 from assemblathon.assemble.guided.local import solid_kmers
 from assemblathon.assemble.guided.merge import merge
 from assemblathon.assemble.guided.pileup import READ_WEIGHT, blank_pileup
 from assemblathon.assemble.guided.placing import FIRST, LAST, ORIGIN, SCORE, SURE, build_placer
-from assemblathon.assemble.guided.spares import without_spares
-from assemblathon.assemble.guided.tracks import lay_tracks
-from assemblathon.assemble.inserts import Mode
+from assemblathon.assemble.guided.redundant import without_redundant
+from assemblathon.reads.inserts import Mode
 from assemblathon.sequence.codes import encode, letters
 from assemblathon.sequence.sequences import MARGIN, Sequences
 from tests.assemble.toys import (
@@ -52,9 +52,9 @@ def piled(text, genome, depth=20):
     return placer, pile
 
 
-def tracks_of(guide, genome):
+def backbones_of(guide, genome):
     placer, pile = piled(guide, genome)
-    return placer, lay_tracks(find_blocks(pile, placer.strands.text), [])
+    return placer, join_islands(find_islands(pile, placer.strands.text), [])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -109,18 +109,18 @@ def test_mappy_places_a_read_that_has_no_clean_stretch_and_a_mate_dangles():
     assert chosen.tolist() == [0, 1] and places.tolist() == [MARGIN + 1050, MARGIN + 800]
 
 
-def test_blocks_end_where_reads_end_or_object():
+def test_islands_end_where_reads_end_or_object():
     guide = mutated(GENOME[:3000], 500, 900) + dna(400, 3) + GENOME[3000:4500] + GENOME[4510:]
     placer, pile = piled(guide, GENOME)
-    blocks = find_blocks(pile, placer.strands.text)
-    assert blocks.ends[:2] - MARGIN == pytest.approx([3000, 4900], abs=15)
-    assert blocks.starts[1:] - MARGIN == pytest.approx([3400, 4900], abs=15)
-    assert all(spelled(blocks.bases[a:b]) in GENOME for a, b in zip(*blocks[1:], strict=True))
+    islands = find_islands(pile, placer.strands.text)
+    assert islands.ends[:2] - MARGIN == pytest.approx([3000, 4900], abs=15)
+    assert islands.starts[1:] - MARGIN == pytest.approx([3400, 4900], abs=15)
+    assert all(spelled(islands.bases[a:b]) in GENOME for a, b in zip(*islands[1:], strict=True))
 
 
 def test_superblocks_overlap_and_are_long_enough():
     starts = np.arange(0, 200_000, 1000)
-    found = find_superblocks(Blocks(None, starts, starts + 700), least=12_000)
+    found = find_superblocks(Islands(None, starts, starts + 700), least=12_000)
     assert len(found) == 140_000 // 12_000 and (found[0].start, found[-1].end) == (0, 199_699)
     for one, other in zip(found, found[1:], strict=False):  # noqa: RUF007
         assert one.core_end == other.start < one.end - 1000
@@ -130,8 +130,8 @@ def test_superblocks_overlap_and_are_long_enough():
 def test_solid_kmers_equal_a_slow_count():
     texts = [read for pair in pairs_of([GENOME[:800]], 300, 3) for read in pair]
     counts = Counter(kmer for text in [*texts, GENOME[:400]] for kmer in kmers(text, 21))
-    found = solid_kmers(reads_of(texts), two_bit(GENOME[:400] + "N"), 21)
-    assert dict(zip(found.kmers.tolist(), found.counts.tolist(), strict=True)) == {
+    found, seen = solid_kmers(reads_of(texts), two_bit(GENOME[:400] + "N"), 21)
+    assert dict(zip(found.tolist(), seen.tolist(), strict=True)) == {
         number(kmer): count for kmer, count in counts.items() if count > 1
     }
 
@@ -147,13 +147,13 @@ def test_chains_pass_indels_and_end_at_rearrangements():
 
 
 @pytest.mark.parametrize("sample", ["follows the guide", "follows the contig"])
-def test_a_departure_is_cut_unless_reads_span_it(sample):
+def test_a_breakpoint_is_cut_unless_reads_span_it(sample):
     contig = GENOME[:2000] + GENOME[3000:]
     genome = GENOME if sample == "follows the guide" else contig
-    placer, tracks = tracks_of(GENOME, genome)
-    witness = Witness(piled(contig, genome)[1], True, 100)
+    placer, backbones = backbones_of(GENOME, genome)
+    witness = BreakpointCheck(piled(contig, genome)[1], True, 100)
     chains = find_chains(placer, two_bit(contig))
-    pieces = witness.proven_pieces(chains, slice(MARGIN, MARGIN + len(contig)), tracks)
+    pieces = witness.proven_pieces(chains, slice(MARGIN, MARGIN + len(contig)), backbones)
     assert len(pieces) == 1 + (genome == GENOME)
     assert all(contig[start:end] in genome for start, end in pieces)
 
@@ -161,17 +161,19 @@ def test_a_departure_is_cut_unless_reads_span_it(sample):
 @pytest.mark.parametrize("seed", range(8))
 def test_any_pieces_of_a_genome_merge_into_it(seed):
     rng = random.Random(seed)
-    placer, tracks = tracks_of(mutated(GENOME, *range(50, 6000, 100)), GENOME)
+    placer, backbones = backbones_of(mutated(GENOME, *range(50, 6000, 100)), GENOME)
     starts = [rng.randrange(200, 5000) for _ in range(8)]
     texts = [rng.choice([str, rc])(GENOME[at : at + rng.randrange(100, 800)]) for at in starts]
     contigs = [two_bit(text) for text in texts]
-    (whole,) = without_spares(*merge(contigs, [find_chains(placer, c) for c in contigs], tracks))
+    (whole,) = without_redundant(
+        *merge(contigs, [find_chains(placer, c) for c in contigs], backbones)
+    )
     assert lies_in(spelled(whole), GENOME) and len(whole) > 5800
 
 
-def test_spares_go_and_new_contigs_stay():
+def test_redundant_contigs_go_and_new_contigs_stay():
     doubtful = [rc(mutated(GENOME[1000:1600], 300)), dna(500, 4), rc(dna(500, 4))[:400]]
-    kept = without_spares([two_bit(GENOME)], [two_bit(text) for text in doubtful])
+    kept = without_redundant([two_bit(GENOME)], [two_bit(text) for text in doubtful])
     assert {canonical(spelled(c)) for c in kept} == {canonical(GENOME), canonical(dna(500, 4))}
 
 

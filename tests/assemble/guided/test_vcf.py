@@ -13,7 +13,7 @@ def vcf(folder, records, contig):
     guide = Sequences.from_records((name, encode(text)) for name, text in records.items())
     contigs = [encode(contig)]
     (hits,) = align_contigs(contigs, guide, 1)
-    variants = find_variants(hits, contigs, [np.full(len(contig), 40, np.uint8)], guide)
+    variants = find_variants({0: hits}, contigs, [np.full(len(contig), 40, np.uint8)], guide)
     write_vcf(folder / "out.vcf", variants, guide)
     return (folder / "out.vcf").read_text().splitlines()
 

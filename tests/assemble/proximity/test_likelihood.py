@@ -6,14 +6,14 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from assemblathon.assemble.proximity import breaks, likelihood, masks, reads, seed
+from assemblathon.assemble.proximity import breaks, likelihood, masks, pairs, seed
 from assemblathon.assemble.proximity.arrange import arrange
 from assemblathon.assemble.proximity.contacts import BIN, Contacts
 from assemblathon.assemble.proximity.model import fit_model
+from assemblathon.assemble.proximity.orderings import Edges, Ordering
 from assemblathon.assemble.proximity.refine import gap_deviation, refine, without_doubtful
-from assemblathon.assemble.proximity.rows import Edges, Row
-from assemblathon.assemble.reads import Reads
-from assemblathon.assemble.strands import from_bases
+from assemblathon.reads.graded import Reads
+from assemblathon.sequence.strands import from_bases
 
 SIZE, PAIRS, NOISE = 1_000_000, 60_000, 0.2
 NONE = np.zeros(0, dtype=np.int64)
@@ -67,7 +67,7 @@ def test_noise_alone_gives_no_model(contacts):
 
 
 def slow_score(contacts, model, places):
-    """`places` maps each piece to a function from its positions to the row's."""
+    """`places` maps each piece to a function from its positions to the ordering's."""
     owners, score = contacts.owners(contacts.links), 0
     for one, other in combinations(sorted(places), 2):
         first, second = contacts.links[:, (owners[0] == one) & (owners[1] == other)]
@@ -83,7 +83,7 @@ def slow_score(contacts, model, places):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("trial", range(6))
-def test_a_row_scores_as_its_links_and_its_integral(trial, contacts, model, evidence):
+def test_a_ordering_scores_as_its_links_and_its_integral(trial, contacts, model, evidence):
     random = np.random.default_rng(trial)
     nodes = 2 * random.permutation(4) + random.integers(2, size=4)
     gaps, places, at = random.integers(3000, size=4), {}, 0
@@ -92,7 +92,7 @@ def test_a_row_scores_as_its_links_and_its_integral(trial, contacts, model, evid
         origin, sign = (end, -1) if node & 1 else (start, 1)
         places[node >> 1] = lambda p, at=at, origin=origin, sign=sign: at + sign * (p - origin)
         at += end - start + gap
-    found = likelihood.row_score(evidence, nodes, gaps, 0, 4)
+    found = likelihood.ordering_score(evidence, nodes, gaps, 0, 4)
     assert found == pytest.approx(slow_score(contacts, model, places), rel=0.01, abs=3)
 
 
@@ -135,19 +135,24 @@ def test_seeds_lose_their_twigs_and_stop_at_forks():
 @pytest.mark.kernels
 def test_refining_mends_order_and_strands_and_cuts_false_joins(evidence):
     nodes = [0, 4, 2, 7, 8, 19, 17, 15, 13, 11, 20, 22, 24, 100, 102, 104]
-    rows = refine(evidence, Row.of(nodes), set())
-    assert [row.nodes.tolist() for row in rows] == [list(range(0, 26, 2)), [100, 102, 104]]
+    orderings = refine(evidence, Ordering.of(nodes), set())
+    assert [ordering.nodes.tolist() for ordering in orderings] == [
+        list(range(0, 26, 2)),
+        [100, 102, 104],
+    ]
 
 
 @pytest.mark.kernels
 def test_a_gap_is_as_long_as_what_is_missing(contacts):
     evidence, gaps = likelihood.gather_evidence(contacts, fit_model(drawn([]))), []
     for missing in range(2, 78, 4):
-        row = Row.of(2 * piece for piece in range(missing - 2, missing + 3) if piece != missing)
-        likelihood.fit_gaps(evidence, *row, 1, 2)
-        gaps.append(row.gaps[1])
+        ordering = Ordering.of(
+            2 * piece for piece in range(missing - 2, missing + 3) if piece != missing
+        )
+        likelihood.fit_gaps(evidence, *ordering, 1, 2)
+        gaps.append(ordering.gaps[1])
     assert np.mean(gaps) == pytest.approx(12_000, rel=0.06)
-    assert np.std(gaps) == pytest.approx(gap_deviation(evidence, row, 1), rel=0.5)
+    assert np.std(gaps) == pytest.approx(gap_deviation(evidence, ordering, 1), rel=0.5)
 
 
 @pytest.mark.kernels
@@ -156,9 +161,10 @@ def test_a_piece_from_inside_a_neighbour_is_not_kept(model):
     pieces = reordered(whole, [0, 4, 2, 6, 8])
     pieces = replace(pieces, starts=pieces.starts[[0, 2, 3]], ends=pieces.ends[1:4])
     inside = likelihood.gather_evidence(pieces, model)
-    assert len(without_doubtful(inside, Row.of([0, 2, 4]))) == 2
+    assert len(without_doubtful(inside, Ordering.of([0, 2, 4]))) == 2
     assert (
-        len(without_doubtful(likelihood.gather_evidence(whole, model), Row.of([0, 2, 4, 6]))) == 1
+        len(without_doubtful(likelihood.gather_evidence(whole, model), Ordering.of([0, 2, 4, 6])))
+        == 1
     )
 
 
@@ -167,19 +173,19 @@ def test_shuffled_pieces_come_back_in_order(circular, contacts):
     random = np.random.default_rng(3)
     nodes = 2 * random.permutation(80) + random.integers(2, size=80)
     pieces = reordered(drawn(contacts.starts[1:], circular), nodes)
-    row, *unsure = arrange(pieces, fit_model(pieces), 2)[0]
-    true = nodes[row.nodes >> 1] ^ (row.nodes & 1)
+    ordering, *unsure = arrange(pieces, fit_model(pieces), 2)[0]
+    true = nodes[ordering.nodes >> 1] ^ (ordering.nodes & 1)
     steps = np.diff(true) * (-1 if true[0] & 1 else 1) % 160
     assert set(steps) <= {2, 4}
-    assert len(row.nodes) == 80 - len(unsure) >= 77
+    assert len(ordering.nodes) == 80 - len(unsure) >= 77
 
 
 @pytest.mark.parametrize("nodes", [[0, 4, 2, 6], [0, 3, 4, 6]])
 def test_misjoins_and_inversions_break_and_nothing_else(nodes, model):
     pieces = reordered(drawn([300_000, 320_000, 700_000]), nodes)
     joined = replace(pieces, starts=pieces.starts[:1], ends=pieces.ends[-1:])
-    copies = np.zeros(len(joined.weights), dtype=bool)
-    broken = breaks.break_misjoins(joined, model, NONE, NONE.reshape(2, 0), copies)
+    repeated = np.zeros(len(joined.weights), dtype=bool)
+    broken = breaks.break_misjoins(joined, model, NONE, NONE.reshape(2, 0), repeated)
     misjoins = pieces.starts[1 : 3 if 3 in nodes else 4]
     distances = np.abs(np.subtract.outer(broken.starts[1:], misjoins))
     assert distances.min(axis=0).max() < 700
@@ -231,10 +237,10 @@ def test_junctions_are_found_and_trimmed(junctions):
     texts = [dna(random.integers(60)) + each + dna(30) for each in [*junctions, "", "AT" * 6] * 100]
     packed = strands(texts)
     batch = Reads(packed.text, np.r_[packed.starts[0], packed.ends[: len(texts)]])
-    overhangs = reads.find_overhangs(batch, strands([dna(90) + "AT" * 6 for _ in range(200)]))
+    overhangs = pairs.find_overhangs(batch, strands([dna(90) + "AT" * 6 for _ in range(200)]))
     assert overhangs.sum() == len(junctions)
     trimmed, cores = (
-        reads.trim_at_junctions(batch, overhangs),
+        pairs.trim_at_junctions(batch, overhangs),
         [j[len(j) // 2 - 4 :][:8] for j in junctions],
     )
     for number, text in enumerate(texts):

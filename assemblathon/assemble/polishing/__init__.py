@@ -1,0 +1,1 @@
+"""Check the scaffolds' bases against the reads, and mend their indels."""

@@ -1,0 +1,185 @@
+"""From proximity reads to contacts: find the ligation junction, trim at it, and place the mates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assemblathon.assemble.proximity.contacts import BIN, Contacts
+from assemblathon.assemble.proximity.masks import relative_depths, usual_depth
+from assemblathon.assemble.scaffolding.pairs import Pairs, pair_keys
+from assemblathon.reads.graded import Reads, as_reads
+from assemblathon.reads.mapper import FIRST, LAST, SCORE, START, UNPLACED, Mapper, build_mapper
+from assemblathon.reads.store import Batch, ReadStore
+from assemblathon.sequence.arrays import Floats, unpack_pairs
+from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.encodings import BASE_MASK, POOR, UNKNOWN, Graded, TwoBit, with_grade
+from assemblathon.sequence.sequences import MARGIN, Sequences
+from assemblathon.sequence.strands import Strands, blank_text, from_sequences, mirror
+from assemblathon.support.jit import lean_kernel, signed
+from assemblathon.support.progress import stage
+from assemblathon.support.workers import ordered_map
+
+_OVERHANG = 4  # bases; nearly all enzymes of these protocols leave four
+_SAMPLE = 4_000_000  # bases of the assembly in which doubled 4-mers are counted
+
+# Tuned on our own simulator.
+_ENRICHED = 4  # times as common in the reads as in the assembly, for a junction
+_LEAST_SHARE = 0.01  # of the reads, that have it
+_RUNNER_UP = 1 / 4  # of the commonest one's share, for a second enzyme's junction
+_CLIPPED = 8  # unaligned bases at a read's end; fewer may be errors
+_SHOTGUN_DEPTH, _LEAST_SHOTGUN_DEPTH = 20, 5  # enough to tell a repeat by, and too little
+_MISMATCHED = 25  # more than two good bases cost: the read may belong to a copy that is missing
+_TILE, _TILES = 3 * BIN, 20_000  # about a read; and how many are mapped at once
+
+
+@dataclass(frozen=True, eq=False)
+class ProximityPairs:
+    contacts: Contacts
+    clips: Ints
+    """Ascending: the positions at which a read stops aligning before its end."""
+    duplicates: dict[int, float]
+    """By library."""
+    depths: Floats
+    """By bin, as a multiple of the usual: of shotgun reads, or failing that of these."""
+    copied: Floats
+    """By bin, 1 where the assembly has a close copy of what starts there."""
+
+
+@lean_kernel
+def _count_doubled(text: Graded | TwoBit, counts: Ints) -> None:
+    """Count the 4-mers that come twice in a row."""
+    word = 0  # the last eight bases, a byte for each four
+    for at in range(len(text)):
+        word = (word << 2 | signed(text[at]) & 3) & 0xFFFF
+        counts[word & 255] += word >> 8 == word & 255
+
+
+def find_overhangs(reads: Reads, strands: Strands) -> Flags:
+    """For each 4-mer, whether it is an enzyme's overhang: filled in and ligated, that comes twice
+    in a row, and far more often in the reads than in the assembly."""
+
+    def rates(text: Graded | TwoBit) -> Floats:
+        counts = np.zeros(256, dtype=np.int64)
+        _count_doubled(text, counts)
+        return counts / max(len(text), 1)
+
+    in_reads = rates(reads.text[reads.bounds[0] : reads.bounds[-1]])
+    enriched = in_reads > _ENRICHED * rates(strands.text[MARGIN:][:_SAMPLE])
+    bases = np.arange(256)[:, None] >> np.arange(0, 8, 2) & BASE_MASK
+    palindromes = (bases + bases[:, ::-1] == BASE_MASK).all(axis=1)
+    shares = in_reads * reads.lengths.mean() * (palindromes & enriched)
+    # With two chance bases after it, GATCGATC also holds TCGATCGA.
+    return shares > max(_LEAST_SHARE, shares.max() * _RUNNER_UP)
+
+
+@lean_kernel
+def _copy_trimmed(reads: Reads, overhangs: Flags, text: Graded, bounds: Ints) -> None:
+    for read in range(len(bounds) - 1):
+        word, start, end = 0, reads.bounds[read], bounds[read]
+        for at in range(start, reads.bounds[read + 1]):
+            text[end] = reads.text[at]
+            word, end = (word << 2 | signed(reads.text[at]) & 3) & 0xFFFF, end + 1
+            if (
+                word >> 8 == word & 255
+                and overhangs[word & 255]
+                and at - start + 1 >= 2 * _OVERHANG
+            ):
+                end -= _OVERHANG
+                break
+        bounds[read + 1] = end
+
+
+def trim_at_junctions(reads: Reads, overhangs: Flags) -> Reads:
+    """Each read up to the middle of its first junction."""
+    text, bounds = blank_text(int(reads.bounds[-1]) - MARGIN), np.full_like(reads.bounds, MARGIN)
+    _copy_trimmed(reads, overhangs, text, bounds)
+    text[bounds[-1] : len(text) // 2] = 0
+    return Reads(mirror(text), bounds)
+
+
+@lean_kernel
+def _count_sites(text: TwoBit, overhangs: Flags, sites: Floats) -> None:
+    word = 0
+    for at in range(len(text)):
+        word = (word << 2 | signed(text[at]) & 3) & 255
+        sites[at // BIN] += overhangs[word] and text[at] < UNKNOWN
+
+
+def _forward(positions: Ints, size: int) -> Ints:
+    return np.minimum(positions, size - 1 - positions)
+
+
+def _place(mapper: Mapper, reads: Reads) -> tuple[Ints, Ints]:
+    """Where each read's aligned part starts, on either strand, and the clips."""
+    rows, size = mapper.align(reads), len(mapper.strands.text)
+    clipped = (rows[:, START] != UNPLACED) & (np.diff(reads.bounds) - rows[:, LAST] >= _CLIPPED)
+    late = (rows[:, START] != UNPLACED) & (rows[:, FIRST] >= _CLIPPED)
+    clips = np.r_[(rows[:, START] + rows[:, LAST] - rows[:, FIRST])[clipped], rows[late, START]]
+    close = rows[:, LAST] - rows[:, FIRST] - rows[:, SCORE] < _MISMATCHED
+    return np.where(close, rows[:, START], UNPLACED), np.minimum(clips, size - clips)
+
+
+def _copied(mapper: Mapper, bins: int, workers: int) -> Floats:
+    """Tile the assembly with reads of its own, and see which of them fit two places."""
+
+    def work(first: int) -> Flags:
+        size = min(_TILES, count - first) * _TILE
+        tiles = mapper.strands.text[first * _TILE :][:size]
+        # At this grade one mismatch does not tell two places apart, as a SNP would not.
+        rows = mapper.align(as_reads(with_grade(tiles, POOR), np.full(size // _TILE, _TILE)))
+        return (rows[:, START] == UNPLACED) & (tiles.reshape(-1, _TILE) < UNKNOWN).all(axis=1)
+
+    count, copied = len(mapper.strands.text) // 2 // _TILE, np.zeros(bins)
+    with stage("Finding close repeats"):
+        flags = np.concatenate([[], *ordered_map(work, range(0, count, _TILES), workers)])
+    copied[: count * _TILE // BIN] = np.repeat(flags, _TILE // BIN)
+    return copied
+
+
+def _shotgun_depths(mapper: Mapper, store: ReadStore, bins: int) -> Floats | None:
+    """From as many batches as give a steady depth. None if all are too few for that."""
+    size, batches = len(mapper.strands.text), store.batches
+    depth = store.base_count() / (size / 2) if batches else 0
+    if depth < _LEAST_SHOTGUN_DEPTH:
+        return None
+    batches, depths = batches[:: max(1, int(depth / _SHOTGUN_DEPTH))], np.zeros(bins)
+    with stage("Measuring shotgun depth", len(batches)) as progress:
+        for starts in ordered_map(lambda b: mapper.origins(store.load(b)), batches, store.workers):
+            np.add.at(depths, _forward(starts[starts != UNPLACED], size) // BIN, 1.0)
+            progress.advance()
+    return depths
+
+
+def place_pairs(scaffolds: Sequences, store: ReadStore, shotgun: ReadStore) -> ProximityPairs:
+    """`store` holds the proximity libraries. Positions are those of `scaffolds.bases`."""
+    strands = from_sequences(scaffolds)
+    mapper, size = build_mapper(strands, store.read_length()), len(strands.text)
+    libraries = store.used_libraries
+    overhangs = {n: find_overhangs(store.load(Batch(n, 0)), strands) for n in libraries}
+
+    def work(batch: Batch) -> tuple[int, Ints, Ints]:
+        reads = trim_at_junctions(store.load(batch), overhangs[batch.library])
+        return batch.library, *_place(mapper, reads)
+
+    depths, clips = np.zeros(len(scaffolds.bases) // BIN + 2), []
+    keys: dict[int, list[np.ndarray]] = {library: [] for library in libraries}
+    for library, starts, clipped in store.each("Placing proximity reads", work):
+        np.add.at(depths, _forward(starts[starts != UNPLACED], size) // BIN, 1.0)
+        keys[library].append(pair_keys(starts))
+        clips.append(clipped)
+    duplicates, links = {}, []
+    for library in libraries:
+        pairs = Pairs.distinct(library, keys.pop(library))
+        duplicates[library] = pairs.duplicates
+        first, second = (_forward(starts, size) for starts in unpack_pairs(pairs.keys))
+        links.append(np.stack([np.minimum(first, second), np.maximum(first, second)]))
+    weights = depths / usual_depth(depths)
+    contacts = Contacts(scaffolds.starts, scaffolds.ends, np.hstack(links), weights)
+    if (counts := _shotgun_depths(mapper, shotgun, len(depths))) is not None:
+        ratios = relative_depths(counts)
+    else:
+        sites, enzymes = np.zeros(len(depths)), np.any(list(overhangs.values()), axis=0)
+        _count_sites(strands.text[: len(scaffolds.bases)], enzymes, sites)
+        ratios = relative_depths(depths, sites)
+    copied = _copied(mapper, len(depths), store.workers)
+    return ProximityPairs(contacts, np.sort(np.concatenate(clips)), duplicates, ratios, copied)
