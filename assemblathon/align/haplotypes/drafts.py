@@ -64,7 +64,10 @@ def _won(starts: Ints, length: Ints, priority: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def one_to_one(blocks: DraftBlocks, priority: Ints) -> DraftBlocks:
-    """Give each base to one block: of the highest priority, and then the first."""
+    """Give each base to the block of the highest priority: on haplotype 1, and then on 2.
+
+    Of equals, the first listed wins on haplotype 1. On 2, the one that lies first on 1 does.
+    """
     for side in ("p", "q"):
         owner, offset, length = _won(getattr(blocks, side), blocks.length, priority)
         blocks = DraftBlocks(blocks.q[owner] + offset, blocks.p[owner] + offset, length)

@@ -26,7 +26,7 @@ _SLOTS_PER_RECORD, _LEAST_TABLE_BITS = 8, 16  # so that most truth positions mee
 _END = -1  # of a list
 
 
-class _Strands(NamedTuple):
+class _StrandTable(NamedTuple):
     """Both strands of some records, as a hash table with a linked list in each slot."""
 
     begins: Ints
@@ -47,7 +47,7 @@ def _slot(bases: Bases, position: int, prefix: int, bits: int) -> int:
 
 
 @lean_kernel
-def _scan(query: Bases, truth: Bases, prefix: int, bits: int, strands: _Strands) -> None:
+def _scan(query: Bases, truth: Bases, prefix: int, bits: int, strands: _StrandTable) -> None:
     begins, lengths, heads, following, places, counts = strands
     for strand in range(len(begins)):
         slot = _slot(query, begins[strand], prefix, bits)
@@ -71,7 +71,7 @@ def _scan(query: Bases, truth: Bases, prefix: int, bits: int, strands: _Strands)
 def _seeds(query: Bases, begins: Ints, lengths: Ints, prefix: int, truth: Bases) -> np.ndarray:
     count = len(begins)
     bits = max(_LEAST_TABLE_BITS, (_SLOTS_PER_RECORD * count).bit_length())
-    strands = _Strands(
+    strands = _StrandTable(
         begins=np.concatenate([begins, 1 - begins - lengths]),
         lengths=np.tile(lengths, 2),
         heads=np.full(1 << bits, _END, dtype=np.int64),

@@ -51,7 +51,7 @@ class _PlacedReads(NamedTuple):
     paired: bool
 
 
-class _Tallies(NamedTuple):
+class _Depths(NamedTuple):
     """For each position of the reference: its trusted bases, and those that differ from it."""
 
     depth: NDArray[np.uint16]
@@ -112,7 +112,7 @@ def _place(minimap: Minimap, reference: Sequences, batch: ReadBatch) -> _PlacedR
 
 
 @lean_kernel
-def _tally(reads: _PlacedReads, reference: Bases, tallies: _Tallies) -> None:
+def _tally(reads: _PlacedReads, reference: Bases, tallies: _Depths) -> None:
     for read in range(len(reads.starts)):
         if reads.starts[read] == _UNPLACED:
             continue
@@ -163,7 +163,7 @@ def fit_profiles(batches: Iterable[ReadBatch], reference: Sequences, workers: in
         place = partial(
             _place, Minimap.of_records(reference, "sr", workers, **_ONE_SEED), reference
         )
-    tallies = _Tallies(*np.zeros((2, len(reference.bases)), dtype=np.uint16))
+    tallies = _Depths(*np.zeros((2, len(reference.bases)), dtype=np.uint16))
     placed, mates, cycles = [], 1, 1
     with stage("Placing reads"):
         for reads in ordered_map(place, batches, workers):
