@@ -133,7 +133,7 @@ SEGMENT = integer_fields(
 )
 """A gapless alignment, which may hold substitutions. Threading's result is a list of these."""
 
-# Larger limits would find a few more of the cheapest threads in satellites, and take longer there.
+# Larger limits might find a few more of the cheapest threads in satellites, and take longer there.
 # These were tuned on real human sequence.
 MAX_SEEDS = 2048
 """The most copies that one look-up measures, which bounds its time in a satellite."""

@@ -25,7 +25,7 @@ from assemblathon.support.search import first_at_least
 from assemblathon.support.workers import run_all, spans
 
 K = 20
-"""There are 350 times as many 20-mers as a mammal has bases, so few hits are by chance."""
+"""There are 350 times as many 20-mers as a mammal has bases, so few matches are by chance."""
 STRIDE = 16
 """At 8 bytes an entry, the index takes half a byte a base. A smaller stride would find shorter
 matches, in more memory."""

@@ -9,9 +9,13 @@ in a tandem repeat that the haplotypes spell differently, thousands of diagonals
     wave 1              └─────────┐ a SNP        one edit leads to the next wave
     wave 1                    ╰───────────       a switch leads to a front of the same wave
 
+Switches to and fro between overlapping crossovers could give a tandem repeat any length for free.
+So crossovers are taken in order: a front's *switch floor* is where the block of its last one
+starts, and it may take none that starts before that.
+
 Fronts are kept until the walk ends, and each names its parent, so the path to any of them can be
-read back (`tables.py` explains their fields). A `wave` lists the numbers of its `size`
-fronts. `used` counts all fronts so far, and a new one is drafted in the row after them.
+read back (`tables.py` explains their fields). A `wave` lists the numbers of its `size` fronts.
+`used` counts all fronts so far, and a new one is drafted in the row after them.
 """
 
 from assemblathon.align import rules
@@ -125,8 +129,6 @@ def _change_haplotype(
         shift = crossover.shift
         if not forward:
             first, last, start, end, shift = 1 - last, 1 - first, 1 - end, 1 - start, -shift
-        # Crossovers are taken in order. Going to and fro between two that overlap in a tandem
-        # repeat would let a thread give it any length at all.
         if crossover.hi < left or start < front.switch_floor:
             continue
         # The record positions at which the front could change over.

@@ -17,11 +17,10 @@ _ACCEPTED = 0.87  # the share of proposed indel bases that selection lets throug
 _MEAN_SLIP = 4.0  # bases
 
 _MOST_GROWTH = 10.0  # times, either way; more is likelier a mistake in the rates than a wish
-_MOST_TOUCHED = (
-    0.5  # of the genome in one step; events that overlap are dropped, so rates would sag
-)
+_MOST_TOUCHED = 0.5
+"""Of the genome in one step; events that overlap are dropped, so rates would sag."""
 _MOST_CONSTRAINED = 0.7  # of the root; elements are put down at random, and must find free room
-_SHORTEST_CHROMOSOME = 1000  # bases; the root's may be a tenth of that, since they grow
+_SHORTEST_CHROMOSOME = 1000  # bases; the root's may be a tenth of that, since they can fuse
 _MEMORY_PER_BASE = 12  # bytes; docs/simulator.md measures 1.2 GB for 112.5 Mb
 _LARGEST_EXPONENT = 50  # so that absurd rates are refused, and do not overflow
 

@@ -27,7 +27,7 @@ _NAME = "root"
 _SHORTEST_ELEMENT = 20  # bases of an island or a conserved element
 _PROMOTER_ISLANDS = 0.6  # the share of genes that start just after a CpG island, much as in humans
 _MOST_GENIC = 0.7  # of the root, so that rearrangements find room between genes
-_GENES_PER_CHROMOSOME = 4  # no gene is so long that fewer would fit, or none could be cut off
+_GENES_PER_CHROMOSOME = 4  # no gene is so long that fewer fit, so chromosomes can part between
 _MOST_FAIR_SHARES = 4  # nor does one take more than so many times its share of the room left
 _TRIES, _SPARE_GENES = 20, 10  # draws for each gene, and for a few more in a genome that has few
 

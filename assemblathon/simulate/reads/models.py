@@ -7,7 +7,7 @@ from assemblathon.simulate.reads.profile import MOST_WRONG, TAIL_PHRED, Profile
 HISEQ_MISCALLS = (0.0075, 0.0116)
 """The share of wrong calls in reads 1 and 2."""
 
-_TOP = 40  # the best score that the HiSeq gives
+_TOP = 40  # the best score, about as on a HiSeq
 _WEIGHT = 1e12  # the tables count as this many observations a cycle
 _CERTAIN = 1e30  # observations; against so many, a profile's prior gives no error at all
 

@@ -32,7 +32,7 @@ Duplicates = Annotated[float, Field(ge=0, le=0.9)]
 DrawPieces = Callable[[np.uint64, int, Stream, Pieces], bool]
 """Fills a table of pieces, from a key and the first pair's number. False if one finds no place."""
 
-_BATCH_BASES = 1 << 19  # for each mate, so that a batch's reads and scores stay in the cache
+_BATCH_BASES = 1 << 19  # for each mate; more would save little overhead, and take more memory
 _TRIAL_PAIRS = 200  # drawn while planning, to refuse a library that fits almost nowhere
 
 

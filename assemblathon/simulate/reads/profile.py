@@ -18,9 +18,8 @@ MOST_WRONG = 0.75
 
 # Streaks of scores, for a profile that has no counts of them. These are our choices.
 _TAIL_STAYS = 0.99  # a tail, once begun, nearly always lasts to the read's end
-_RANK_STEP = (
-    0.12  # how far a read's rank among all reads moves in a cycle; less gives longer streaks
-)
+_RANK_STEP = 0.12
+"""How far a read's rank among all reads moves in a cycle; less gives longer streaks."""
 _STREAK_PRIOR = 10  # in observations a cycle: the modelled streaks only fill in for counted ones
 
 _SINKHORN_ROUNDS = 200  # a fixed count, so that the tables do not hang on a test of convergence

@@ -24,7 +24,7 @@ from assemblathon.support.streams import decode, display_name, open_input
 FORMAT = "assemblathon-error-profile"
 VERSION = 1
 
-_MAX_BYTES = 200_000_000  # more than the fullest profile takes, so a wrong file is refused unread
+_MAX_BYTES = 200_000_000  # far above a real profile, so reads given by mistake are refused
 # Each row has some keys and then some counts. These layouts are those of the files.
 _CALL_KEYS, _CALL_COLUMNS = 2, 22  # a cycle and a score; then each true base by each call
 _STEP_KEYS, _STEP_COLUMNS = 3, 4  # a cycle, the score before and the score; then one count

@@ -21,7 +21,7 @@ from assemblathon.support.progress import Stage, stage
 from assemblathon.support.workers import ordered_map
 
 _GZIP_RATIO = 0.5  # a little above what the built-in models and real profiles give
-_ORIGIN_BYTES = 11  # for a read, a little above what the built-in libraries' tables take
+_ORIGIN_BYTES = 11  # roughly, for each read in a table of origins
 
 
 @dataclass(frozen=True)

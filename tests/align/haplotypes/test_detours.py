@@ -99,4 +99,6 @@ def test_runs_stay_in_order_inside_their_ranges_and_match(first, second, flipped
         assert sum(ours == theirs for ours, theirs in pairs) >= 0.75 * length
     assert done[0] <= len(first) and done[1] <= len(second)
     if first == second and b"N" not in first and len(first) >= 64:
-        assert blocks.length.sum() == len(first)
+        # Beyond the anchors, each end may keep fewer bases than a seed has, for `flanks.py`.
+        assert np.all(blocks.p - blocks.q == p - q)
+        assert blocks.length.sum() > len(first) - 2 * 64

@@ -17,13 +17,13 @@ pytestmark = pytest.mark.kernels
 SIZE = 1_200_000
 
 
-def mutate(bases, distances, gc=0.5, transcripts=(), regions=(), threads=1, **settings):
+def mutate(bases, distances, gc=0.5, transcripts=(), regions=(), workers=1, **settings):
     annotations = Annotations(list(transcripts), list(regions))
     genome = EvolvingGenome.from_annotated(
         AnnotatedGenome(Sequences.from_records([("c", bases)]), annotations)
     )
     rng, settings = np.random.default_rng(1), GenomeSettings(**settings)
-    count = sum(len(substitute(genome.sites, settings, gc, d, rng, threads)) for d in distances)
+    count = sum(len(substitute(genome.sites, settings, gc, d, rng, workers)) for d in distances)
     return genome.annotated("x").sequences[0], count
 
 
@@ -104,9 +104,9 @@ def test_codons_change_only_as_selection_allows(reverse, nonsynonymous):
     assert np.flatnonzero(new == STOP).tolist() == [4999]
 
 
-def test_threads_change_nothing():
+def test_workers_change_nothing():
     before = random(10_000_000)
-    one, two = (mutate(before, [0.02], threads=threads)[0] for threads in (1, 2))
+    one, two = (mutate(before, [0.02], workers=workers)[0] for workers in (1, 2))
     assert np.array_equal(one, two)
 
 

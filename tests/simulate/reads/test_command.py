@@ -38,7 +38,7 @@ def test_default_run_writes_the_papers_four_libraries(cli, genome, records, tmp_
     ]
 
 
-def test_bytes_depend_on_the_seed_and_not_on_threads(genome, tmp_path):
+def test_bytes_depend_on_the_seed_and_not_on_workers(genome, tmp_path):
     def run(name, **options):
         made = simulate_reads(genome, tmp_path / name, preset="hard", origins=True, **options)
         return contents(made.folder)

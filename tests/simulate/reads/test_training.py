@@ -88,7 +88,7 @@ def test_counts_are_those_of_the_planted_errors(fasta, dna, tmp_path):
     assert (read_profiles(tmp_path / "fit.json")[0].calls == expected).all()
 
 
-def test_layout_encoding_and_threads_change_nothing(cli, sequence, records, genome, tmp_path):
+def test_layout_encoding_and_workers_change_nothing(cli, sequence, records, genome, tmp_path):
     files = sequence(genome, "pe200", "coverage = 8", origins=False)
     mixed = [
         (read.name[:-2], read.sequence, [ord(letter) - 33 for letter in read.qualities])

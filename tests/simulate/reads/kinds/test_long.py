@@ -130,7 +130,7 @@ def test_scores_state_the_chance_of_error():
         assert wrong[scores == score].mean() == pytest.approx(10 ** ((33.0 - score) / 10), rel=0.3)
 
 
-def test_files_and_threads(genome, tmp_path):
+def test_files_and_workers(genome, tmp_path):
     made = [
         simulate_reads(
             genome, tmp_path / str(threads), libraries=names, threads=threads, origins=True
