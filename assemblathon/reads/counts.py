@@ -6,7 +6,7 @@ would not fit the budget, the reads are passed over several times, for some of t
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assemblathon.reads.graded import Reads
 from assemblathon.reads.kmer_table import build_table
 from assemblathon.reads.minimizers import (
     MAX_BUCKETS,
@@ -23,6 +24,7 @@ from assemblathon.reads.minimizers import (
     expected_super_kmers,
     locate_kmers,
     super_kmers,
+    unbucketed_super_kmers,
 )
 from assemblathon.reads.store import Batch, ReadStore
 from assemblathon.sequence.arrays import Counts, bounds_of
@@ -118,8 +120,11 @@ def _tally(
     return True
 
 
-def _count_bucket(supers: np.ndarray, starts: Ints, ends: Ints, k: int, threshold: int) -> _Bucket:
-    size = min(_SLOTS_PER_SUPER_KMER * int((ends - starts).sum()), _MAX_FIRST_SLOTS) + _SPARE_SLOTS
+def _count_bucket(
+    supers: np.ndarray, starts: Ints, ends: Ints, k: int, threshold: int, size: int
+) -> _Bucket:
+    """`size` is that of the first table to try."""
+    size += _SPARE_SLOTS
     while True:
         kmers, counts = np.empty(size, dtype=np.uint64), np.zeros(size, dtype=np.uint32)
         if _tally(supers, starts, ends, k, kmers, counts):
@@ -187,7 +192,8 @@ class _Plan:
 
         def count(bucket: int) -> _Bucket:
             starts, ends = bounds[:, bucket].copy(), bounds[:, bucket + 1].copy()
-            return _count_bucket(supers, starts, ends, self.k, threshold)
+            size = min(_SLOTS_PER_SUPER_KMER * int((ends - starts).sum()), _MAX_FIRST_SLOTS)
+            return _count_bucket(supers, starts, ends, self.k, threshold, size)
 
         with stage(f"Counting k-mers{label}", len(span)) as progress:
             # Buckets are quick and uneven, so many are kept waiting for the workers.
@@ -250,6 +256,17 @@ def _collect(k: int, buckets: Iterable[_Bucket], folder: Path | None) -> KmerCou
         sizes.append(len(bucket.kmers))
         _add_histogram(histogram, bucket)
     return KmerCounts(k, kmers.whole(), counts.whole(), bounds_of(np.array(sizes)), histogram)
+
+
+def count_in_memory(batches: Sequence[Reads], k: int, threshold: int) -> KmerCounts:
+    """`count_kmers` for a few reads that are loaded already. They make one bucket."""
+    _check(k, threshold)
+    parts = [unbucketed_super_kmers(reads, k).view(np.uint64) for reads in batches]
+    supers = np.concatenate(parts).view(SUPER_KMER)
+    # Thin reads have few repeats, so there is a slot for every k-mer.
+    size = sum(int(np.maximum(reads.lengths - k + 1, 0).sum()) for reads in batches)
+    bucket = _count_bucket(supers, np.array([0]), np.array([len(supers)]), k, threshold, size)
+    return _collect(k, [bucket], None)
 
 
 def _check(k: int, threshold: int) -> None:

@@ -116,6 +116,23 @@ def super_kmers(
 
 
 @lean_kernel
+def _flag_kmers(reads: Reads, k: int, flags: Counts) -> None:
+    for read in range(len(reads.bounds) - 1):
+        usable = 0
+        for at in range(np.uint64(reads.bounds[read]), np.uint64(reads.bounds[read + 1])):
+            usable = usable + 1 if reads.text[at] >> GRADE_SHIFT != DOUBTFUL else 0
+            flags[at] = usable >= k
+
+
+def unbucketed_super_kmers(reads: Reads, k: int) -> np.ndarray:
+    """The same k-mers for a single bucket, as if all had one minimizer. That spares finding any."""
+    flags = np.zeros(len(reads.text) // 2, dtype=np.uint32)
+    _flag_kmers(reads, k, flags)
+    supers = np.empty(len(flags), dtype=SUPER_KMER)
+    return supers[: _cut(reads.text, flags, k, supers, np.empty_like(flags))]
+
+
+@lean_kernel
 def _locate(kmers: Keys, k: int, length: int, canonical: Keys, minimizers: Counts) -> None:
     mask, last = (_ONE << np.uint64(2 * length)) - _ONE, np.uint64(2 * (k - length))
     for index in range(len(kmers)):

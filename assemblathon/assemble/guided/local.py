@@ -12,14 +12,13 @@ from assemblathon.assemble.short.correct import align_reads
 from assemblathon.assemble.short.graph import Graph
 from assemblathon.assemble.short.lengthen import lengthen, survey
 from assemblathon.assemble.short.unipaths import unipath_graph
-from assemblathon.reads.graded import Reads
+from assemblathon.reads.counts import count_in_memory
+from assemblathon.reads.graded import Reads, as_reads
 from assemblathon.reads.index import build_index
+from assemblathon.reads.spectrum import LEAST_SOLID_COUNT
 from assemblathon.sequence.arrays import Counts
-from assemblathon.sequence.codes import Ints
-from assemblathon.sequence.encodings import GOOD, UNKNOWN, Graded, TwoBit, with_grade
-from assemblathon.sequence.kmers import MAX_PACKED_K, Keys, roll
-from assemblathon.support.hashing import home_slot, mix
-from assemblathon.support.jit import lean_kernel
+from assemblathon.sequence.encodings import GOOD, UNKNOWN, TwoBit, with_grade
+from assemblathon.sequence.kmers import MAX_PACKED_K, Keys
 
 # Tuned on our own simulator.
 _LEAD = 500  # reads are taken from so far outside a superblock, which is about a fragment
@@ -28,34 +27,13 @@ _WORTH_LENGTHENING = 10  # bases that the long k must gain
 _LEAST_K = 13  # still mostly unique within one superblock
 
 
-@lean_kernel
-def _count(text: Graded, bounds: Ints, k: int, kmers: Keys, counts: Counts) -> None:
-    """Count the k-mers that have no base of the lowest grade, in a table with room for all."""
-    forward = reverse = np.uint64(0)
-    for read in range(len(bounds) - 1):
-        good = 0
-        for at in range(np.uint64(bounds[read]), np.uint64(bounds[read + 1])):
-            good = good + 1 if text[at] > 3 else 0
-            forward, reverse = roll(forward, reverse, text[at], k)
-            if good >= k:
-                kmer = min(forward, reverse)
-                slot = home_slot(mix(kmer), len(kmers))
-                while counts[slot] and kmers[slot] != kmer:
-                    slot = slot + 1 if slot + 1 < len(kmers) else 0
-                kmers[slot] = kmer
-                counts[slot] += 1
-
-
 def solid_kmers(reads: Reads, consensus: TwoBit, k: int) -> tuple[Keys, Counts]:
     """The k-mers that are seen twice. To lie in the reads' consensus counts as once."""
     graded = with_grade(consensus, GOOD)
     graded[consensus >= UNKNOWN] = 0
-    size = int(np.maximum(np.diff(reads.bounds) - k + 1, 0).sum()) + len(graded) + 1
-    kmers, counts = np.empty(size, dtype=np.uint64), np.zeros(size, dtype=np.uint32)
-    _count(reads.text, reads.bounds, k, kmers, counts)
-    _count(graded, np.array([0, len(graded)]), k, kmers, counts)
-    solid = np.flatnonzero(counts > 1)
-    return kmers[solid], counts[solid]
+    both = [reads, as_reads(graded, np.array([len(graded)]))]
+    counted = count_in_memory(both, k, LEAST_SOLID_COUNT)
+    return counted.kmers, counted.counts
 
 
 def _graph(reads: Reads, consensus: TwoBit, k: int) -> Graph | None:
