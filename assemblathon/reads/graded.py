@@ -14,7 +14,6 @@ from assemblathon.support.jit import lean_kernel
 MISMATCH_PENALTY = (1, 3, 6, 9)
 """What a mismatch costs at each grade, where a match earns 1. It rises with the Phred score, since
 a good base is seldom wrong. Tuned on our own simulator."""
-DROP = 20
 
 
 class Reads(NamedTuple):

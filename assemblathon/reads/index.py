@@ -130,3 +130,7 @@ def prefetch_reads(index: TextIndex, strands: Strands, reads: Reads, read: int) 
         _prefetch_text(index, strands, text, bounds[soon])
     if later + 1 < len(bounds) and bounds[later] + index.k <= bounds[later + 1]:
         prefetch_slot(index, text, bounds[later])
+
+
+for _hot in (find, prefetch_slot, _prefetch_text, prefetch_reads):
+    getattr(_hot, "targetoptions", {})["forceinline"] = True  # their arguments are large

@@ -1,136 +1,300 @@
-"""Place reads on contigs or scaffolds, without gaps, weighing mismatches by base quality."""
+"""Map short reads to a text without gaps, weighing mismatches by base quality.
+
+Seeds along a read give *candidates*, each extended both ways. The best is taken, with a bonus for
+lying where a candidate of the mate says that it should. It is *sure* if no other place is nearly as
+good. What counts as near, and how hard the search looks, is the caller's `Policy`.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from assemblathon.reads.graded import DROP, MISMATCH_PENALTY, Reads
+from assemblathon.reads.graded import Reads
 from assemblathon.reads.index import MAX_OCCURRENCES, TextIndex, build_index, find, prefetch_reads
-from assemblathon.reads.inserts import DISTANT, Mode
+from assemblathon.reads.inserts import DISTANT, Mode, Modes, measure_modes
+from assemblathon.reads.store import Batch, ReadStore
+from assemblathon.reads.xdrop import RELATED_GENOME, SAME_GENOME, Scoring, extend_seed
 from assemblathon.sequence.codes import Ints
-from assemblathon.sequence.encodings import Graded, TwoBit
-from assemblathon.sequence.strands import Strands, owner_of, same_run
-from assemblathon.support.jit import helper, lean_kernel
+from assemblathon.sequence.strands import Strands, owner_of
+from assemblathon.support.hashing import mix
+from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.progress import stage
 
 UNPLACED = -1
-START, FIRST, LAST, SCORE = range(4)
-"""The columns of a table of alignments. `START` is where in the text the aligned part starts, or
-`UNPLACED`; `FIRST` and `LAST` bound that part in the read."""
+"""In place of a position, for a read that has none."""
 
-_SEED = 25
-MARGIN_OF_BEST = 7  # by which the best place must win: one mismatch of fair quality
-_MATE_BONUS = 25  # a place beside the mate is worth two good mismatches
+ALIGNMENT = np.dtype(
+    [
+        ("origin", np.int64),  # where in the mirrored text the read's first base would lie
+        ("first", np.int32),  # the aligned part of the read; the rest is soft-clipped
+        ("last", np.int32),
+        ("score", np.int32),  # 0 if the read fits nowhere
+        ("sure", np.bool_),
+        ("mated", np.bool_),  # whether the mate lies where it should
+    ],
+    align=True,
+)
+_WINDOW = np.dtype([("low", np.int64), ("high", np.int64)])
 
-_CONCORDANT_SDS = 5
-_CLIP = 8  # so many bases may be lost to errors, or match by chance
+_LOT_BITS = 8  # of the random number that decides between equal candidates
+_CONCORDANT_SDS = 5  # of a mode, which keep all but a few true pairs
+
+# Tuned on our own simulator.
+_MAX_CANDIDATES = 48  # three seeds' worth of a common repeat
+CHANCE_CLIP = 8
+"""So many bases at a read's end may be lost to errors, or match by chance."""
+
+
+class Policy(NamedTuple):
+    seed_length: int
+    scoring: Scoring
+    max_occurrences: int
+    """A seed that occurs more often is passed over."""
+    min_score: int
+    """Of a candidate; or three quarters of the read's length, if that is less."""
+    decisive_occurrences: int
+    decisive_loss: int
+    """The search ends at a seed that occurs no more often than the first, once a candidate is
+    within the second of a perfect score. Any close rival would most likely share that seed."""
+    indel_reach: int
+    """Origins so near are one place, seen from both sides of an indel, and are no rivals."""
+    first_part_only: bool
+    """Whether a read is placed by its part before any junction or indel. In a jump read, that is
+    the part that the pair is about."""
+    margin: int
+    """By which the best place must win, to be sure."""
+    mate_bonus: int
+
+
+def own_assembly_policy(read_length: int) -> Policy:
+    """For scaffolding and polishing, where a misplaced read does harm and a lost one does not.
+
+    The margin is one mismatch of fair quality, and the bonus two good ones. Seeds are long, but
+    leave a short read several. All were tuned on our own simulator.
+    """
+    return Policy(
+        seed_length=max(15, min(25, read_length * 2 // 3)),
+        scoring=SAME_GENOME,
+        max_occurrences=MAX_OCCURRENCES,
+        min_score=0,
+        decisive_occurrences=MAX_OCCURRENCES,
+        decisive_loss=13,
+        indel_reach=25,
+        first_part_only=True,
+        margin=7,
+        mate_bonus=25,
+    )
+
+
+GUIDED_POLICY = Policy(
+    seed_length=19,
+    scoring=RELATED_GENOME,
+    max_occurrences=MAX_OCCURRENCES + 1,
+    min_score=30,
+    decisive_occurrences=1,
+    decisive_loss=5,
+    indel_reach=38,
+    first_part_only=False,
+    margin=5,
+    mate_bonus=20,
+)
+"""For guided assembly, where the text may be a tenth off and every copy of a repeat needs reads. So
+seeds are short, none is too common, and a chance seed must not pass for a place. Tuned on our own
+simulator."""
 
 
 @helper
-def stretch(
-    reads: Graded, q: int, text: TwoBit, p: int, limit: int, drop: int = DROP
-) -> tuple[int, int]:
-    """The length and score of the best extension from `reads[q]` and `text[p]`."""
-    done = score = reach = best = 0
-    while done < limit and score >= best - drop:
-        run = same_run(reads, q + done, text, p + done, limit - done)
-        done, score = done + run, score + run
-        if score > best:
-            reach, best = done, score
-        if done < limit:
-            done, score = done + 1, score - MISMATCH_PENALTY[reads[q + done] >> 2]
-    return reach, best
+def _is_listed(found: np.ndarray, count: int, origin: int) -> bool:
+    listed = False
+    for other in range(count):
+        listed |= found[other].origin == origin
+    return listed
 
 
 @helper
-def _place(
-    index: TextIndex, strands: Strands, reads: Reads, read: int, window: Ints, hits: Ints, row: Ints
-) -> None:
-    """Fill `row` with a read's one best place that starts inside `window`."""
+def _find_candidates(
+    index: TextIndex,
+    strands: Strands,
+    policy: Policy,
+    reads: Reads,
+    read: int,
+    low: int,
+    high: int,
+    hits: Ints,
+    found: np.ndarray,
+) -> int:
+    """List a read's places whose seeds start from `low` to `high`. Returns their number."""
     k, text, start, end = index.k, strands.text, reads.bounds[read], reads.bounds[read + 1]
-    row[START], row[SCORE] = UNPLACED, 0
-    q, second, origin = start, 0, -len(text)
+    least = min(policy.min_score, (end - start) * 3 // 4)
+    q, count, leader = start, 0, 0
     while q + k <= end:
-        count = find(index, text, reads.text, q, hits)
-        for hit in range(count if count <= MAX_OCCURRENCES else 0):
+        occurrences = find(index, text, reads.text, q, hits)
+        for hit in range(occurrences if occurrences <= policy.max_occurrences else 0):
             p = hits[hit]
-            if abs(p - (q - start) - origin) <= _SEED or not window[0] <= p <= window[1]:
-                continue  # the same place, seen from another seed or across an indel
+            origin, best = p - (q - start), found[leader]
+            if count == len(found) or not low <= p <= high or _is_listed(found, count, origin):
+                continue
+            led = policy.first_part_only and count > 0
+            if led and abs(origin - best.origin) <= policy.indel_reach:
+                continue
             record = owner_of(strands, p)
-            room = min(q - start, p - strands.starts[record])
-            left, more = stretch(reads.text, len(reads.text) - q, text, len(text) - p, room)
-            right, most = stretch(reads.text, q, text, p, min(end - q, strands.ends[record] - p))
-            later = row[SCORE] > 0 and row[FIRST] <= _CLIP < q - start - left
-            if later and q - start - left >= row[LAST] - _CLIP:
-                continue  # past a junction; the part before it is the one that the pair is about
-            # A read that runs from one record into the start of another is at home in both.
-            if not (later and p - left == strands.starts[record]):
-                second = max(second, min(more + most, row[SCORE]))
-            if more + most > row[SCORE]:
-                row[START], row[SCORE], origin = p - left, more + most, p - (q - start)
-                row[FIRST], row[LAST] = q - start - left, q - start + right
-        if 0 < count <= MAX_OCCURRENCES and row[SCORE] > end - start - 2 * MARGIN_OF_BEST:
-            break  # any close rival would share this seed
-        q = q + 1 if q + k == end else min(q + (k if count else k // 2), end - k)
-    if row[SCORE] - second < MARGIN_OF_BEST:
-        row[START] = UNPLACED
+            before = min(q - start, p - strands.starts[record])
+            after = min(end - q, strands.ends[record] - p)
+            left, right, score = extend_seed(reads.text, q, text, p, before, after, policy.scoring)
+            first, row = q - start - left, count
+            if led and best.first <= CHANCE_CLIP < first:
+                if first >= best.last - CHANCE_CLIP:
+                    continue  # this is the part past a junction
+                if p - left == strands.starts[record]:
+                    # A read that runs from one record into the start of another belongs in both.
+                    # They are no rivals, so only the better is listed.
+                    row = leader
+            if score < least or (row < count and score <= best.score):
+                continue
+            if count == 0 or score > best.score:
+                leader = row
+            new = found[row]
+            new.origin, new.first, new.last, new.score = origin, first, q - start + right, score
+            count = max(count, row + 1)
+        decisive = count > 0 and 0 < occurrences <= policy.decisive_occurrences
+        if decisive and found[leader].score >= end - start - policy.decisive_loss:
+            break
+        # After a miss, half a seed on may be past the error. The last seed ends with the read.
+        q = q + 1 if q + k == end else min(q + (k if occurrences else k // 2), end - k)
+    return count
 
 
 @helper
-def origin_of(row: Ints) -> int:
-    return row[START] - row[FIRST]
-
-
-@helper
-def concordant(size: int, first: Ints, second: Ints, windows: Ints) -> bool:
-    distance, fits = size - origin_of(first) - origin_of(second), False
+def in_a_window(distance: int, windows: np.ndarray) -> bool:
+    fits = False
     for mode in range(len(windows)):
-        fits |= windows[mode, 0] <= distance <= windows[mode, 1]
-    return fits and min(first[START], second[START]) != UNPLACED
+        fits |= windows[mode].low <= distance <= windows[mode].high
+    return fits
 
 
-@lean_kernel
-def _align(index: TextIndex, strands: Strands, reads: Reads, scratch: Ints, rows: Ints) -> None:
-    window, hits = scratch[:2], scratch[6:]
-    window[0], window[1] = 0, len(strands.text)
-    for read in range(len(rows)):
-        prefetch_reads(index, strands, reads, read)
-        _place(index, strands, reads, read, window, hits, rows[read])
+@helper
+def are_concordant(size: int, one: Any, other: Any, windows: np.ndarray) -> bool:
+    """Whether two alignments on a text of `size` are both sure, and make a likely pair."""
+    return one.sure and other.sure and in_a_window(size - one.origin - other.origin, windows)
 
 
-@lean_kernel
-def _pair_up(
-    index: TextIndex, strands: Strands, reads: Reads, windows: Ints, scratch: Ints, rows: Ints
+@helper
+def _choose(
+    policy: Policy,
+    own: np.ndarray,
+    mates: np.ndarray,
+    size: int,
+    windows: np.ndarray,
+    read: int,
+    chosen: Any,
 ) -> None:
-    size, bounds = len(strands.text), reads.bounds
-    window, trial, hits = scratch[:2], scratch[2:6], scratch[6:]
-    for read in range(len(rows)):
-        own, mate = rows[read], rows[read ^ 1]
+    """Take the candidate that makes the best pair. Equals draw lots by the read's number, which
+    shares a repeat's reads among its copies, and is the same on every run."""
+    best = second = -1
+    for one in range(len(own)):
+        candidate, total = own[one], 0
+        for other in range(len(mates)):
+            fits = in_a_window(size - candidate.origin - mates[other].origin, windows)
+            total = max(total, mates[other].score + policy.mate_bonus * fits)
+        lot = signed(mix(np.uint64(read * _MAX_CANDIDATES + one)) >> np.uint64(64 - _LOT_BITS))
+        total = (total + candidate.score << _LOT_BITS) + lot
+        if best < 0 or abs(candidate.origin - chosen.origin) > policy.indel_reach:
+            second = max(second, min(total, best))
+        if total > best:
+            best, chosen.origin, chosen.score = total, candidate.origin, candidate.score
+            chosen.first, chosen.last = candidate.first, candidate.last
+    chosen.sure = best >= 0 and (best >> _LOT_BITS) - (second >> _LOT_BITS) >= policy.margin
+
+
+for _hot in (_find_candidates, _choose):  # to pass their arrays takes as long as the work
+    getattr(_hot, "targetoptions", {})["forceinline"] = True
+
+
+@lean_kernel
+def _map(
+    index: TextIndex,
+    strands: Strands,
+    policy: Policy,
+    reads: Reads,
+    windows: np.ndarray,
+    hits: Ints,
+    found: np.ndarray,
+    alignments: np.ndarray,
+) -> None:
+    """`found` has a row of candidates for each mate. With no `windows`, the reads are single."""
+    size, first_count = len(strands.text), 0
+    for read in range(len(alignments)):
+        prefetch_reads(index, strands, reads, read)
+        listed = found[read & 1]
+        count = _find_candidates(index, strands, policy, reads, read, 0, size, hits, listed)
+        if not len(windows):
+            _choose(policy, listed[:count], listed[:0], size, windows, read, alignments[read])
+        elif not read & 1:
+            first_count = count
+        else:
+            firsts, seconds = found[0, :first_count], listed[:count]
+            first, second = alignments[read - 1], alignments[read]
+            _choose(policy, firsts, seconds, size, windows, read - 1, first)
+            _choose(policy, seconds, firsts, size, windows, read, second)
+            if first.score and not second.sure:  # follow the first to the copy that it drew
+                _choose(policy, seconds, alignments[read - 1 : read], size, windows, read, second)
+                second.sure = False
+            fits = in_a_window(size - first.origin - second.origin, windows)
+            first.mated = second.mated = fits and min(first.score, second.score) > 0
+
+
+@lean_kernel
+def _rescue(
+    index: TextIndex,
+    strands: Strands,
+    policy: Policy,
+    reads: Reads,
+    windows: np.ndarray,
+    hits: Ints,
+    found: np.ndarray,
+    alignments: np.ndarray,
+) -> None:
+    size, listed, trial = len(strands.text), found[0], found[1, 0]
+    for read in range(len(alignments)):
+        own, mate = alignments[read], alignments[read ^ 1]
         for mode in range(len(windows)):
-            if mate[START] == UNPLACED or concordant(size, own, mate, windows):
+            if not mate.sure or are_concordant(size, own, mate, windows):
                 break
-            window[0] = size - origin_of(mate) - windows[mode, 1]
-            window[1] = size - origin_of(mate) - windows[mode, 0] + bounds[read + 1] - bounds[read]
-            _place(index, strands, reads, read, window, hits, trial)
-            bonus = _MATE_BONUS * (1 + (abs(windows[mode, 0] + windows[mode, 1]) > 2 * DISTANT))
-            if trial[START] != UNPLACED and trial[SCORE] + bonus >= own[SCORE]:
-                for column in range(len(own)):
-                    own[column] = trial[column]
-        if read & 1 and mate[START] != UNPLACED and own[START] != UNPLACED:
-            kept = concordant(size, own, mate, windows)
-            own[START] = own[START] if kept else UNPLACED
-            mate[START] = mate[START] if kept else UNPLACED
+            window, length = windows[mode], reads.bounds[read + 1] - reads.bounds[read]
+            low, high = size - mate.origin - window.high, size - mate.origin - window.low + length
+            count = _find_candidates(index, strands, policy, reads, read, low, high, hits, listed)
+            _choose(policy, listed[:count], listed[:0], size, windows, read, trial)
+            # A distant mate has mostly left the repeat, and is worth twice as much.
+            bonus = policy.mate_bonus * (2 if abs(window.low + window.high) > 2 * DISTANT else 1)
+            if trial.sure and trial.score + bonus >= own.score:
+                alignments[read] = trial
+        if read & 1:
+            own.mated = mate.mated = are_concordant(size, own, mate, windows)
+            if own.sure and mate.sure and not own.mated:
+                own.sure = mate.sure = False
 
 
-def _scratch() -> Ints:
-    """Room for a window, a row and a seed's hits."""
-    return np.empty(6 + MAX_OCCURRENCES + 1, dtype=np.int64)
+@lean_kernel
+def _fill_origins(strands: Strands, alignments: np.ndarray, origins: Ints) -> None:
+    for read in range(len(alignments)):
+        own, origins[read] = alignments[read], UNPLACED
+        if own.sure:
+            start = own.origin + own.first
+            origin = max(own.origin, strands.starts[owner_of(strands, start)])
+            # A read with a junction in its first bases would seem to face its mate.
+            if start - origin <= CHANCE_CLIP:
+                origins[read] = origin
 
 
-def windows_of(modes: Sequence[Mode]) -> Ints:
-    """For each mode, the least and greatest distance of a pair that fits it."""
-    return np.array([mode.window(_CONCORDANT_SDS) for mode in modes], dtype=np.int64)
+def pair_windows(modes: Sequence[Mode]) -> np.ndarray:
+    """For each mode, the `low` and `high` distance of a pair that fits it."""
+    return np.array([mode.window(_CONCORDANT_SDS) for mode in modes], dtype=_WINDOW)
+
+
+def aligned_starts(alignments: np.ndarray) -> Ints:
+    """Where each aligned part starts in the mirrored text."""
+    return alignments["origin"] + alignments["first"]
 
 
 class Mapper(NamedTuple):
@@ -138,41 +302,50 @@ class Mapper(NamedTuple):
 
     strands: Strands
     seeds: TextIndex
+    policy: Policy
 
-    def align(self, reads: Reads) -> Ints:
-        """A row for each read. One that fits two places about equally is `UNPLACED`."""
-        rows = np.zeros((len(reads.bounds) - 1, 4), dtype=np.int64)
-        _align(self.seeds, self.strands, reads, _scratch(), rows)
-        return rows
+    def _run(
+        self, kernel: Any, reads: Reads, modes: Sequence[Mode], alignments: np.ndarray
+    ) -> None:
+        hits = np.empty(MAX_OCCURRENCES + 1, dtype=np.int64)
+        found, windows = np.zeros((2, _MAX_CANDIDATES), dtype=ALIGNMENT), pair_windows(modes)
+        kernel(self.seeds, self.strands, self.policy, reads, windows, hits, found, alignments)
 
-    def paired(self, reads: Reads, alone: Ints, modes: Sequence[Mode]) -> Ints:
-        """The rows of `align`, after mates have decided between places that fit about equally.
+    def map(self, reads: Reads, modes: Sequence[Mode] = ()) -> np.ndarray:
+        """An `ALIGNMENT` for each read. Without their library's `modes`, reads are single."""
+        alignments = np.zeros(len(reads.bounds) - 1, dtype=ALIGNMENT)
+        self._run(_map, reads, modes, alignments)
+        return alignments
 
-        Both reads of a pair that fits none of the library's `modes` are `UNPLACED`.
+    def rescue_by_mates(self, reads: Reads, alone: np.ndarray, modes: Sequence[Mode]) -> np.ndarray:
+        """The alignments of single reads, after each is looked for again beside its sure mate.
+
+        That finds a copy which the first search ended before. Two sure mates that then fit none of
+        the `modes` are sure no more.
         """
-        rows = alone.copy()
+        alignments = alone.view(np.uint8).copy().view(ALIGNMENT)  # records are copied slowly
         if modes:
-            _pair_up(self.seeds, self.strands, reads, windows_of(modes), _scratch(), rows)
-        return rows
+            self._run(_rescue, reads, modes, alignments)
+        return alignments
 
     def origins(self, reads: Reads) -> Ints:
-        """Where each read's first base lies in the text, held inside its record; or `UNPLACED`."""
+        """Where each sure read's first base lies, held inside its record; or `UNPLACED`."""
         origins = np.empty(len(reads.bounds) - 1, dtype=np.int64)
-        _fill_origins(self.strands, self.align(reads), origins)
+        _fill_origins(self.strands, self.map(reads), origins)
         return origins
 
+    def measure(self, store: ReadStore) -> Modes:
+        """The paired libraries' insert sizes, from their first batches."""
+        strands, modes = self.strands, {}
+        for library in store.paired_libraries:
+            pairs = self.map(store.load(Batch(library, 0))).reshape(-1, 2)
+            pairs = pairs[pairs["sure"].all(axis=1)]
+            one, other = strands.owners(aligned_starts(pairs)).T
+            distances = len(strands.text) - pairs["origin"].sum(axis=1)
+            modes[library] = measure_modes(distances[one == strands.twin(other)], strands.lengths)
+        return modes
 
-@lean_kernel
-def _fill_origins(strands: Strands, rows: Ints, origins: Ints) -> None:
-    for read in range(len(rows)):
-        origins[read] = start = rows[read, START]
-        if start != UNPLACED:
-            room = start - strands.starts[owner_of(strands, start)]
-            clipped = min(rows[read, FIRST], room)
-            # A read with a junction in its first bases would seem to face its mate.
-            origins[read] = start - clipped if clipped <= _CLIP else UNPLACED
 
-
-def build_mapper(strands: Strands, read_length: int) -> Mapper:
+def build_mapper(strands: Strands, policy: Policy) -> Mapper:
     with stage("Indexing the assembly"):
-        return Mapper(strands, build_index(strands, max(15, min(_SEED, read_length * 2 // 3))))
+        return Mapper(strands, build_index(strands, policy.seed_length), policy)

@@ -5,10 +5,10 @@ import random
 import pytest
 
 import assemblathon
-from assemblathon.assemble.polishing.distant_mates import anchored
+from assemblathon.assemble.polishing.distant_mates import place_by_distant_mates
 from assemblathon.reads.index import MAX_OCCURRENCES
 from assemblathon.reads.inserts import Mode
-from assemblathon.reads.mapper import FIRST, START, UNPLACED, build_mapper
+from assemblathon.reads.mapper import build_mapper, own_assembly_policy
 from tests.assemble.toys import (
     dna,
     mutated,
@@ -33,6 +33,7 @@ def best_places(genome, read, starts):
     return [at for at, count in wrong.items() if count == min(wrong.values())]
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(4))
 def test_a_read_goes_where_a_scan_of_its_mates_window_puts_it(seed):
     rng = random.Random(seed)
@@ -45,17 +46,20 @@ def test_a_read_goes_where_a_scan_of_its_mates_window_puts_it(seed):
         texts += read, rc(genome[mate - 100 : mate])
         expected += best_places(genome, read, range(mate - 2350, mate - 1650))
     reads = reads_of(texts)
-    alone = build_mapper(strands, 100).align(reads)
-    assert all(alone[::2, START] == UNPLACED)
-    rows = anchored(strands, reads, alone, [Mode(2000, 100, 1)])[::2]
-    assert (rows[:, START] - rows[:, FIRST] - strands.starts[0]).tolist() == expected
+    mapper = build_mapper(strands, own_assembly_policy(100))
+    alone = mapper.map(reads)
+    assert not alone["sure"][::2].any()
+    found = place_by_distant_mates(mapper, reads, alone, [Mode(2000, 100, 1)])[::2]
+    assert found["sure"].all()
+    assert (found["origin"] - strands.starts[0]).tolist() == expected
 
 
 def test_a_read_that_fits_its_window_twice_is_not_placed():
     genome = spaced([REPEAT[:150] + dna(50, 1) + REPEAT[:150]])
     strands, reads = strands_of([genome]), reads_of([REPEAT[20:120], rc(genome[5500:5600])])
-    alone = build_mapper(strands, 100).align(reads)
-    assert anchored(strands, reads, alone, [Mode(2000, 100, 1)])[0, START] == UNPLACED
+    mapper = build_mapper(strands, own_assembly_policy(100))
+    found = place_by_distant_mates(mapper, reads, mapper.map(reads), [Mode(2000, 100, 1)])
+    assert found["score"][0] == 100 and not found["sure"][0]
 
 
 def test_one_of_very_many_copies_gets_its_own_bases_back(tmp_path):

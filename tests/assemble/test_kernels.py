@@ -19,7 +19,7 @@ from assemblathon.assemble.short.walks import spell
 from assemblathon.reads.counts import count_kmers
 from assemblathon.reads.index import build_index
 from assemblathon.reads.inserts import Mode
-from assemblathon.reads.mapper import FIRST, LAST, START, UNPLACED, build_mapper
+from assemblathon.reads.mapper import UNPLACED, build_mapper, own_assembly_policy
 from assemblathon.sequence.codes import encode, letters
 from tests.assemble.toys import (
     dna,
@@ -158,7 +158,9 @@ def test_a_read_is_placed_where_it_alone_fits(seed):
     oriented = [spelled(strands.record(record)) for record in range(4)]
     places = [(r, rng.randrange(len(oriented[r]) - 80)) for r in rng.choices(range(4), k=200)]
     reads = [oriented[record][at : at + 80] for record, at in places]
-    origins = build_mapper(strands, 80).origins(reads_of([mutated(read, 40) for read in reads]))
+    origins = build_mapper(strands, own_assembly_policy(80)).origins(
+        reads_of([mutated(read, 40) for read in reads])
+    )
     for read, (record, at), origin in zip(reads, places, origins, strict=True):
         if sum(read in text for text in oriented) > 1:
             assert origin == UNPLACED
@@ -169,13 +171,15 @@ def test_a_read_is_placed_where_it_alone_fits(seed):
 def test_a_mate_decides_between_copies_and_a_jump_read_is_cut_at_its_junction():
     repeat = dna(150, 5)
     text = dna(300, 6) + repeat + dna(900, 7) + repeat + dna(100, 8)
-    mapper = build_mapper(strands_of([text]), 100)
+    mapper = build_mapper(strands_of([text]), own_assembly_policy(100))
     pair = reads_of([rc(text[320:420]), text[120:220]])
-    assert mapper.align(pair)[0, START] == UNPLACED
-    start = mapper.paired(pair, mapper.align(pair), [Mode(300, 30, 1)])[0, START]
-    assert len(mapper.strands.text) - start == mapper.strands.starts[0] + 420
-    (row,) = mapper.align(reads_of([text[500:540] + text[1000:1060]]))
-    assert (row[START] - mapper.strands.starts[0], row[FIRST]) == (500, 0) and row[LAST] < 48
+    assert not mapper.map(pair)["sure"][0]
+    found, _ = mapper.rescue_by_mates(pair, mapper.map(pair), [Mode(300, 30, 1)])
+    assert found["sure"] and found["mated"]
+    assert len(mapper.strands.text) - found["origin"] == mapper.strands.starts[0] + 420
+    (found,) = mapper.map(reads_of([text[500:540] + text[1000:1060]]))
+    assert (found["origin"] - mapper.strands.starts[0], found["first"]) == (500, 0)
+    assert found["last"] < 48
 
 
 @pytest.mark.parametrize("seed", range(10))

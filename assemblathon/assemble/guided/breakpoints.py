@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from assemblathon.assemble.guided.backbones import Backbones
 from assemblathon.assemble.guided.chains import Chain
-from assemblathon.assemble.guided.pileup import FLANK, Pileup, within_a_read
+from assemblathon.assemble.guided.piled import READ_FLANK, PiledReads, within_a_read
 from assemblathon.sequence.intervals import merged
 
 # Tuned on our own simulator.
@@ -38,13 +38,13 @@ def _breakpoints(chains: list[Chain], backbones: Backbones) -> Iterator[tuple[in
 class BreakpointCheck:
     """The reads, piled on the de novo assembly."""
 
-    pile: Pileup
+    pile: PiledReads
     paired: bool
     read_length: int
 
     def _doubts(self, leaves: int, returns: int, far: bool) -> bool:
         pile = self.pile
-        if returns > leaves + FLANK:  # two junctions, around bases that the guide lacks
+        if returns > leaves + READ_FLANK:  # two junctions, around bases that the guide lacks
             return not all(
                 pile.read_spans(at, at) or (far and pile.pair_spans(at, at))
                 for at in (leaves, returns)

@@ -32,12 +32,12 @@ from assemblathon.assemble.guided.links import Links
 from assemblathon.assemble.guided.mask import mask
 from assemblathon.assemble.guided.masking import Masking
 from assemblathon.assemble.guided.merge import merge
-from assemblathon.assemble.guided.pileup import pile_reads
-from assemblathon.assemble.guided.placing import Placer, build_placer
+from assemblathon.assemble.guided.piled import guided_mapper, pile_reads
 from assemblathon.assemble.guided.redundant import without_redundant
 from assemblathon.assemble.guided.variants import Variant, find_variants
 from assemblathon.assemble.scaffolding.build import Draft, build_scaffolds
 from assemblathon.reads.inserts import Modes
+from assemblathon.reads.mapper import Mapper
 from assemblathon.sequence.encodings import Phred, as_codes, to_two_bit
 from assemblathon.sequence.minimap import Hit
 from assemblathon.sequence.sequences import Sequences
@@ -85,7 +85,7 @@ def _rendered(made: Finished) -> _Rendered:
 
 
 def _supercontigs(
-    made: Finished, guide: Placer, backbones: Backbones, check: BreakpointCheck | None
+    made: Finished, guide: Mapper, backbones: Backbones, check: BreakpointCheck | None
 ) -> tuple[Sequences, int]:
     """Returns also how many cuts the reads made in the de novo contigs."""
     scaffolds, _, spans = _rendered(made)
@@ -107,12 +107,12 @@ def _supercontigs(
 
 
 def _rebuilt(
-    made: Finished, guide: Placer, backbones: Backbones, modes: Modes, run: Run
+    made: Finished, guide: Mapper, backbones: Backbones, modes: Modes, run: Run
 ) -> Finished:
     """Merge the backbones into an assembly, correct the result, and scaffold it by pairs."""
     store, check = run.shotgun, None
     if "break" not in run.skipped:
-        own = build_placer(render_all(made.layout, made.contigs))
+        own = guided_mapper(render_all(made.layout, made.contigs))
         pile = pile_reads(store, own, modes, "Checking contigs")[0]
         check = BreakpointCheck(pile, any(modes.values()), store.read_length())
         del own, pile
@@ -120,11 +120,11 @@ def _rebuilt(
     del check
     layout, corrected = whole_contigs(contigs.lengths), 0
     if "consensus" not in run.skipped:
-        own = build_placer(contigs)
+        own = guided_mapper(contigs)
         pile = pile_reads(store, own, modes, "Correcting supercontigs")[0]
-        corrected = correct_bases(contigs, pile, own.strands.text)
+        corrected = correct_bases(contigs, pile.pileup)
         if run.skipped.isdisjoint({"break", "patch"}):
-            layout = reopen(contigs, pile, own.strands.text, store.read_length())
+            layout = reopen(contigs, pile, store.read_length())
         del own, pile
     joined = build_scaffolds(Draft(layout, from_sequences(contigs)), run)
     return replace(
@@ -143,16 +143,15 @@ def _along_close_guide(
     """A distant guide leaves the assembly as it is."""
     store = run.shotgun
     with stage("Indexing the guide"):
-        placer = build_placer(guide)
-        mapper = GuideMapper.build(guide, placer)
-        affinity = mapper.affinity(store)
+        both = GuideMapper.build(guide)
+        mapper, affinity = both.mapper, both.affinity(store)
     if not affinity.close:
         return made, affinity
-    modes, run = placer.measure(store), replace(run, folder=run.folder.inner("guided"))
-    mapped = map_reads(store, mapper, affinity, modes, depth, run.folder.path / "mapped-reads")
-    backbones = assemble_backbones(find_islands(mapped.pile, placer.strands.text), mapped, store)
-    del mapped, mapper
-    return _rebuilt(made, placer, backbones, modes, run), affinity
+    modes, run = mapper.measure(store), replace(run, folder=run.folder.inner("guided"))
+    mapped = map_reads(store, both, affinity, modes, depth, run.folder.path / "mapped-reads")
+    backbones = assemble_backbones(find_islands(mapped.pile), mapped, store)
+    del mapped, both
+    return _rebuilt(made, mapper, backbones, modes, run), affinity
 
 
 def _rated_and_ordered(
@@ -161,20 +160,20 @@ def _rated_and_ordered(
     """Rate the bases, and join scaffolds by homology. Each part is then a whole contig, and has its
     qualities and its alignments to the guide."""
     store, (scaffolds, layout, spans) = run.shotgun, _rendered(made)
-    placer = build_placer(scaffolds)
-    modes = placer.measure(store)
-    pile, strays = pile_reads(store, placer, modes, "Rating bases")
+    mapper = guided_mapper(scaffolds)
+    modes = mapper.measure(store)
+    pile, strays = pile_reads(store, mapper, modes, "Rating bases")
     if close and "consensus" not in run.skipped:
-        corrected = correct_bases(scaffolds, pile, placer.strands.text)
+        corrected = correct_bases(scaffolds, pile.pileup)
         made = replace(made, bases_corrected=made.bases_corrected + corrected)
     if run.ambiguity:
-        mark_heterozygous(scaffolds, pile)
-    rated = qualities(scaffolds, pile, placer.strands.text)
+        mark_heterozygous(scaffolds, pile.pileup)
+    rated = qualities(scaffolds, pile.pileup)
     contigs = [scaffolds.bases[span] for span in spans]
     del pile
     hits = align_contigs(contigs, guide, store.workers)
     if "scaffold" not in run.skipped:
-        layout = join_by_homology(layout, hits, guide, Links(placer.strands, strays, modes, store))
+        layout = join_by_homology(layout, hits, guide, Links(mapper.strands, strays, modes, store))
     made = replace(made, layout=longest_first(layout), contigs=contigs)
     return made, [rated[span] for span in spans], hits
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assemblathon.assemble.guided.placing import Placer, stretch
 from assemblathon.reads.index import MAX_OCCURRENCES, TextIndex, find
+from assemblathon.reads.mapper import Mapper
+from assemblathon.reads.xdrop import RELATED_GENOME, Scoring, extend_seed
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.encodings import GOOD, Graded, TwoBit, with_grade
 from assemblathon.sequence.sequences import MARGIN
@@ -84,7 +85,13 @@ def _holder(segments: np.ndarray, count: int, at: int, p: int) -> int:
 
 @lean_kernel
 def _find_segments(
-    index: TextIndex, text: TwoBit, contig: Graded, length: int, hits: Ints, segments: np.ndarray
+    index: TextIndex,
+    text: TwoBit,
+    contig: Graded,
+    length: int,
+    scoring: Scoring,
+    hits: Ints,
+    segments: np.ndarray,
 ) -> int:
     count, end = 0, MARGIN + length
     for q in range(MARGIN, end - index.k + 1, _STRIDE):
@@ -95,11 +102,10 @@ def _find_segments(
             if holder >= 0:
                 segments[holder].unique += occurrences == 1
             elif count < len(segments) and occurrences <= MAX_OCCURRENCES:
-                left, more = stretch(contig, len(contig) - q, text, len(text) - p, at)
-                right, most = stretch(contig, q, text, p, end - q)
+                left, right, score = extend_seed(contig, q, text, p, at, end - q, scoring)
                 new = segments[count]
                 new.at, new.guide, new.length = at - left, p - left, left + right
-                new.score, new.unique = more + most, occurrences == 1
+                new.score, new.unique = score, occurrences == 1
                 count += new.score >= _MIN_SCORE
     return count
 
@@ -126,11 +132,13 @@ def _link(segments: np.ndarray, totals: Ints, before: Ints) -> None:
                 totals[row], before[row] = totals[other] + right.score - cost, other
 
 
-def find_chains(placer: Placer, bases: TwoBit) -> list[Chain]:
+def find_chains(guide: Mapper, bases: TwoBit) -> list[Chain]:
     """The best chains of a contig, in its order. In a repeat they may overlap."""
     contig, hits = text_of(with_grade(bases, GOOD)), np.empty(MAX_OCCURRENCES + 1, dtype=np.int64)
     rows = np.empty(len(bases) // 4 + 64, dtype=SEGMENT)  # only a satellite could fill so many
-    count = _find_segments(placer.seeds, placer.strands.text, contig, len(bases), hits, rows)
+    count = _find_segments(
+        guide.seeds, guide.strands.text, contig, len(bases), RELATED_GENOME, hits, rows
+    )
     rows = rows.take(np.argsort(rows["at"][:count], kind="stable"))
     totals, links = np.empty((2, len(rows)), dtype=np.int64)
     _link(rows, totals, links)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assemblathon.assemble.guided.pileup import Pileup
+from assemblathon.assemble.guided.piled import PiledReads
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.encodings import UNKNOWN, TwoBit
 from assemblathon.sequence.intervals import ranges
@@ -39,11 +39,16 @@ def _runs(flags: Flags) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
-def find_islands(pile: Pileup, text: TwoBit) -> Islands:
-    bases, linked = pile.consensus(text)[0], pile.linked()
-    inside = (bases != UNKNOWN) & linked
-    low, high, against, spanned, depth = pile.objections(text, 1).T
-    disputed = (spanned == 0) | (against >= np.maximum(_MIN_DISSENT, _DISSENT_SHARE * depth))
+def find_islands(pile: PiledReads) -> Islands:
+    bases, _ = pile.pileup.consensus()
+    inside = (bases != UNKNOWN) & pile.linked()
+    sites = pile.clipped_sites(1)
+    low, high, many = (
+        sites["start"],
+        sites["end"],
+        np.maximum(_MIN_DISSENT, _DISSENT_SHARE * sites["depth"]),
+    )
+    disputed = ~sites["spanned"] | (sites["clipped"] >= many)
     inside[ranges(low[disputed] - 1, (high - low + 2)[disputed])] = False
     starts, ends = _runs(inside)
     short = ends - starts < _MIN_ISLAND

@@ -5,102 +5,107 @@ assembly has the wrong bases there. Its mate, thousands of bases off, still know
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from assemblathon.reads.graded import Reads
 from assemblathon.reads.inserts import DISTANT, Mode
-from assemblathon.reads.mapper import (
-    FIRST,
-    LAST,
-    MARGIN_OF_BEST,
-    SCORE,
-    START,
-    UNPLACED,
-    concordant,
-    origin_of,
-    stretch,
-    windows_of,
-)
+from assemblathon.reads.mapper import ALIGNMENT, Mapper, Policy, are_concordant, pair_windows
+from assemblathon.reads.xdrop import SAME_GENOME, extend_seed
 from assemblathon.sequence.arrays import Ids
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.encodings import TwoBit
 from assemblathon.sequence.kmers import BASE_BITS
 from assemblathon.sequence.strands import Strands, owner_of
+from assemblathon.support.hashing import golden_bits
 from assemblathon.support.jit import helper, lean_kernel, signed
 from assemblathon.support.machine import load_word
 
-_WORD = 8
-_TABLE_BITS = 12
-_SDS = 3.5
+_WORD = 8  # bases: one machine word, and short enough to fit between a repeat's differences
+_TABLE_BITS = 12  # slots for a read's dozen words, so that few share one
+
+# Tuned on our own simulator.
+_SDS = 3.5  # of the insert, that are scanned
 _MAX_TRIES = 100  # more hits than this mean a tandem repeat
-_DROP = 45  # the wrong bases of a repeat come in clusters, which an alignment must cross
+_SCORING = SAME_GENOME._replace(drop=45)  # a repeat's wrong bases come in clusters, to be crossed
 _LEAST_SHARE = 0.7  # of a read that must align
 
 
 @helper
-def _slot(word: np.uint64) -> int:
-    return signed(word * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - _TABLE_BITS))
-
-
-@helper
-def _search(
-    strands: Strands, reads: Reads, read: int, low: int, high: int, table: Ids, row: Ints
+def _scan(
+    text: TwoBit,
+    policy: Policy,
+    reads: Reads,
+    read: int,
+    low: int,
+    high: int,
+    table: Ids,
+    best: Any,
 ) -> None:
-    """Fill `row` with a read's one best place in `[low, high)` of the text, by a scan of it."""
-    text, start, end = strands.text, reads.bounds[read], reads.bounds[read + 1]
+    """Fill in a read's best alignment in `text[low:high]`. It is the read that is indexed here, as
+    the mapper's index leaves out the seeds of common repeats."""
+    start, end = reads.bounds[read], reads.bounds[read + 1]
     for q in range(start, end - _WORD + 1, _WORD):
-        table[_slot(load_word(reads.text, q) & BASE_BITS)] = q
-    row[START], row[FIRST], row[LAST], row[SCORE] = UNPLACED, 0, 0, 0
+        table[golden_bits(load_word(reads.text, q) & BASE_BITS, _TABLE_BITS)] = q
     second = tries = 0
     for p in range(low, high - _WORD):
         word = load_word(text, p)
-        q = signed(table[_slot(word)])
+        q = signed(table[golden_bits(word, _TABLE_BITS)])
+        # The table is never cleared, so a slot may hold a word of an earlier read.
         if not start <= q < end or load_word(reads.text, q) & BASE_BITS != word:
             continue
-        if p - (q - start) == origin_of(row):
+        if best.score and p - (q - start) == best.origin:
             continue
-        if (tries := tries + 1) > _MAX_TRIES:
-            break
-        room = min(q - start, p - low)
-        left, more = stretch(reads.text, len(reads.text) - q, text, len(text) - p, room, _DROP)
-        right, most = stretch(reads.text, q, text, p, min(end - q, high - p), _DROP)
-        second = max(second, min(more + most, row[SCORE]))
-        if more + most > row[SCORE]:
-            row[START], row[SCORE] = p - left, more + most
-            row[FIRST], row[LAST] = q - start - left, q - start + right
-    short = row[LAST] - row[FIRST] < _LEAST_SHARE * (end - start)
-    if short or tries > _MAX_TRIES or row[SCORE] - second < MARGIN_OF_BEST:
-        row[START] = UNPLACED
+        tries += 1
+        if tries > _MAX_TRIES:
+            return
+        before, after = min(q - start, p - low), min(end - q, high - p)
+        left, right, score = extend_seed(reads.text, q, text, p, before, after, policy.scoring)
+        second = max(second, min(score, best.score))
+        if score > best.score:
+            best.origin, best.score = p - (q - start), score
+            best.first, best.last = q - start - left, q - start + right
+    long = best.last - best.first >= _LEAST_SHARE * (end - start)
+    best.sure = long and best.score - second >= policy.margin
 
 
 @lean_kernel
-def _anchor(
-    strands: Strands, reads: Reads, alone: Ints, windows: Ints, near: Ints, table: Ids, rows: Ints
+def _place(
+    strands: Strands,
+    policy: Policy,
+    reads: Reads,
+    alone: np.ndarray,
+    windows: np.ndarray,
+    scanned: tuple[int, int],
+    table: Ids,
+    alignments: np.ndarray,
 ) -> None:
-    """`windows` holds the distances of each mode, and `near` the part of the first to scan."""
-    size = len(strands.text)
-    for read in range(len(rows)):
+    """`windows` has the distances of each mode, and `scanned` the likelier ones of the first."""
+    size, (nearest, furthest) = len(strands.text), scanned
+    for read in range(len(alignments)):
         own, mate = alone[read], alone[read ^ 1]
-        if mate[START] == UNPLACED or concordant(size, own, mate, windows[1:]):
+        if not mate.sure or are_concordant(size, own, mate, windows[1:]):
+            continue  # an inward contaminant's mate is not distant
+        if are_concordant(size, own, mate, windows[:1]):
+            alignments[read] = own
             continue
-        if concordant(size, own, mate, windows[:1]):
-            for column in range(len(own)):
-                rows[read, column] = own[column]
-            continue
-        record = len(strands.starts) - 1 - owner_of(strands, mate[START])
-        opposite, length = size - origin_of(mate), reads.bounds[read + 1] - reads.bounds[read]
-        low = max(opposite - near[1], strands.starts[record])
-        high = min(opposite - near[0] + length, strands.ends[record])
-        _search(strands, reads, read, low, high, table, rows[read])
+        record = len(strands.starts) - 1 - owner_of(strands, mate.origin + mate.first)
+        opposite, length = size - mate.origin, reads.bounds[read + 1] - reads.bounds[read]
+        low = max(opposite - furthest, strands.starts[record])
+        high = min(opposite - nearest + length, strands.ends[record])
+        _scan(strands.text, policy, reads, read, low, high, table, alignments[read])
 
 
-def anchored(strands: Strands, reads: Reads, alone: Ints, modes: Sequence[Mode]) -> Ints:
-    """A row for each read, or none if the library's mates are not distant.
+def place_by_distant_mates(
+    mapper: Mapper, reads: Reads, alone: np.ndarray, modes: Sequence[Mode]
+) -> np.ndarray:
+    """An alignment for each read, or none at all if the library's mates are not distant.
 
-    `alone` holds the rows that `Mapper.align` gives. A read is placed only if its mate is there.
+    `alone` has their alignments as single reads. A read is sure here only where its mate says.
     """
-    if not modes or abs(modes[0].distance) <= DISTANT:
+    if not modes or modes[0].insert <= DISTANT:
         return alone[:0]
-    rows, table = np.full_like(alone, UNPLACED), np.zeros(1 << _TABLE_BITS, dtype=np.int32)
-    _anchor(strands, reads, alone, windows_of(modes), np.array(modes[0].window(_SDS)), table, rows)
-    return rows
+    alignments, table = np.zeros(len(alone), ALIGNMENT), np.zeros(1 << _TABLE_BITS, np.int32)
+    policy, windows = mapper.policy._replace(scoring=_SCORING), pair_windows(modes)
+    _place(mapper.strands, policy, reads, alone, windows, modes[0].window(_SDS), table, alignments)
+    return alignments

@@ -8,7 +8,14 @@ from assemblathon.assemble.proximity.contacts import BIN, Contacts
 from assemblathon.assemble.proximity.masks import relative_depths, usual_depth
 from assemblathon.assemble.scaffolding.pairs import Pairs, pair_keys
 from assemblathon.reads.graded import Reads, as_reads
-from assemblathon.reads.mapper import FIRST, LAST, SCORE, START, UNPLACED, Mapper, build_mapper
+from assemblathon.reads.mapper import (
+    CHANCE_CLIP,
+    UNPLACED,
+    Mapper,
+    aligned_starts,
+    build_mapper,
+    own_assembly_policy,
+)
 from assemblathon.reads.store import Batch, ReadStore
 from assemblathon.sequence.arrays import Floats, unpack_pairs
 from assemblathon.sequence.codes import Flags, Ints
@@ -26,7 +33,6 @@ _SAMPLE = 4_000_000  # bases of the assembly in which doubled 4-mers are counted
 _ENRICHED = 4  # times as common in the reads as in the assembly, for a junction
 _LEAST_SHARE = 0.01  # of the reads, that have it
 _RUNNER_UP = 1 / 4  # of the commonest one's share, for a second enzyme's junction
-_CLIPPED = 8  # unaligned bases at a read's end; fewer may be errors
 _SHOTGUN_DEPTH, _LEAST_SHOTGUN_DEPTH = 20, 5  # enough to tell a repeat by, and too little
 _MISMATCHED = 25  # more than two good bases cost: the read may belong to a copy that is missing
 _TILE, _TILES = 3 * BIN, 20_000  # about a read; and how many are mapped at once
@@ -111,12 +117,14 @@ def _forward(positions: Ints, size: int) -> Ints:
 
 def _place(mapper: Mapper, reads: Reads) -> tuple[Ints, Ints]:
     """Where each read's aligned part starts, on either strand, and the clips."""
-    rows, size = mapper.align(reads), len(mapper.strands.text)
-    clipped = (rows[:, START] != UNPLACED) & (np.diff(reads.bounds) - rows[:, LAST] >= _CLIPPED)
-    late = (rows[:, START] != UNPLACED) & (rows[:, FIRST] >= _CLIPPED)
-    clips = np.r_[(rows[:, START] + rows[:, LAST] - rows[:, FIRST])[clipped], rows[late, START]]
-    close = rows[:, LAST] - rows[:, FIRST] - rows[:, SCORE] < _MISMATCHED
-    return np.where(close, rows[:, START], UNPLACED), np.minimum(clips, size - clips)
+    alignments, size = mapper.map(reads), len(mapper.strands.text)
+    sure, first, last = alignments["sure"], alignments["first"], alignments["last"]
+    starts, ends = aligned_starts(alignments), alignments["origin"] + last
+    clips = np.r_[
+        ends[sure & (reads.lengths - last >= CHANCE_CLIP)], starts[sure & (first >= CHANCE_CLIP)]
+    ]
+    close = last - first - alignments["score"] < _MISMATCHED
+    return np.where(sure & close, starts, UNPLACED), np.minimum(clips, size - clips)
 
 
 def _copied(mapper: Mapper, bins: int, workers: int) -> Floats:
@@ -126,8 +134,8 @@ def _copied(mapper: Mapper, bins: int, workers: int) -> Floats:
         size = min(_TILES, count - first) * _TILE
         tiles = mapper.strands.text[first * _TILE :][:size]
         # At this grade one mismatch does not tell two places apart, as a SNP would not.
-        rows = mapper.align(as_reads(with_grade(tiles, POOR), np.full(size // _TILE, _TILE)))
-        return (rows[:, START] == UNPLACED) & (tiles.reshape(-1, _TILE) < UNKNOWN).all(axis=1)
+        alignments = mapper.map(as_reads(with_grade(tiles, POOR), np.full(size // _TILE, _TILE)))
+        return ~alignments["sure"] & (tiles.reshape(-1, _TILE) < UNKNOWN).all(axis=1)
 
     count, copied = len(mapper.strands.text) // 2 // _TILE, np.zeros(bins)
     with stage("Finding close repeats"):
@@ -153,7 +161,10 @@ def _shotgun_depths(mapper: Mapper, store: ReadStore, bins: int) -> Floats | Non
 def place_pairs(scaffolds: Sequences, store: ReadStore, shotgun: ReadStore) -> ProximityPairs:
     """`store` holds the proximity libraries. Positions are those of `scaffolds.bases`."""
     strands = from_sequences(scaffolds)
-    mapper, size = build_mapper(strands, store.read_length()), len(strands.text)
+    mapper, size = (
+        build_mapper(strands, own_assembly_policy(store.read_length())),
+        len(strands.text),
+    )
     libraries = store.used_libraries
     overhangs = {n: find_overhangs(store.load(Batch(n, 0)), strands) for n in libraries}
 

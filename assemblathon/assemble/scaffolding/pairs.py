@@ -17,7 +17,7 @@ from assemblathon.assemble.scaffolding.frame import Frame
 from assemblathon.reads.batch_files import load_arrays, save_arrays
 from assemblathon.reads.inserts import Mode, measure_modes
 from assemblathon.reads.libraries import Library
-from assemblathon.reads.mapper import UNPLACED, build_mapper
+from assemblathon.reads.mapper import UNPLACED, build_mapper, own_assembly_policy
 from assemblathon.reads.store import Batch, ReadStore
 from assemblathon.sequence.arrays import distinct_keys, pack_pairs, unpack_pairs
 from assemblathon.sequence.codes import Ints
@@ -52,7 +52,7 @@ def place_reads(contigs: Strands, run: Run) -> Placements:
 
     def place_all() -> Arrays:
         run.folder.fresh_folder(placements.folder.name)
-        mapper = build_mapper(contigs, store.read_length())
+        mapper = build_mapper(contigs, own_assembly_policy(store.read_length()))
 
         def work(batch: Batch) -> None:
             placements.save(batch, mapper.origins(store.load(batch)))

@@ -9,12 +9,13 @@ import numpy as np
 
 from assemblathon.assemble.short.graph import Walkable
 from assemblathon.assemble.short.walks import Walks, blank_walks, trimmed
-from assemblathon.reads.graded import DROP, MISMATCH_PENALTY, Reads
+from assemblathon.reads.graded import MISMATCH_PENALTY, Reads
 from assemblathon.reads.index import TextIndex, find, prefetch_reads, prefetch_slot
+from assemblathon.reads.xdrop import SAME_GENOME, Scoring, extend_gapless
 from assemblathon.sequence.arrays import Ids
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.encodings import BASE_MASK, GRADE_SHIFT, Graded
-from assemblathon.sequence.strands import owner_of, same_run
+from assemblathon.sequence.strands import owner_of
 from assemblathon.support.jit import helper, lean_kernel, signed
 
 # Tuned on our own simulator.
@@ -46,15 +47,22 @@ def _branch(graph: Walkable, edge: int, reads: Graded, q: int, end: int) -> int:
 
 @helper
 def _follow(
-    graph: Walkable, edge: int, p: int, reads: Graded, start: int, end: int, drop: int, out: Ids
+    graph: Walkable,
+    edge: int,
+    p: int,
+    reads: Graded,
+    start: int,
+    end: int,
+    scoring: Scoring,
+    out: Ids,
 ) -> tuple[int, int]:
     """Follow `reads[start:end]` from position `p` of an edge.
 
     Returns how many bases fit, and how many further edges, put in `out`, they reach.
     """
     strands, room = graph.strands, graph.strands.ends[edge] - p
-    q, reach, score, best, count = start, start, 0, 0, 0
-    while q < end and score >= best - drop:
+    q, reach, below_best, count = start, start, 0, 0
+    while q < end and below_best >= -scoring.drop:
         if p == strands.ends[edge]:
             edge = _branch(graph, edge, reads, q, end)
             if edge < 0:
@@ -62,12 +70,10 @@ def _follow(
             out[count] = edge
             p, count = strands.starts[edge] + graph.k - 1, count + 1
         limit = min(end - q, strands.ends[edge] - p)
-        run = same_run(reads, q, strands.text, p, limit)
-        q, p, score = q + run, p + run, score + run
-        if score > best:
-            best, reach = score, q
-        if run < limit:
-            q, p, score = q + 1, p + 1, score - MISMATCH_PENALTY[reads[q] >> GRADE_SHIFT]
+        fit = extend_gapless(reads, q, strands.text, p, limit, scoring, below_best)
+        if fit.length:
+            reach = q + fit.length
+        q, p, below_best = q + fit.scanned, p + fit.scanned, fit.final_score - fit.score
     fitted = reach - start if reach == q else max(reach - start - _BACK_OFF, 0)
     count = 0
     while room < fitted:
@@ -85,7 +91,7 @@ def _align(
     graph: Walkable,
     index: TextIndex,
     reads: Reads,
-    drop: int,
+    scoring: Scoring,
     walks: Walks,
     before: Ids,
     after: Ids,
@@ -117,10 +123,10 @@ def _align(
                 text,
                 len(text) - q,
                 len(text) - start,
-                drop,
+                scoring,
                 before,
             )
-            right, rights = _follow(graph, edge, p + k, text, q + k, end, drop, after)
+            right, rights = _follow(graph, edge, p + k, text, q + k, end, scoring, after)
             if left + k + right > walks.lengths[read]:
                 offset = p - left - strands.starts[edge]
                 for step in range(lefts):
@@ -138,5 +144,6 @@ def align_reads(graph: Walkable, index: TextIndex, reads: Reads, correct: bool =
     """Each read's longest fit. Without `correct`, a read is cut at its first mismatch."""
     walks = blank_walks(len(reads.bounds) - 1, len(reads.text) // 2)
     before, after = np.empty((2, reads.lengths.max(initial=0) + 1), dtype=np.int32)
-    _align(graph, index, reads, DROP if correct else 0, walks, before, after, np.empty(1, np.int64))
+    scoring = SAME_GENOME if correct else SAME_GENOME._replace(drop=0)
+    _align(graph, index, reads, scoring, walks, before, after, np.empty(1, np.int64))
     return trimmed(walks)

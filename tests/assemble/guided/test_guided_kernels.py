@@ -10,14 +10,14 @@ from assemblathon.assemble.guided.backbones import join_islands
 from assemblathon.assemble.guided.breakpoints import BreakpointCheck
 from assemblathon.assemble.guided.chains import find_chains
 from assemblathon.assemble.guided.correct import correct_bases, reopen
-from assemblathon.assemble.guided.guide_map import GuideMapper, homes
+from assemblathon.assemble.guided.guide_map import GuideMapper, places_on_guide
 from assemblathon.assemble.guided.islands import Islands, find_islands, find_superblocks
 from assemblathon.assemble.guided.local import solid_kmers
 from assemblathon.assemble.guided.merge import merge
-from assemblathon.assemble.guided.pileup import READ_WEIGHT, blank_pileup
-from assemblathon.assemble.guided.placing import FIRST, LAST, ORIGIN, SCORE, SURE, build_placer
+from assemblathon.assemble.guided.piled import READ_WEIGHT, PiledReads, guided_mapper
 from assemblathon.assemble.guided.redundant import without_redundant
 from assemblathon.reads.inserts import Mode
+from assemblathon.reads.mapper import ALIGNMENT
 from assemblathon.sequence.codes import encode, letters
 from assemblathon.sequence.sequences import MARGIN, Sequences
 from tests.assemble.toys import (
@@ -45,16 +45,21 @@ def packed(*texts):
 
 def piled(text, genome, depth=20):
     """The reads of a genome, on some text."""
-    placer = build_placer(packed(text))
+    mapper = guided_mapper(packed(text))
     reads = reads_of([read for pair in pairs_of([genome], 300, depth) for read in pair])
-    pile = blank_pileup(placer.strands.text)
-    pile.add(placer.strands.text, reads, placer.place(reads, MODES), True)
-    return placer, pile
+    return mapper, pile_of(mapper, reads, mapper.map(reads, MODES), True)
+
+
+def pile_of(mapper, reads, alignments, paired):
+    pile = PiledReads(mapper.strands.text)
+    pile.add(pile.canvass(reads, alignments, paired), alignments)
+    pile.pileup.close()
+    return pile
 
 
 def backbones_of(guide, genome):
-    placer, pile = piled(guide, genome)
-    return placer, join_islands(find_islands(pile, placer.strands.text), [])
+    mapper, pile = piled(guide, genome)
+    return mapper, join_islands(find_islands(pile), [])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,54 +70,53 @@ def test_places_and_votes_equal_a_slow_search(seed):
         start = rng.randrange(600)
         read = mutated(guide[start : start + 100], *rng.sample(range(10, 90), 2))
         texts.append(rng.choice([str, rc])(read))
-    placer, reads = build_placer(packed(guide)), reads_of(texts)
-    rows, votes = placer.place(reads), np.zeros((700, 4), dtype=int)
-    for read, row in zip(texts, rows.tolist(), strict=True):
+    mapper, reads = guided_mapper(packed(guide)), reads_of(texts)
+    rows, votes = mapper.map(reads), np.zeros((700, 4), dtype=int)
+    for read, row in zip(texts, rows, strict=True):
         _, at, own = min(
             (sum(map(str.__ne__, own, guide[at:])), at, own)
             for own in (read, rc(read))
             for at in range(601)
         )
-        origin = MARGIN + at if own == read else len(placer.strands.text) - MARGIN - at - 100
-        assert (row[ORIGIN], row[FIRST], row[LAST], row[SURE]) == (origin, 0, 100, 1)
+        origin = MARGIN + at if own == read else len(mapper.strands.text) - MARGIN - at - 100
+        assert (row["origin"], row["first"], row["last"], row["sure"]) == (origin, 0, 100, 1)
         votes[np.arange(at, at + 100), two_bit(own)] += READ_WEIGHT
-    pile = blank_pileup(placer.strands.text)
-    pile.add(placer.strands.text, reads, rows, False)
+    pile = pile_of(mapper, reads, rows, False).pileup
     assert np.array_equal(pile.votes[MARGIN : MARGIN + 700], votes)
-    leads = pile.consensus(placer.strands.text)[1][MARGIN : MARGIN + 700]
+    leads = pile.consensus()[1][MARGIN : MARGIN + 700]
     assert np.array_equal(leads, np.diff(np.sort(votes)[:, 2:]).ravel().clip(max=60))
 
 
 def test_a_repeat_s_reads_follow_their_mates_or_are_shared():
     repeat = dna(1000, 2)
     guide = GENOME[:1000] + repeat + GENOME[1000:2000] + repeat + GENOME[2000:3000]
-    placer = build_placer(packed(guide))
-    anchored = placer.place(reads_of([guide[2850:2950], rc(guide[3050:3150])]), MODES)
-    assert anchored[1, ORIGIN] == len(placer.strands.text) - MARGIN - 3150 and anchored[1, SURE]
-    inner = placer.place(reads_of([repeat[300:400], rc(repeat[500:600])] * 100), MODES)
-    assert not inner[:, SURE].any()
-    assert set(len(placer.strands.text) - inner[::2, ORIGIN] - inner[1::2, ORIGIN]) == {300}
-    assert 30 < np.count_nonzero(inner[::2, ORIGIN] == MARGIN + 1300) < 70
+    mapper = guided_mapper(packed(guide))
+    anchored = mapper.map(reads_of([guide[2850:2950], rc(guide[3050:3150])]), MODES)
+    assert anchored[1]["origin"] == len(mapper.strands.text) - MARGIN - 3150 and anchored[1]["sure"]
+    inner = mapper.map(reads_of([repeat[300:400], rc(repeat[500:600])] * 100), MODES)
+    assert not inner[:]["sure"].any()
+    assert set(len(mapper.strands.text) - inner[::2]["origin"] - inner[1::2]["origin"]) == {300}
+    assert 30 < np.count_nonzero(inner[::2]["origin"] == MARGIN + 1300) < 70
 
 
 def test_mappy_places_a_read_that_has_no_clean_stretch_and_a_mate_dangles():
     guide = packed(GENOME)
-    mapper = GuideMapper.build(guide, build_placer(guide))
+    mapper = GuideMapper.build(guide)
     read = mutated(GENOME[1000:1100], 22, 41, 60, 79)
     reads = reads_of([rc(read), dna(100, 7)])
-    rows = np.zeros((2, 6), dtype=np.int64)
-    mapper.rescue(reads, rows)
-    size = len(mapper.placer.strands.text)
-    assert rows[0, ORIGIN] == size - MARGIN - 1100 and not rows[1, SCORE]
-    rows[0, SURE] = 1
-    chosen, places = homes(rows, MODES, True, size)
+    rows = np.zeros(2, dtype=ALIGNMENT)
+    mapper.rescue(reads, rows, np.arange(2))
+    size = len(mapper.mapper.strands.text)
+    assert rows[0]["origin"] == size - MARGIN - 1100 and not rows[1]["score"]
+    rows[0]["sure"] = 1
+    chosen, places = places_on_guide(rows, MODES, True, size)
     assert chosen.tolist() == [0, 1] and places.tolist() == [MARGIN + 1050, MARGIN + 800]
 
 
-def test_islands_end_where_reads_end_or_object():
+def test_islands_end_where_reads_end_or_are_clipped():
     guide = mutated(GENOME[:3000], 500, 900) + dna(400, 3) + GENOME[3000:4500] + GENOME[4510:]
-    placer, pile = piled(guide, GENOME)
-    islands = find_islands(pile, placer.strands.text)
+    _, pile = piled(guide, GENOME)
+    islands = find_islands(pile)
     assert islands.ends[:2] - MARGIN == pytest.approx([3000, 4900], abs=15)
     assert islands.starts[1:] - MARGIN == pytest.approx([3400, 4900], abs=15)
     assert all(spelled(islands.bases[a:b]) in GENOME for a, b in zip(*islands[1:], strict=True))
@@ -138,9 +142,9 @@ def test_solid_kmers_equal_a_slow_count():
 
 def test_chains_pass_indels_and_end_at_rearrangements():
     contig = GENOME[:1000] + GENOME[1030:2500] + rc(GENOME[4000:5500])
-    placer = build_placer(packed(mutated(GENOME, *range(50, 6000, 100))))
-    one, other = find_chains(placer, two_bit(contig))
-    other = other.turned(len(contig), len(placer.strands.text))
+    mapper = guided_mapper(packed(mutated(GENOME, *range(50, 6000, 100))))
+    one, other = find_chains(mapper, two_bit(contig))
+    other = other.turned(len(contig), len(mapper.strands.text))
     assert (one.guide_start - MARGIN, one.guide_end - MARGIN) == pytest.approx((0, 2500), abs=8)
     assert (other.guide_start - MARGIN, other.end) == pytest.approx((4000, 1500), abs=8)
     assert len(one.segments) == 2
@@ -150,9 +154,9 @@ def test_chains_pass_indels_and_end_at_rearrangements():
 def test_a_breakpoint_is_cut_unless_reads_span_it(sample):
     contig = GENOME[:2000] + GENOME[3000:]
     genome = GENOME if sample == "follows the guide" else contig
-    placer, backbones = backbones_of(GENOME, genome)
+    mapper, backbones = backbones_of(GENOME, genome)
     witness = BreakpointCheck(piled(contig, genome)[1], True, 100)
-    chains = find_chains(placer, two_bit(contig))
+    chains = find_chains(mapper, two_bit(contig))
     pieces = witness.proven_pieces(chains, slice(MARGIN, MARGIN + len(contig)), backbones)
     assert len(pieces) == 1 + (genome == GENOME)
     assert all(contig[start:end] in genome for start, end in pieces)
@@ -161,12 +165,12 @@ def test_a_breakpoint_is_cut_unless_reads_span_it(sample):
 @pytest.mark.parametrize("seed", range(8))
 def test_any_pieces_of_a_genome_merge_into_it(seed):
     rng = random.Random(seed)
-    placer, backbones = backbones_of(mutated(GENOME, *range(50, 6000, 100)), GENOME)
+    mapper, backbones = backbones_of(mutated(GENOME, *range(50, 6000, 100)), GENOME)
     starts = [rng.randrange(200, 5000) for _ in range(8)]
     texts = [rng.choice([str, rc])(GENOME[at : at + rng.randrange(100, 800)]) for at in starts]
     contigs = [two_bit(text) for text in texts]
     (whole,) = without_redundant(
-        *merge(contigs, [find_chains(placer, c) for c in contigs], backbones)
+        *merge(contigs, [find_chains(mapper, c) for c in contigs], backbones)
     )
     assert lies_in(spelled(whole), GENOME) and len(whole) > 5800
 
@@ -179,9 +183,9 @@ def test_redundant_contigs_go_and_new_contigs_stay():
 
 def test_correction_mends_a_base_and_reopens_an_indel():
     text = mutated(GENOME[:3000], 1000) + GENOME[3004:]
-    (placer, pile), contigs = piled(text, GENOME), packed(text)
-    assert correct_bases(contigs, pile, placer.strands.text) >= 1
-    ((left, right),) = reopen(contigs, pile, placer.strands.text, 100)
+    (_, pile), contigs = piled(text, GENOME), packed(text)
+    assert correct_bases(contigs, pile.pileup) >= 1
+    ((left, right),) = reopen(contigs, pile, 100)
     bases = letters(contigs[0]).decode()
     assert GENOME.startswith(bases[: left.end]) and GENOME.endswith(bases[right.start :])
     assert left.end < 3000 < right.start < left.end + 60
