@@ -137,3 +137,10 @@ def rebuilt(made):
         assert len(scaffolds.setdefault(name, "")) + 1 == int(start) == int(end) - len(text) + 1
         scaffolds[name] += text
     return scaffolds
+
+
+def repetitive(seed, pieces=14):
+    """A text of a few short words, on either strand, so that its graph is a tangle."""
+    rng = random.Random(seed)
+    words = [dna(rng.randrange(3, 50), 100 * seed + n) for n in range(5)] + ["AT" * 12, "C" * 25]
+    return "".join(rng.choice([str, rc])(rng.choice(words)) for _ in range(pieces))
