@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from assemblathon.reads.graded import Reads
 from assemblathon.reads.kmer_table import build_table
@@ -95,6 +96,19 @@ class _Bucket(NamedTuple):
 
 
 @lean_kernel
+def _sort_into_buckets(
+    supers: np.ndarray, buckets: NDArray[np.uint16], first: int, cursors: Ints, ordered: np.ndarray
+) -> None:
+    """A counting sort. `cursors` has where each bucket from `first` on starts; others are left."""
+    for index in range(len(supers)):
+        bucket = signed(buckets[index]) - first
+        if 0 <= bucket < len(cursors):
+            goal = ordered[cursors[bucket]]
+            goal.first, goal.tail = supers[index].first, supers[index].tail
+            cursors[bucket] += 1
+
+
+@lean_kernel
 def _tally(
     supers: np.ndarray, starts: Ints, ends: Ints, k: int, kmers: Keys, counts: Counts
 ) -> bool:
@@ -166,11 +180,10 @@ class _Plan:
         else:
             reads, pairs = self.store.load(batch), self.store.duplicates(batch)
         supers, buckets = super_kmers(reads, self.k, self.buckets, np.r_[2 * pairs, 2 * pairs + 1])
-        if len(span) < self.buckets:
-            chosen = np.flatnonzero((buckets >= span.start) & (buckets < span.stop))
-            supers, buckets = supers.take(chosen), buckets[chosen] - np.uint16(span.start)
-        sizes = np.bincount(buckets, minlength=len(span))
-        return supers.take(np.argsort(buckets, kind="stable")), bounds_of(sizes)
+        bounds = bounds_of(np.bincount(buckets, minlength=span.stop)[span.start : span.stop])
+        ordered = np.empty(bounds[-1], dtype=SUPER_KMER)
+        _sort_into_buckets(supers, buckets, span.start, bounds[:-1].copy(), ordered)
+        return ordered, bounds
 
     def _gather(self, span: range, label: str) -> tuple[np.ndarray, Ints]:
         """The super-k-mers of a span of buckets; and for each batch, its buckets' bounds in

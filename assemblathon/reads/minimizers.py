@@ -22,7 +22,7 @@ SUPER_KMER = np.dtype([("first", np.uint64), ("tail", np.uint64)])
 byte are their last bases, the earliest in the lowest two bits."""
 TAIL_SHIFT = np.uint64(8)
 MAX_BUCKETS = 1 << 15
-"""A bucket's number fits 16 bits, which numpy sorts by radix."""
+"""Each batch keeps a bound for each bucket, so more would cost memory. A number fits 16 bits."""
 
 # A shorter word gives longer super-k-mers, but fewer distinct minimizers and so uneven buckets.
 _WORD = 13

@@ -14,6 +14,7 @@ import numpy as np
 from assemblathon.sequence import bam
 from assemblathon.sequence.codes import CODE_OF, Bases, Ints, N
 from assemblathon.sequence.encodings import PHRED_BYTE, Phred
+from assemblathon.sequence.fastq_text import FastqLines, FastqText, decode, named_as_mates
 from assemblathon.support.errors import DataError, UsageError, quoted
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import display_name, open_input, read_chunks, split_lines
@@ -28,7 +29,6 @@ _MAX_RECORD_BYTES = 1 << 28  # far above the longest read; a chromosome is not h
 _SHORTEST_PLANNED = 20  # bases; a sample of nearly empty reads must not plan a huge batch
 _SAMPLE_BASES = 16_000_000  # ends the sample early if the reads are long
 _OVERFULL = 4  # times its planned bases, at which a batch of single reads is ended early
-_STEP = 64  # reads that are taken between two looks at a batch's bases
 # Phred+64 (and Solexa) lies in 59 to 110, and its good bases reach 84, a score of 20. Phred+33
 # that high is long reads', which goes up to 126.
 _OLD_LOWEST, _OLD_GOOD, _OLD_HIGHEST = 59, 84, 110
@@ -144,40 +144,52 @@ class _ReadFile:
             text = _unwrapped(text)
         elif head.startswith(b"@") and any(len(line) > 1 for line in head.split(b"\n")[2::4]):
             text = _with_bare_plus_lines(text)
-        self._stream = cast(BinaryIO, io.BufferedReader(_Chunks(text)))
-        self._records = self._parse(fasta=head.startswith(b">"))
-        self.sample = self.take_within(_SAMPLE, _SAMPLE_BASES)
-        self._records, self.count = chain(self.sample, self._records), 0
+        self.lines = None if head.startswith(b">") else FastqLines(text)
+        """None for FASTA, which is always parsed record by record."""
+        if self.lines:
+            self.sample = self._parse_fastq(self.lines.peek(_SAMPLE, _SAMPLE_BASES), 0)
+        else:
+            self._fasta = self._parse_fasta(text)
+            self.sample = self.take(_SAMPLE, _SAMPLE_BASES)
+            self._fasta, self.count = chain(self.sample, self._fasta), 0
         scores = "".join(record.qualities or "" for record in self.sample).encode() or b"!"
         old = min(scores) >= _OLD_LOWEST and _OLD_GOOD <= max(scores) <= _OLD_HIGHEST
         self.zero = 64 if old else 33
 
-    def _parse(self, fasta: bool) -> Iterator[Record]:
-        if not fasta:
-            yield from dnaio.FastqReader(self._stream)
-            return
-        for record in dnaio.FastaReader(self._stream):
-            quality = chr(33 + ASSUMED_QUALITY)
-            yield Record(record.name, record.sequence, quality * len(record))
+    def _damaged(self, error: dnaio.FileFormatError, lines_before: int) -> DataError:
+        place = "" if error.line is None else f", line {lines_before + error.line + 1}"
+        cause = error.message.splitlines()[0].rstrip(".")
+        return DataError(
+            f"{self.name}{place}: {cause}; the file is truncated or damaged, so copy it again"
+        )
 
-    def take(self, count: int) -> list[Record]:
+    def _parse_fastq(self, fastq: FastqText, lines_before: int) -> list[Record]:
         try:
-            records = list(islice(self._records, count))
+            return list(dnaio.FastqReader(io.BytesIO(fastq.text.tobytes())))
         except dnaio.FileFormatError as error:
-            place = "" if error.line is None else f", line {error.line + 1}"
-            cause = error.message.splitlines()[0].rstrip(".")
-            raise DataError(
-                f"{self.name}{place}: {cause}; the file is truncated or damaged, so copy it again"
-            ) from None
-        self.count += len(records)
-        return records
+            raise self._damaged(error, lines_before) from None
 
-    def take_within(self, count: int, bases: int) -> list[Record]:
-        """Like `take`, but ends soon after so many bases. Reads may grow longer down a file."""
-        records: list[Record] = []
-        while bases > 0 and (more := self.take(min(_STEP, count - len(records)))):
-            records += more
-            bases -= sum(map(len, more))
+    def _parse_fasta(self, chunks: Iterator[bytes]) -> Iterator[Record]:
+        try:
+            for record in dnaio.FastaReader(cast(BinaryIO, io.BufferedReader(_Chunks(chunks)))):
+                quality = chr(33 + ASSUMED_QUALITY)
+                yield Record(record.name, record.sequence, quality * len(record))
+        except dnaio.FileFormatError as error:
+            raise self._damaged(error, 0) from None
+
+    def take(self, count: int, max_bases: float = np.inf) -> list[Record]:
+        """So many records, or those up to the one that reaches `max_bases`."""
+        if self.lines:
+            fastq = self.lines.peek(count, max_bases)
+            records = self._parse_fastq(fastq, self.lines.lines_done)
+            self.lines.skip(fastq)
+        else:
+            records = []
+            for record in islice(self._fasta, count):
+                records.append(record)
+                if (max_bases := max_bases - len(record)) <= 0:
+                    break
+        self.count += len(records)
         return records
 
 
@@ -245,6 +257,31 @@ def _take_pairs(files: list[_ReadFile], count: int, named_alike: bool) -> list[R
     return records
 
 
+def _sound_batch(
+    files: list[_ReadFile], count: int, max_bases: float, paired: bool, named_alike: bool
+) -> ReadBatch | None:
+    """The next `count` records of each file, if all are plainly sound FASTQ. If not, none is
+    taken."""
+    queues = [file.lines for file in files if file.lines]
+    if len(queues) < len(files):
+        return None
+    texts = [queue.peek(count, max_bases) for queue in queues]
+    reads = sum(text.records for text in texts)
+    in_step = texts[0].records == texts[-1].records and not (paired and reads % 2)
+    if not (reads and in_step and all(text.is_sound() for text in texts)):
+        return None
+    if named_alike and not named_as_mates(texts):
+        return None
+    code_of = np.frombuffer(_CODES, dtype=np.uint8)
+    codes, qualities, offsets = decode(texts, [file.zero for file in files], code_of)
+    if not codes.all():
+        return None
+    for file, queue, text in zip(files, queues, texts, strict=True):
+        queue.skip(text)
+        file.count += text.records
+    return ReadBatch(codes, qualities, offsets, paired)
+
+
 def read_batches(files: Sequence[PathLike], batch_bases: int = BATCH_BASES) -> Iterator[ReadBatch]:
     """The reads of one file, or of two files of mates, in batches of about `batch_bases`.
 
@@ -267,9 +304,17 @@ def read_batches(files: Sequence[PathLike], batch_bases: int = BATCH_BASES) -> I
             named_alike = paired
         length = sum(map(len, sample)) / max(1, len(sample))
         count = max(1, int(batch_bases / max(length, _SHORTEST_PLANNED) / (1 + paired)))
-        while records := (
-            _take_pairs(opened, count, named_alike)
-            if paired
-            else opened[0].take_within(count, _OVERFULL * batch_bases)
-        ):
+        # Single reads may grow far longer down a file, so their batches are bounded in bases too.
+        max_bases = np.inf if paired else _OVERFULL * batch_bases
+        per_file = count * (1 + paired) // len(opened)
+        while True:
+            if batch := _sound_batch(opened, per_file, max_bases, paired, named_alike):
+                yield batch
+                continue
+            if paired:
+                records = _take_pairs(opened, count, named_alike)
+            else:
+                records = opened[0].take(count, max_bases)
+            if not records:
+                return
             yield _batch(records, opened, paired)
