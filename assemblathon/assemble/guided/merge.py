@@ -127,7 +127,7 @@ def _uncontested(claims: list[_Claim]) -> list[_Claim]:
     return kept
 
 
-class _Plan:
+class _Fates:
     """The fate of each contig end that has one."""
 
     def __init__(self, backbones: Backbones) -> None:
@@ -234,12 +234,12 @@ def merge(
             for claim in _claims(number, bases, own, backbones)
         ]
     )
-    plan = _Plan(backbones)
+    fates = _Fates(backbones)
     for before, after in zip([None, *claims], [*claims, None], strict=True):
-        plan.fill(before, after)
+        fates.fill(before, after)
     placed, done = {claim.contig for claim in claims}, set[int]()
     entries = [End(contig, start) for contig in sorted(placed) for start in (True, False)]
     # Runs of joined contigs are entered at a free end. What is left after those are rings.
-    entries.sort(key=lambda end: end in plan.ends and plan.ends[end].partner is not None)
-    supercontigs = [plan.spell(contigs, end, done) for end in entries if end.scaffold not in done]
-    return supercontigs, plan.loose + [c for n, c in enumerate(contigs) if n not in placed]
+    entries.sort(key=lambda end: end in fates.ends and fates.ends[end].partner is not None)
+    supercontigs = [fates.spell(contigs, end, done) for end in entries if end.scaffold not in done]
+    return supercontigs, fates.loose + [c for n, c in enumerate(contigs) if n not in placed]

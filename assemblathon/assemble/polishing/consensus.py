@@ -47,6 +47,7 @@ def _panels(modes: Modes) -> list[_Panel]:
     inserts = {library: own[0].insert for library, own in modes.items() if own}
     distant = [library for library, insert in inserts.items() if insert > DISTANT]
     longest = [library for library in distant if 2 * inserts[library] > max(inserts.values())]
+    # Few reads are polled, so nearly all must agree. These were tuned on our own simulator.
     panels = [_Panel(distant, min_votes=4, min_share=0.85)] if distant else []
     if longest != distant:
         panels.append(_Panel(longest, min_votes=6, min_share=0.9))

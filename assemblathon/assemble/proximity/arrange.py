@@ -1,5 +1,4 @@
-"""From pieces to orderings: seed, merge and refine, and again with the model that the orderings
-show."""
+"""From pieces to orderings: seed, merge and refine, and again with the model that they show."""
 
 from functools import partial
 

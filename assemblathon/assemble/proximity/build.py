@@ -1,4 +1,9 @@
-"""The steps from a layout and proximity reads to a new layout, which keeps every base."""
+"""The steps from a layout and proximity reads to a new layout, which keeps every base.
+
+1. Map the `pairs`, which become `contacts`, and leave out those in repeats (`masks`).
+2. Fit the `model` of how links thin out with distance, and cut misjoins (`breaks`) into pieces.
+3. `arrange` the pieces by their `likelihood`: `seed`, `merge` and `refine` their `orderings`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

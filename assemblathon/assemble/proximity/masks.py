@@ -16,10 +16,8 @@ depth."""
 _PIECE = 500  # a sheared piece; reads start within about half this of their site
 _DEEP, _DEEPER = (1.4, 2), (1.7, 4)  # at least this multiple of the median, and this many SDs
 _WEIGHT_CAP = 0.9  # the quantile of depth above which a window has no more say in what is usual
-_ORDINARY_LOW, _ORDINARY_HIGH = (
-    0.3,
-    3,
-)  # the depths of the windows that the sites' line is fitted to
+# The depths of the windows to which the line of restriction sites is fitted.
+_ORDINARY_LOW, _ORDINARY_HIGH = 0.3, 3
 _LEAST_USUAL = 0.5  # under that line, so that a window with no site is not deep by default
 _PARTNERS, _FENCE = 4, 3  # a window may have so many partners, or Tukey's far fence if that is more
 _COPIED = 0.3  # of a window's bases, that have a close copy

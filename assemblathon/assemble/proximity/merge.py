@@ -1,5 +1,4 @@
-"""Join orderings end to end, and insert short orderings into the gaps of others, round after
-round."""
+"""Join orderings end to end, and insert short ones into the gaps of others, round after round."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,5 +1,4 @@
-"""Scaffolds while they are built: orderings of nodes, and the graph of pieces that they come
-from."""
+"""Scaffolds while they are built: orderings of nodes, and the graph of their pieces."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -1,5 +1,4 @@
-"""Improve one ordering: its local order and strands, its gaps, and which joins and pieces it
-keeps."""
+"""Improve one ordering: its local order, strands and gaps, and which joins and pieces it keeps."""
 
 from itertools import pairwise, permutations, product
 

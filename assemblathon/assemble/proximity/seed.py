@@ -1,5 +1,4 @@
-"""The first orderings: the straight runs of the spanning forest, oriented by dynamic
-programming."""
+"""The first orderings: the spanning forest's straight runs, oriented by dynamic programming."""
 
 import numpy as np
 from scipy.sparse import coo_array

@@ -48,7 +48,7 @@ _ALLELE_KMERS = 30  # over k; a SNP's or a short indel's arm is no longer
 _LINKS_ONE_IN, _FEWEST_LINKS, _MOST_LINKS = 10, 2, 5
 _GIVEN_OVERLAP = 150  # others' contigs overlap by their k, which is seldom greater
 _SETTLED_SDS = 0.1  # an insert that has moved by less would not change the joins
-_MAX_ROUNDS = 3
+_MAX_ROUNDS = 3  # of joining and measuring, in case the inserts never settle
 
 
 @dataclass(frozen=True)

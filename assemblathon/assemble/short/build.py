@@ -34,6 +34,7 @@ from assemblathon.support.errors import DataError
 from assemblathon.support.progress import stage
 
 MIN_READ_LENGTH = 25
+"""A shorter read has only a few k-mers of the least k."""
 MAX_K = 501
 """Half the longest fragment that is filled."""
 

@@ -15,16 +15,14 @@ from assemblathon.sequence.codes import Flags
 # All were tuned on our own simulator.
 _FAINT = 0.25  # half of what an allele has
 _SHORT, _FAINT_SHORT = 2, 4  # two errors near each other; and longer if the edge is faint as well
-_DEEPEST_TIP = 0.8
+_DEEPEST_TIP = 0.8  # a dead end of nearly full depth is true sequence, whatever lies beside it
 _TRUE_END = 2  # times the depth of the way on, from which a tip is taken for the true sequence
 
 # The errors of a plasmid or of a common repeat recur more often than those of unique sequence. So a
 # weak edge's ceiling is a share of its rival's depth, held between two limits.
 _ERROR_RATE, _LEAST_CEILING, _MOST_CEILING = 0.02, 0.15, 0.35
-_SEEN_TWICE, _THIN_CEILING = (
-    2.2,
-    0.3,
-)  # with thin reads, the ceiling is at least the lesser of these
+# With thin reads the ceiling is at least the lesser of these: a count, and a share of the depth.
+_SEEN_TWICE, _THIN_CEILING = 2.2, 0.3
 _OUTNUMBERED = 3  # times its own depth, that a weak edge's rival must have
 _FAR_OUTNUMBERED = 10  # the same, for an edge that may be a repeat's true branch
 

@@ -1,7 +1,7 @@
 """Tell foreign scaffolds by their composition and depth.
 
 Most of an assembly is taken to be the genome that was wanted. Scaffolds that touch in the graph are
-judged together, as a *group*, so that the genome's own satellites and islands stay.
+judged together, as a *group*, so that the genome's own satellites and odd regions stay.
 """
 
 from typing import NamedTuple
