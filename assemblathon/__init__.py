@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from assemblathon.jobs.compete import compete
     from assemblathon.jobs.demo import demo
     from assemblathon.jobs.prepare import Benchmark, prepare
-    from assemblathon.jobs.rank import correlate, plot, rank
+    from assemblathon.jobs.rank import correlate, figure, plot, rank, read_errors
     from assemblathon.jobs.reads import simulate_reads
     from assemblathon.jobs.scaffold import scaffold
     from assemblathon.jobs.score import read_scores, score
@@ -34,7 +34,7 @@ _HOMES = {
     "AssemblathonError": "support.errors",
     "DataError": "support.errors",
     "UsageError": "support.errors",
-    "Assembly": "assemble.results",
+    "Assembly": "assemble.common.results",
     "assemble_reads": "jobs.assemble",
     "scaffold": "jobs.scaffold",
     "Benchmark": "jobs.prepare",
@@ -57,6 +57,8 @@ _HOMES = {
     "Correlation": "leaderboard.correlation",
     "rank": "jobs.rank",
     "plot": "jobs.rank",
+    "figure": "jobs.rank",
+    "read_errors": "jobs.rank",
     "correlate": "jobs.rank",
     "train_profile": "jobs.train_profile",
     "compete": "jobs.compete",
@@ -81,10 +83,12 @@ __all__ = [
     "compete",
     "correlate",
     "demo",
+    "figure",
     "list_entries",
     "plot",
     "prepare",
     "rank",
+    "read_errors",
     "read_scores",
     "rescore",
     "scaffold",

@@ -17,7 +17,8 @@ from measure import hardware, measure, print_table, write_board
 
 import assemblathon
 from assemblathon.competition.records import COMPETITION, CompetitionRecord, read_trial
-from assemblathon.leaderboard.ranking import CATEGORIES, rank_all
+from assemblathon.leaderboard.rank_sums import rank_all
+from assemblathon.leaderboard.rankings import CATEGORIES
 from assemblathon.reads.libraries import LIBRARIES, read_libraries
 from assemblathon.sequence.reader import read_sequences
 

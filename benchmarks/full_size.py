@@ -13,7 +13,7 @@ from pathlib import Path
 
 from measure import ASSEMBLATHON, hardware, measure, print_table, write_board
 
-from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.leaderboard.rankings import CATEGORIES
 from assemblathon.support.sizes import parse_size
 
 TABLE_3 = Path(__file__).parent.parent / "data" / "assemblathon1" / "table3_values.tsv"

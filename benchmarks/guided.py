@@ -16,7 +16,7 @@ import numpy as np
 from measure import ASSEMBLATHON, hardware, measure, print_table
 
 import assemblathon
-from assemblathon.leaderboard.ranking import rank_all
+from assemblathon.leaderboard.rank_sums import rank_all
 from assemblathon.sequence.codes import TWO_BIT, letters, reverse_complement
 from assemblathon.sequence.fasta import write_fasta
 from assemblathon.sequence.reader import read_sequences

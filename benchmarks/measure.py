@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.leaderboard.rankings import CATEGORIES
 
 ASSEMBLATHON = [sys.executable, "-m", "assemblathon"]
 

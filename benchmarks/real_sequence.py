@@ -9,7 +9,7 @@ from pathlib import Path
 
 from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
-from assemblathon.sequence.reader import read_sequences
+from assemblathon.sequence.assembly_files import read_assembly
 from assemblathon.support.limits import MAX_TRUTH_BASES
 
 sys.path.append(str(Path(__file__).parent.parent))
@@ -37,7 +37,7 @@ def truth_of(haplotypes: Sequence[Path]) -> Truth:
 
 
 def evaluated(assembly: Path, truth: Truth, diploid: bool = False) -> Evaluation:
-    return evaluate("", read_sequences(assembly, MAX_TRUTH_BASES), truth, WORKERS, diploid)
+    return evaluate("", read_assembly([assembly], MAX_TRUTH_BASES), truth, WORKERS, diploid)
 
 
 def plant(

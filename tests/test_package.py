@@ -8,7 +8,7 @@ from collections import Counter
 import assemblathon
 from tests.folders import ROOT
 
-NAMED_TUPLES_OWN = ("_fields", "_make")
+NAMED_TUPLES_OWN = ("_fields", "_make", "_replace")
 
 
 def test_every_public_name_loads_and_is_documented():

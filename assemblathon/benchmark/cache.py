@@ -5,7 +5,7 @@ import json
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -22,10 +22,10 @@ from assemblathon.support.files import PathLike, atomic_folder, user_cache
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all
 from assemblathon.truth.blocks import HaplotypeBlocks
-from assemblathon.truth.features import CLASSES
+from assemblathon.truth.features import CLASSES, Features
 from assemblathon.truth.genome import Genome
 
-_LAYOUT = 3
+_LAYOUT = 4
 _CHECKED = 1 << 25  # bytes to a CRC, so that threads can share the work
 _BAD_HEADER = (SyntaxError, TokenError, NotImplementedError)  # from numpy, and from zipfile
 _BLOCK_FIELDS = [field.name for field in fields(HaplotypeBlocks)]
@@ -47,7 +47,8 @@ def _places(folder: Path) -> list[Path]:
 def _check(truth: Truth, workers: int) -> list[int]:
     """CRCs of all that the cache holds outside its archive of tables, which has its own."""
     sequences, index = truth.genome.sequences, truth.index
-    facts = json.dumps([sequences.names, sorted(sequences.circles), index.shift]).encode()
+    genes = truth.features and truth.features.names
+    facts = json.dumps([sequences.names, sorted(sequences.circles), index.shift, genes]).encode()
     parts: list[Any] = [facts]
     for array in (sequences.bases, index.entries, index.buckets):
         raw = array.reshape(-1).view(np.uint8)
@@ -63,7 +64,11 @@ def _write(place: Path, truth: Truth, stamp: str, workers: int = 1) -> None:
         np.save(draft / "buckets.npy", truth.index.buckets)
         tables = {name: getattr(genome.blocks, name) for name in _BLOCK_FIELDS}
         tables |= {"starts": sequences.starts, "lengths": sequences.lengths}
-        tables |= truth.features or {}
+        if features := truth.features:
+            tables |= features.intervals | {
+                "gene_reverse": features.reverse,
+                "phase": features.phase,
+            }
         np.savez(draft / "tables.npz", sources=genome.sources, **tables)
         about: dict[str, Any] = {
             "stamp": stamp,
@@ -71,6 +76,7 @@ def _write(place: Path, truth: Truth, stamp: str, workers: int = 1) -> None:
             "names": sequences.names,
         }
         about["circles"] = sorted(sequences.circles)
+        about["genes"] = features and features.names
         about["check"] = _check(truth, workers)
         (draft / "cache.json").write_text(json.dumps(about), encoding="utf-8")
 
@@ -95,10 +101,16 @@ def _read(place: Path, stamp: str, workers: int) -> Truth | None:
                 frozenset(about["circles"]),
             )
             blocks = HaplotypeBlocks(*(tables[name] for name in _BLOCK_FIELDS))
+            features = None
+            if about["genes"] is not None:
+                intervals = {kind: tables[kind] for kind in CLASSES}
+                features = Features(
+                    intervals, about["genes"], tables["gene_reverse"], tables["phase"]
+                )
             truth = Truth(
                 Genome(sequences, tables["sources"], blocks),
                 Index(mapped("entries"), mapped("buckets"), about["shift"]),
-                {kind: tables[kind] for kind in CLASSES} if CLASSES[0] in tables else None,
+                features,
             )
             if about["check"] == _check(truth, workers):
                 return truth
@@ -136,4 +148,6 @@ def load_truth(folder: Path, manifest: Manifest, workers: int) -> Truth:
 def benchmark_loader(benchmark: PathLike, workers: int) -> Callable[[], Truth]:
     """Check a benchmark folder now, and load its truth when called."""
     manifest = read_manifest(Path(benchmark))
-    return lambda: load_truth(Path(benchmark), manifest, workers)
+    return lambda: replace(
+        load_truth(Path(benchmark), manifest, workers), is_draft=manifest.fragmented
+    )

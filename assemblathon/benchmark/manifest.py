@@ -32,9 +32,14 @@ class Manifest(BaseModel, frozen=True):
     truth_checksum: str
     """The benchmark's identity."""
 
+    @property
+    def fragmented(self) -> bool:
+        return self.settings.get("fragmented") is True
 
-def _identity(checksums: dict[str, str], circular: bool) -> str:
-    text = json.dumps([circular, *(checksums.get(name) for name in _IDENTITY)])
+
+def _identity(checksums: dict[str, str], circular: bool, settings: dict[str, Any]) -> str:
+    draft = ["fragmented"] * (settings.get("fragmented") is True)
+    text = json.dumps([circular, *(checksums.get(name) for name in _IDENTITY), *draft])
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -63,7 +68,7 @@ def write_manifest(
         circular=circular,
         settings=settings,
         checksums=checksums,
-        truth_checksum=_identity(checksums, circular),
+        truth_checksum=_identity(checksums, circular, settings),
     )
     (folder / MANIFEST).write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
     return manifest
@@ -85,7 +90,9 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{FORMAT_VERSION}; upgrade assemblathon"
             )
         manifest = Manifest.model_validate(fields)
-        if manifest.truth_checksum != _identity(manifest.checksums, manifest.circular):
+        if manifest.truth_checksum != _identity(
+            manifest.checksums, manifest.circular, manifest.settings
+        ):
             raise ValueError("the truth's checksums have been edited")
         return manifest
     except OSError as error:

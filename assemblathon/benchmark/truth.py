@@ -1,7 +1,7 @@
 """A truth that is ready to score against, and the `truth/` half of a benchmark folder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,7 @@ from assemblathon.support.workers import run_all
 from assemblathon.truth.blocks import HaplotypeBlocks
 from assemblathon.truth.features import Features, match_annotations, place_annotations
 from assemblathon.truth.genome import Genome
+from assemblathon.truth.regions import Columns
 
 if TYPE_CHECKING:
     from assemblathon.benchmark.manifest import Manifest
@@ -41,6 +42,12 @@ class Truth:
     genome: Genome
     index: Index
     features: Features | None
+    is_draft: bool = False
+    """Whether it is in pieces, so that a join between their ends may well be right."""
+    excluded: Columns = field(default_factory=Columns.none)
+    """Where it is doubtful, and so counts for and against nothing."""
+    regions: dict[str, Columns] = field(default_factory=dict)
+    """A user's own regions, by name."""
 
     @classmethod
     def of(cls, genome: Genome, annotations: Annotations | None, workers: int) -> "Truth":
@@ -147,7 +154,7 @@ def write_truth(
             write_fasta(folder / name, haplotype.headed_records())
         if contamination is not None:
             write_fasta(folder / _CONTAMINATION, contamination.headed_records())
-        table = pa.table({field.name: getattr(blocks, field.name) for field in fields(blocks)})
+        table = pa.table({each.name: getattr(blocks, each.name) for each in fields(blocks)})
         pq.write_table(table, folder / _BLOCKS)
 
 

@@ -51,6 +51,8 @@ def say_where(site: Path) -> None:
 def leaderboard(
     source: _Source,
     all_entries: _All = False,
+    ranking: options.Ranking = None,
+    rank_by: options.RankBy = None,
     as_json: options.Json = False,
     form: Annotated[Format, typer.Option("--format", help="How to print it.")] = Format.TEXT,
     output: Annotated[
@@ -60,11 +62,18 @@ def leaderboard(
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Rank entries by their rank sum over the eight categories of Assemblathon 1."""
+    """Rank entries by their rank sum: over the categories of 2011, modern ones, or your own."""
     if as_json and form not in (Format.TEXT, Format.JSON):
         raise typer.BadParameter("give --json or --format, not both")
     with running(quiet):
-        board = assemblathon.rank(source, all_entries=all_entries, output=output, force=force)
+        board = assemblathon.rank(
+            source,
+            all_entries=all_entries,
+            ranking=ranking,
+            rank_by=rank_by or (),
+            output=output,
+            force=force,
+        )
     show(board, Format.JSON if as_json else form)
     if output and not quiet:
         say_where(Path(output))
@@ -77,10 +86,19 @@ def plot(
         str, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf to write.")
     ],
     all_entries: _All = False,
+    ranking: options.Ranking = None,
+    rank_by: options.RankBy = None,
     entries: Annotated[
         list[str] | None,
         typer.Option("--entry", metavar="TEXT", help="Only this team, name or id. Repeatable."),
     ] = None,
+    metrics: Annotated[
+        list[str] | None,
+        typer.Option("--metric", metavar="KEY", help="For correlations and heatmap. Repeatable."),
+    ] = None,
+    label_points: Annotated[
+        bool, typer.Option("--label-points", help="For correlations: name each entry's dot.")
+    ] = False,
     force: options.Force = False,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
@@ -88,5 +106,14 @@ def plot(
     """Draw one figure."""
     with running(quiet):
         assemblathon.plot(
-            kind, source, output, all_entries=all_entries, entries=entries or (), force=force
+            kind,
+            source,
+            output,
+            all_entries=all_entries,
+            ranking=ranking,
+            rank_by=rank_by or (),
+            entries=entries or (),
+            metrics=metrics or (),
+            label_points=label_points,
+            force=force,
         )

@@ -57,3 +57,15 @@ Diploid = Annotated[
 TRUTH = typer.Option(
     "--truth", metavar="FASTA", help="A true haplotype, or both; give it once or twice."
 )
+Fragmented = Annotated[
+    bool,
+    typer.Option("--fragmented", help="The truth is a draft: joins of its ends are no errors."),
+]
+Ranking = Annotated[
+    str | None,
+    typer.Option("--ranking", metavar="NAME", help="assemblathon1 (the eight of 2011) or modern."),
+]
+RankBy = Annotated[
+    list[str] | None,
+    typer.Option("--rank-by", metavar="KEY[:WEIGHT]", help="A category of your own. Repeatable."),
+]

@@ -8,6 +8,19 @@ import typer
 import assemblathon
 from assemblathon.cli import options
 from assemblathon.cli.terminal import running
+from assemblathon.support.errors import UsageError, quoted
+
+
+def _named_regions(texts: list[str]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for text in texts:
+        name, _, path = text.partition("=")
+        if not name.strip() or not path:
+            raise UsageError(f"--regions {quoted(text)}: write it as NAME=BED, such as exons=a.bed")
+        if name in named:
+            raise UsageError(f"--regions has two called {quoted(name)}; name them apart")
+        named[name] = path
+    return named
 
 
 def score(
@@ -19,7 +32,25 @@ def score(
     contamination: options.Contamination = None,
     annotations: options.Annotations = None,
     circular: options.Circular = False,
-    diploid: options.Diploid = False,
+    fragmented: options.Fragmented = False,
+    diploid: Annotated[
+        bool,
+        typer.Option(
+            "--diploid",
+            help="The files are one assembly of both haplotypes. Several: a1,a2 b1,b2.",
+        ),
+    ] = False,
+    min_contig: Annotated[
+        str, typer.Option("--min-contig", metavar="BASES", help="Leave out shorter records.")
+    ] = "0",
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BED", help="Leave out doubtful parts of the truth. Repeatable."),
+    ] = None,
+    regions: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=BED", help="Give these a row in regions.tsv. Repeatable."),
+    ] = None,
     labels: options.Labels = None,
     as_json: options.Json = False,
     output: Annotated[
@@ -49,7 +80,11 @@ def score(
             contamination=contamination,
             annotations=annotations,
             circular=circular,
+            fragmented=fragmented,
             diploid=diploid,
+            min_contig=min_contig,
+            exclude=exclude,
+            regions=_named_regions(regions or []),
             labels=labels,
             output=output,
             force=force,

@@ -39,6 +39,8 @@ def submit(
         int | None,
         typer.Option(metavar="N", help="Set the board's limit for each team.", show_default="5"),
     ] = None,
+    ranking: options.Ranking = None,
+    rank_by: options.RankBy = None,
     as_json: options.Json = False,
     max_bases: options.MaxBases = options.DEFAULT_MAX_BASES,
     threads: options.Threads = None,
@@ -54,6 +56,8 @@ def submit(
             name=name,
             diploid=diploid,
             max_entries=max_entries,
+            ranking=ranking,
+            rank_by=rank_by or (),
             threads=threads,
             max_bases=max_bases,
         )

@@ -7,6 +7,7 @@ from assemblathon.benchmark.folder import BENCHMARK
 from assemblathon.competition.records import COMPETITION, LOG, TRIAL, CompetitionRecord
 from assemblathon.evaluate.detail.stored import DETAIL, ERRORS
 from assemblathon.leaderboard.board import ASSEMBLY
+from assemblathon.leaderboard.rankings import Choice
 from assemblathon.support.errors import UsageError
 from assemblathon.support.folders import own_files, remove_files
 from assemblathon.support.stored import locked
@@ -38,9 +39,11 @@ def open_folder(folder: Path, record: CompetitionRecord, force: bool) -> None:
     if used and not (folder / COMPETITION).is_file():
         raise UsageError(f"{folder} exists and is not a competition; name a new folder")
     with locked(folder / ".lock"):
-        before = (
-            CompetitionRecord.read(folder / COMPETITION).benchmark if used else record.benchmark
-        )
+        stored = CompetitionRecord.read(folder / COMPETITION) if used else None
+        before = (stored or record).benchmark
+        if not record.choice:  # a folder's results go on being ranked as they were
+            kept = stored.choice if stored and not force else Choice.for_new(record.diploid)
+            record = record.ranked_by(kept)
         changed = [key for key, value in record.benchmark.items() if before.get(key) != value]
         if changed and not force:
             raise UsageError(

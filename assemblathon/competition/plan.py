@@ -95,6 +95,8 @@ class Plan(Settings):
         default=(1, 2, 3, 4, 5), min_length=1, max_length=MAX_SEEDS
     )
     diploid: bool = False
+    ranking: str | None = None
+    rank_by: _Names = ()
     threads: int | None = Field(default=None, ge=1)
     time_limit: _Duration = 3600.0
     memory_limit: _Memory = 16 * 10**9

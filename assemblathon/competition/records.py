@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from assemblathon.leaderboard.board import ScoreValues
+from assemblathon.leaderboard.board import RankedFolder, ScoreValues
 from assemblathon.support.stored import Stored
 
 COMPETITION = "competition.json"
@@ -26,7 +26,7 @@ class AssemblerRecord(BaseModel, frozen=True):
     steps: list[list[str]]
 
 
-class CompetitionRecord(Stored):
+class CompetitionRecord(RankedFolder):
     title: str | None = None
     benchmark: dict[str, Any]
     """All that decides the genomes and reads, the seed aside."""

@@ -45,6 +45,7 @@ def read_competition(folder: Path) -> Source:
         title=record.title or folder.resolve().name,
         entries=entries,
         diploid=record.diploid,
+        choice=record.choice,
         commands={assembler.name: assembler.steps for assembler in record.assemblers},
         notes=notes + revision_notes(scores, "`compete --force` runs all again"),
     )

@@ -30,7 +30,7 @@ from assemblathon.evaluate.evaluation import evaluate
 from assemblathon.leaderboard.archive import write_copy
 from assemblathon.leaderboard.board import ASSEMBLY, ScoreValues
 from assemblathon.reads.libraries import LIBRARIES, Library, read_libraries, write_libraries
-from assemblathon.sequence.reader import read_together
+from assemblathon.sequence.assembly_files import read_assembly
 from assemblathon.support.errors import DataError
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
@@ -162,7 +162,7 @@ def _score(
         for file in files:
             if not (work / file).is_file():
                 raise DataError(f"it wrote no file {file}")
-        assembly = read_together([work / file for file in files])
+        assembly = read_assembly([work / file for file in files])
     except DataError as error:
         reason = str(error).replace(f"{work}{os.sep}", "")
         return replace(outcome, status="no assembly", reason=reason), None
@@ -171,7 +171,7 @@ def _score(
         planned.assembler.name, assembly, truth, competition.threads, competition.plan.diploid
     )
     folder = trial_folder(competition.folder, planned.record, seed)
-    write_copy(folder / ASSEMBLY, assembly)
+    write_copy(folder / ASSEMBLY, assembly.sequences)
     write_figure_data(folder, evaluation)
     return outcome, evaluation.score.as_dict()
 

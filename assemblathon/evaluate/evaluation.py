@@ -13,7 +13,7 @@ from assemblathon.evaluate.paths import contig_paths, scaffold_paths
 from assemblathon.evaluate.pieces import measure_pieces
 from assemblathon.evaluate.score import Score
 from assemblathon.evaluate.sites import find_sites
-from assemblathon.sequence.sequences import Sequences
+from assemblathon.sequence.assembly_files import AssemblyFiles
 from assemblathon.support.errors import UsageError, warn
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all
@@ -27,15 +27,23 @@ class Evaluation(Findings):
 
 
 def evaluate(
-    label: str, assembly: Sequences, truth: Truth, workers: int, diploid: bool = False
+    label: str,
+    files: AssemblyFiles,
+    truth: Truth,
+    workers: int,
+    diploid: bool = False,
+    min_contig: int = 0,
 ) -> Evaluation:
     if diploid and truth.genome.ploidy == 1:
         raise UsageError("--diploid needs a truth of two haplotypes, and this one has one")
+    files = (files.split_by_names() if diploid else files).at_least(min_contig, label)
+    assembly = files.sequences
     threads = thread_records(assembly, truth.genome, truth.index, workers, diploid)
     with stage("Scoring"):
-        graph = build_graph(truth.genome, assembly, threads, diploid)
-        junctions = classify_junctions(graph)
+        graph = build_graph(truth.genome, assembly, threads, diploid, truth.excluded)
+        junctions = classify_junctions(graph, truth)
         findings = Findings(
+            files=files,
             truth=truth,
             graph=graph,
             junctions=junctions,
@@ -47,7 +55,14 @@ def evaluate(
         )
         results = run_all(lambda measure: measure(findings), families(), workers)
     values: dict[str, Any] = {key: value for each in results for key, value in each.items()}
-    score = Score(assembly=label, diploid=diploid, **values)
+    score = Score(
+        assembly=label,
+        diploid=diploid,
+        fragmented=truth.is_draft,
+        min_contig=min_contig,
+        excluded_columns=int((truth.excluded.ends - truth.excluded.starts).sum()),
+        **values,
+    )
     called = score.total_length - score.n_bases
     if called == 0 or 2 * score.unaligned_bases > called:
         share = 1 - score.unaligned_bases / called if called else 0

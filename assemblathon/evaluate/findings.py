@@ -12,12 +12,14 @@ from assemblathon.evaluate.junctions import Junctions
 from assemblathon.evaluate.paths import Paths
 from assemblathon.evaluate.pieces import Pieces
 from assemblathon.evaluate.sites import Sites
+from assemblathon.sequence.assembly_files import AssemblyFiles
 
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
+    files: AssemblyFiles
     truth: Truth
     graph: AdjacencyGraph
     junctions: Junctions

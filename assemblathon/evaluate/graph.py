@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from assemblathon.align.threading.threads import Threads
-from assemblathon.sequence.codes import Flags, Ints
-from assemblathon.sequence.intervals import contained, group_sums, lowest
+from assemblathon.sequence.codes import GAP_NS, Flags, Ints
+from assemblathon.sequence.intervals import contained, group_sums, lowest, union
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2, Genome
+from assemblathon.truth.regions import Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Blocks:
     depth: Ints
     """How many assembly segments a block holds."""
     known: Flags
-    """False for a gap in the truth itself, which counts for and against nothing."""
+    """False for a gap in the truth, or an excluded region. It counts for and against nothing."""
 
     def __len__(self) -> int:
         return len(self.start)
@@ -98,6 +99,31 @@ class AdjacencyGraph:
         """The fewest and the most segments that each haplotype block should hold."""
         return self.genome.right_depths(self.blocks.start, self.diploid)
 
+    @cached_property
+    def n_runs(self) -> tuple[Ints, Ints]:
+        """The starts and ends of the assembly's runs of N, of any length."""
+        return gaps(self.assembly.bases, 1)
+
+    @cached_property
+    def assembly_gaps(self) -> tuple[Ints, Ints]:
+        starts, ends = self.n_runs
+        return starts[ends - starts >= GAP_NS], ends[ends - starts >= GAP_NS]
+
+    @cached_property
+    def _origins(self) -> Ints:
+        # One position lies between records, so that a junction at the end of one is its own.
+        room = self.assembly.lengths + 1
+        return np.cumsum(room) - room - self.begins
+
+    def along(self, record: Ints, q: Ints) -> Ints:
+        """Positions on all the threads laid end to end, so that one search serves them all."""
+        return q + self._origins[record]
+
+    def segment_before(self, record: Ints, q: Ints) -> Ints:
+        """The last segment that starts at or before each position, on all threads end to end."""
+        starts = self.along(self.segments.record, self.segments.q)
+        return np.searchsorted(starts, self.along(record, q), side="right") - 1
+
     @property
     def haplotypes(self) -> tuple[int, ...]:
         return (HAP1, HAP2)[: self.genome.ploidy]
@@ -119,11 +145,11 @@ def _segments(genome: Genome, threads: Threads) -> Segments:
     return Segments(record, q, column, partner, length, source, linked[heads])
 
 
-def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -> Blocks:
+def _blocks(genome: Genome, segments: Segments, unknown: tuple[Ints, Ints]) -> Blocks:
     starts = lowest(segments.column, segments.length)
     ends, tiles = starts + segments.length, genome.tiles
     # The low bits carry each edge's step in depth, plus one, through a single sort.
-    plain = np.concatenate([tiles["start"], *truth_gaps])
+    plain = np.concatenate([tiles["start"], *unknown])
     steps = np.sort(np.concatenate([4 * ends, 4 * plain + 1, 4 * starts + 2]))
     edges, depth = steps >> 2, np.cumsum((steps & 3) - 1)
     lasts = np.flatnonzero(np.append(edges[1:] != edges[:-1], True))
@@ -136,13 +162,14 @@ def _blocks(genome: Genome, segments: Segments, truth_gaps: tuple[Ints, Ints]) -
     length = np.minimum(np.append(edges[1:], 1 << 62), genome.tile_ends[tile]) - edges
     partner = tiles["partner"][tile]
     partner = np.where(partner == 0, 0, partner + edges - tiles["start"][tile])
-    known = ~contained(edges, edges + length, *truth_gaps)
+    known = ~contained(edges, edges + length, *unknown)
     return Blocks(edges, length, partner, sources[tile], depth, known)
 
 
 def build_graph(
-    genome: Genome, assembly: Sequences, threads: Threads, diploid: bool
+    genome: Genome, assembly: Sequences, threads: Threads, diploid: bool, excluded: Columns
 ) -> AdjacencyGraph:
     segments, truth_gaps = _segments(genome, threads), gaps(genome.sequences.bases)
-    blocks = _blocks(genome, segments, truth_gaps)
+    unknown = union(*(np.r_[pair] for pair in zip(truth_gaps, excluded, strict=True)))
+    blocks = _blocks(genome, segments, unknown)
     return AdjacencyGraph(genome, assembly, threads.begins, segments, blocks, truth_gaps, diploid)

@@ -6,12 +6,12 @@ import numpy as np
 
 from assemblathon.align.rules import BESIDE, LONG_SKIP, SHORT_STEP_BACK, SOLID
 from assemblathon.align.skips import INVERTED, UNRELATED, skip
+from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import covered, lowest
-from assemblathon.sequence.runs import gaps
 from assemblathon.support.jit import lean_kernel
-from assemblathon.truth.genome import Target
+from assemblathon.truth.genome import Genome, Target
 
 ERRORS = (
     "intra_joins",
@@ -23,6 +23,7 @@ ERRORS = (
     "contamination_joins",
 )
 CLASSES = (*ERRORS, "scaffold_gaps", "hanging_gaps", "truth_gaps")
+JOINS = ("intra_joins", "inter_joins", "contamination_joins")
 _FLANK = 5
 """An N this near makes a junction a gap, as in the paper: bases beside a gap may fit by chance."""
 
@@ -42,6 +43,10 @@ class Junctions:
     """The length of the joining thread, which starts at `q`."""
     skipped: Ints
     """Truth bases skipped, negative for a step back; INVERTED or UNRELATED if there is no count."""
+    is_excused: Flags
+    """Whether the truth cannot judge it, being unknown, doubtful or unfinished there."""
+    is_waived: Flags
+    """Whether it is excused only because the user said that the truth is doubtful or a draft."""
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -49,11 +54,25 @@ class Junctions:
     def of(self, *classes: str) -> Flags:
         return np.isin(self.kind, [CLASSES.index(name) for name in classes])
 
+    @property
+    def is_error(self) -> Flags:
+        return self.kind < len(ERRORS)
+
+    @property
+    def is_hanging(self) -> Flags:
+        return (self.before < 0) | (self.after < 0)
+
 
 @lean_kernel
 def _measure(target: Target, lasts: Ints, firsts: Ints, skipped: Ints) -> None:
     for junction in range(len(lasts)):
         skipped[junction] = skip(target, lasts[junction], firsts[junction])
+
+
+def measure_skips(genome: Genome, lasts: Ints, firsts: Ints) -> Ints:
+    skipped = np.empty_like(lasts)
+    _measure(genome.target, lasts, firsts, skipped)
+    return skipped
 
 
 def _sides(graph: AdjacencyGraph) -> tuple[Ints, Ints, Ints, Ints, Ints]:
@@ -81,13 +100,30 @@ def _fills_truth_gap(graph: AdjacencyGraph, last: Ints, skipped: Ints, hanging: 
     return (unknown > 0) & (reach - unknown <= BESIDE)
 
 
-def classify_junctions(graph: AdjacencyGraph) -> Junctions:
+def _runs_out(graph: AdjacencyGraph, columns: Ints) -> Flags:
+    """Whether a draft truth ends, or has a gap, just after some signed columns.
+
+    A draft's contigs overlap a little, or have ragged ends, so "just" is as far as `BESIDE`.
+    """
+    genome, sequences = graph.genome, graph.genome.sequences
+    runs_out = np.zeros(len(columns), dtype=np.bool_)
+    for positions in (columns, genome.partners(columns)):
+        sequence = sequences.record_at(np.abs(positions))
+        low, high = sequences.starts[sequence], sequences.ends[sequence]
+        start = np.where(positions > 0, positions + 1, -positions - BESIDE)
+        end = start + BESIDE
+        at_end = ((start < low) | (end > high)) & ~genome.circular[sequence]
+        at_gap = covered(start.clip(low, high), end.clip(low, high), *graph.truth_gaps) > 0
+        runs_out |= (positions != 0) & (at_end | at_gap)
+    return runs_out
+
+
+def classify_junctions(graph: AdjacencyGraph, truth: Truth) -> Junctions:
     segments, assembly = graph.segments, graph.assembly
     record, before, after, q, inserted = _sides(graph)
     hanging = (before < 0) | (after < 0)
     last, first = (segments.column + segments.length - 1)[before], segments.column[after]
-    skipped = np.empty_like(last)
-    _measure(graph.genome.target, last, first, skipped)
+    skipped = measure_skips(graph.genome, last, first)
     skipped[hanging] = UNRELATED
 
     start = lowest(q, inserted)
@@ -95,7 +131,7 @@ def classify_junctions(graph: AdjacencyGraph) -> Junctions:
         covered(
             np.maximum(start - _FLANK, assembly.starts[record]),
             np.minimum(start + inserted + _FLANK, assembly.ends[record]),
-            *gaps(assembly.bases, 1 if len(q) else len(assembly.bases)),
+            *graph.n_runs,
         )
         > 0
     )
@@ -118,4 +154,16 @@ def classify_junctions(graph: AdjacencyGraph) -> Junctions:
         [CLASSES.index(name) for name, _ in rows],
         CLASSES.index("insertion_deletions"),
     )
-    return Junctions(record, kind, before, after, q, inserted, skipped)
+    is_join = np.isin(kind, [CLASSES.index(name) for name in JOINS])
+
+    # Each side is signed so that it reads towards the junction.
+    sides, present = np.array([last, -first]), np.array([before, after]) >= 0
+    is_excluded = truth.excluded.hold(sides) | truth.excluded.hold(sides + 1)
+    is_waived = np.logical_or(*(is_excluded & present))
+    if truth.is_draft:
+        at_ends = (_runs_out(graph, sides.ravel()).reshape(2, -1) | ~present).all(axis=0)
+        in_genome = kind != CLASSES.index("contamination_joins")
+        is_waived |= at_ends & in_genome & (is_join | hanging)
+    kind[is_waived & (kind < len(ERRORS))] = CLASSES.index("truth_gaps")
+    is_excused = is_waived | (fills_gap & ~is_join)
+    return Junctions(record, kind, before, after, q, inserted, skipped, is_excused, is_waived)

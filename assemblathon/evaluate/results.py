@@ -1,9 +1,18 @@
 """The typed results of `score` and `stats`, with the label and meaning of each value."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, Final, Literal, NamedTuple
 
 FORMAT_VERSION = 1
+
+
+Better = Literal["higher", "lower"]
+HIGHER: Final = "higher"
+LOWER: Final = "lower"
+_AMOUNTS = tuple(
+    f"{kind}_bases" for kind in ("missing", "surplus", "duplicated", "foreign", "covered")
+)
+_LENGTHS = ("n50", "ng50", "nga50", "aunga", "cc50", "total_length", "ci95", *_AMOUNTS)
 
 
 class Metric(NamedTuple):
@@ -11,13 +20,31 @@ class Metric(NamedTuple):
     group: str
     label: str
     kind: str
-    """`count`, `share`, `rate` or `number`: how a table shows it."""
+    """`count`, `share`, `rate`, `quality` or `number`: how a table shows it."""
     meaning: str
+    better: Better | None
     ranked: bool
+    """Whether Assemblathon 1 ranked it."""
+
+    @property
+    def is_length(self) -> bool:
+        return self.key.endswith(_LENGTHS)
 
 
-def metric(group: str, label: str, kind: str, meaning: str = "", ranked: bool = False) -> Any:
-    return field(metadata={"metric": (group, label, kind, meaning, ranked)})
+def metric(
+    group: str,
+    label: str,
+    kind: str,
+    meaning: str = "",
+    better: Better | None = None,
+    ranked: bool = False,
+) -> Any:
+    return field(metadata={"metric": (group, label, kind, meaning, better, ranked)})
+
+
+def added_metric(group: str, label: str, kind: str, meaning: str, better: Better | None) -> Any:
+    """A metric that some release lacked. Its default keeps older programs and scores working."""
+    return field(default=None, metadata=metric(group, label, kind, meaning, better).metadata)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,288 +1,240 @@
 """The metrics of one assembly against a truth."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from assemblathon.evaluate.results import Result, metric
-from assemblathon.support.release import SCORER_REVISION
+from assemblathon.evaluate.paper_keys import PaperKeys
+from assemblathon.evaluate.results import HIGHER, LOWER, Better, added_metric
+
+
+def _of_file(number: int, label: str, kind: str, better: Better | None) -> Any:
+    return added_metric(f"File {number}", label, kind, f"{label} of file {number} alone.", better)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Score(Result):
-    """One assembly's metrics. docs/metrics.md defines each."""
+class Score(PaperKeys):
+    """One assembly's metrics. docs/metrics.md defines each.
 
-    diploid: bool = False
-    """Whether the assembly was scored as one of both haplotypes."""
-    scorer_revision: int = SCORER_REVISION
-    """The rules by which it was scored. Scores of different revisions may not compare."""
+    Those declared here are None in a score that release 0.1.0 stored.
+    """
 
-    scaffolds: int = metric("Size", "Scaffolds", "count", "Records in the assembly.")
-    contigs: int = metric(
-        "Size", "Contigs", "count", "Pieces left when records are split at 25 or more Ns."
-    )
-    total_length: int = metric("Size", "Total length", "count", "All bases, Ns included.")
-    n_bases: int = metric("Size", "Ns", "count", "Uncalled bases.")
-    gc: float | None = metric("Size", "GC", "share", "G and C, as a share of A, C, G and T.")
-    scaffold_n50: int = metric(
-        "Size", "Scaffold N50", "count", "Half the assembly is in scaffolds at least this long."
-    )
-    scaffold_l50: int = metric(
-        "Size", "Scaffold L50", "count", "The fewest scaffolds that hold half the assembly."
-    )
-    scaffold_ng50: int = metric(
-        "Size", "Scaffold NG50", "count", "Scaffolds at least this long add up to half the genome."
-    )
-    contig_n50: int = metric(
-        "Size", "Contig N50", "count", "Half the contigs' bases are in contigs at least this long."
-    )
-    contig_l50: int = metric(
-        "Size", "Contig L50", "count", "The fewest contigs that hold half the contigs' bases."
-    )
-    contig_ng50: int = metric(
-        "Size", "Contig NG50", "count", "Contigs at least this long add up to half the genome."
-    )
+    fragmented: bool = False
+    """Whether the truth was taken as a draft."""
+    min_contig: int = 0
+    """Records shorter than this were left out."""
+    excluded_columns: int = 0
+    """The truth's columns that were left out as doubtful."""
 
-    block_ng50: int = metric(
-        "Paths", "Block NG50", "count", "NG50 of gapless blocks of assembly and haplotypes."
+    qv: float | None = added_metric(
+        "Accuracy",
+        "QV",
+        "quality",
+        "Base errors per covered base, on the Phred scale: 50 is one in 100,000.",
+        HIGHER,
     )
-    contig_path_ng50: int = metric(
-        "Paths",
-        "Contig path NG50",
+    base_errors_per_mb: float | None = added_metric(
+        "Accuracy", "Base errors per Mb", "number", "Base errors per million covered bases.", LOWER
+    )
+    base_errors: int | None = added_metric(
+        "Accuracy", "Base errors", "count", "Mismatches, small indels and uncalled places.", LOWER
+    )
+    mismatches: int | None = added_metric(
+        "Accuracy", "Mismatches", "count", "Aligned bases that neither haplotype has.", LOWER
+    )
+    small_indels: int | None = added_metric(
+        "Accuracy", "Small indels", "count", "Errors of under 50 bases, one for each event.", LOWER
+    )
+    homopolymer_errors: int | None = added_metric(
+        "Accuracy",
+        "Slips in homopolymers",
         "count",
-        "NG50 of stretches with no gap and no structural error.",
-        ranked=True,
+        "Small indels that only change the length of a run of 5 or more of one base.",
+        LOWER,
     )
-    scaffold_path_ng50: int = metric(
-        "Paths",
-        "Scaffold path NG50",
+    tandem_repeat_errors: int | None = added_metric(
+        "Accuracy",
+        "Slips in tandem repeats",
         "count",
-        "NG50 of contig paths joined across correct gaps.",
-        ranked=True,
+        "Small indels of whole units of a motif that comes 3 times or more.",
+        LOWER,
     )
-    cc50: int = metric(
-        "Paths",
-        "CC50",
+    uncalled: int | None = added_metric(
+        "Accuracy",
+        "Uncalled places",
         "count",
-        "The greatest distance at which half of all position pairs are in one record, in order.",
-        ranked=True,
+        "Runs of under 25 Ns, and IUPAC codes that are not a SNP's two alleles.",
+        LOWER,
     )
-
-    structural_errors: int = metric(
-        "Structure",
-        "Structural errors",
+    masked_bases: int | None = added_metric(
+        "Accuracy",
+        "Masked bases",
         "count",
-        "Joins, indels and hanging inserts that neither haplotype has.",
-        ranked=True,
-    )
-    intra_joins: int = metric(
-        "Structure",
-        "Joins within a chromosome",
-        "count",
-        "Joins that change strand, go backward, or skip 100 kb or more.",
-    )
-    inter_joins: int = metric(
-        "Structure", "Joins between chromosomes", "count", "Joins of two truth sequences."
-    )
-    insertions: int = metric("Structure", "Insertions", "count", "Places with extra bases.")
-    deletions: int = metric("Structure", "Deletions", "count", "Places with bases missing.")
-    insertion_deletions: int = metric(
-        "Structure",
-        "Insertions with deletions",
-        "count",
-        "Places where other bases replace the true ones.",
-    )
-    hanging_inserts: int = metric(
-        "Structure", "Hanging inserts", "count", "Record ends that align nowhere."
-    )
-    contamination_joins: int = metric(
-        "Structure",
-        "Joins to contamination",
-        "count",
-        "Joins of a haplotype and the contamination.",
-    )
-    scaffold_gaps: int = metric(
-        "Structure",
-        "Scaffold gaps",
-        "count",
-        "Runs of N between pieces in the right order; no error.",
-    )
-    hanging_gaps: int = metric(
-        "Structure", "Hanging gaps", "count", "Unaligned record ends that hold Ns; no error."
-    )
-    truth_gaps: int = metric(
-        "Structure",
-        "Truth gaps entered",
-        "count",
-        "Places where the assembly has bases and the truth has a gap; no error.",
+        "The Ns of those runs after each one's first, which could hide more errors.",
+        LOWER,
     )
 
-    coverage: float | None = metric(
-        "Coverage",
-        "Coverage",
-        "share",
-        "Both haplotypes' bases whose column holds an assembly base.",
-        ranked=True,
+    misassemblies: int | None = added_metric(
+        "Misassemblies",
+        "Misassemblies",
+        "count",
+        "Wrong joins and indels of 1,000 bases or more, and gaps off by over 10,000.",
+        LOWER,
     )
-    coverage_hap1: float | None = metric(
-        "Coverage", "Haplotype 1", "share", "Coverage of haplotype 1."
+    local_misassemblies: int | None = added_metric(
+        "Misassemblies",
+        "Local misassemblies",
+        "count",
+        "The other wrong joins, and the other errors of 50 bases or more.",
+        LOWER,
     )
-    coverage_hap2: float | None = metric(
-        "Coverage", "Haplotype 2", "share", "Coverage of haplotype 2."
+    nga50: int | None = added_metric(
+        "Misassemblies",
+        "NGA50",
+        "count",
+        "Scaffolds, broken at misassemblies, at least this long cover half the genome.",
+        HIGHER,
     )
-    coverage_contamination: float | None = metric(
-        "Coverage", "Contamination", "share", "Coverage of the contamination."
+    contig_nga50: int | None = added_metric(
+        "Misassemblies",
+        "Contig NGA50",
+        "count",
+        "Contigs, broken at misassemblies, at least this long cover half the genome.",
+        HIGHER,
     )
-    copy_completeness: float | None = metric(
-        "Coverage",
-        "Copies present",
-        "share",
-        "Both haplotypes' bases that have an assembly base to themselves; diploid scores only.",
+    aunga: float | None = added_metric(
+        "Misassemblies",
+        "auNGA",
+        "count",
+        "The mean length of the piece of scaffold that a base of the genome lies in.",
+        HIGHER,
     )
-    unaligned_bases: int = metric(
-        "Coverage", "Unaligned bases", "count", "Bases other than N that are in no block."
+    aligned_scaffolds: int | None = added_metric(
+        "Misassemblies",
+        "Aligned scaffolds",
+        "count",
+        "The pieces of scaffold that NGA50 is taken over.",
+        LOWER,
+    )
+    aligned_contigs: int | None = added_metric(
+        "Misassemblies",
+        "Aligned contigs",
+        "count",
+        "The pieces of contig that contig NGA50 is taken over.",
+        LOWER,
     )
 
-    substitution_error_rate: float | None = metric(
-        "Bases",
-        "Substitution error rate",
-        "rate",
-        "Wrong bases per correct bit, in long blocks of high identity.",
-        ranked=True,
-    )
-    substitution_error_rate_upper: float | None = metric(
-        "Bases", "Upper bound", "rate", "Wrong bases per correct bit, in all valid columns."
-    )
-    substitution_errors: int = metric(
-        "Bases",
-        "Substitution errors",
+    covered_bases: int | None = added_metric(
+        "Completeness",
+        "Covered bases",
         "count",
-        "Valid columns whose assembly base neither haplotype has.",
+        "The genome's bases that the assembly holds, spare copies aside.",
+        HIGHER,
     )
-    substitution_errors_homozygous: int = metric(
-        "Bases", "At homozygous sites", "count", "Substitution errors where the haplotypes agree."
+    missing_bases: int | None = added_metric(
+        "Completeness", "Missing bases", "count", "Bases that the assembly holds too seldom.", LOWER
     )
-    substitution_errors_heterozygous: int | None = metric(
-        "Bases",
-        "At heterozygous sites",
+    surplus_bases: int | None = added_metric(
+        "Completeness", "Surplus bases", "count", "Duplicated and foreign bases.", LOWER
+    )
+    duplicated_bases: int | None = added_metric(
+        "Completeness",
+        "Duplicated bases",
         "count",
-        "Substitution errors where the haplotypes differ.",
+        "Bases that the assembly holds too often.",
+        LOWER,
     )
-    valid_columns: int = metric(
-        "Bases",
-        "Valid columns",
+    foreign_bases: int | None = added_metric(
+        "Completeness", "Foreign bases", "count", "Bases that are unaligned, or contaminant.", LOWER
+    )
+    contaminant_bases: int | None = added_metric(
+        "Completeness",
+        "Contaminant bases",
         "count",
-        "Columns with one base from each haplotype and one from the assembly.",
+        "Bases that align to the contamination.",
+        LOWER,
     )
-    correct_bits: float = metric(
-        "Bases",
-        "Correct bits",
+    duplication_ratio: float | None = added_metric(
+        "Completeness",
+        "Duplication ratio",
+        "number",
+        "Aligned bases per covered base; 1 is right.",
+        LOWER,
+    )
+    truth_sequences: int | None = added_metric(
+        "Completeness",
+        "Sequences in the truth",
         "count",
-        "Information called rightly: 2 bits for a right base, 0 for an N.",
+        "The chromosomes and plasmids that the assembly should hold.",
+        None,
     )
-    bits_per_column: float | None = metric(
-        "Bases", "Bits per column", "number", "Correct bits per valid column; 2 is perfect."
+    complete_sequences: int | None = added_metric(
+        "Completeness",
+        "Complete sequences",
+        "count",
+        "Those that one contig holds from end to end, with no misassembly.",
+        HIGHER,
     )
 
-    copy_number_error_rate: float | None = metric(
-        "Copy number",
-        "Copy-number error rate",
-        "rate",
-        "Share of columns that are missing, doubled or foreign, in runs of 1,000 or more.",
-        ranked=True,
+    genes: int | None = added_metric(
+        "Genes", "Genes", "count", "The coding genes that the assembly should hold.", None
     )
-    copy_number_error_rate_upper: float | None = metric(
-        "Copy number",
-        "Upper bound",
-        "rate",
-        "Share of columns that are missing, doubled or foreign.",
+    genes_intact: int | None = added_metric(
+        "Genes", "Intact genes", "count", "Whole in one record, with an open reading frame.", HIGHER
     )
-    copy_excess_columns: int = metric(
-        "Copy number", "Excess columns", "count", "Columns that the assembly holds too often."
+    genes_broken: int | None = added_metric(
+        "Genes", "Broken genes", "count", "Whole, but with a frameshift or a new stop.", LOWER
     )
-    copy_deficient_columns: int = metric(
-        "Copy number",
-        "Deficient columns",
-        "count",
-        "Columns that every haplotype has and the assembly lacks.",
+    genes_partial: int | None = added_metric(
+        "Genes", "Partial genes", "count", "Present, but not whole in any one record.", LOWER
+    )
+    genes_missing: int | None = added_metric(
+        "Genes", "Missing genes", "count", "With under 10 coding bases in any record.", LOWER
+    )
+    genes_duplicated: int | None = added_metric(
+        "Genes", "Duplicated genes", "count", "Whole more often than they should be.", LOWER
     )
 
-    genic_correctness: float | None = metric(
-        "Annotations",
-        "Genic correctness",
+    allele_recall: float | None = added_metric(
+        "Both haplotypes",
+        "Allele recall",
         "share",
-        "Coding bases of transcripts with 95% of their CDS in one record, in order.",
-        ranked=True,
+        "Both haplotypes' heterozygous alleles that the assembly holds.",
+        HIGHER,
     )
-    perfect_transcript: float | None = metric(
-        "Annotations",
-        "Perfect transcripts",
+    file_hamming_error_rate: float | None = added_metric(
+        "Both haplotypes",
+        "File Hamming error",
         "share",
-        "Bases of transcripts that a record follows whole, on one haplotype.",
+        "Alleles that are not in their haplotype's file, chromosome by chromosome.",
+        LOWER,
     )
-    perfect_cds: float | None = metric(
-        "Annotations", "Perfect CDS", "share", "Bases of coding exons that a record follows whole."
-    )
-    perfect_utr: float | None = metric(
-        "Annotations", "Perfect UTRs", "share", "Bases of UTRs that a record follows whole."
-    )
-    perfect_conserved: float | None = metric(
-        "Annotations",
-        "Perfect conserved elements",
+    parental_error_rate: float | None = added_metric(
+        "Both haplotypes",
+        "Parental error",
         "share",
-        "Bases of conserved elements that a record follows whole.",
+        "Alleles that are not in their haplotype's file, over the whole genome.",
+        LOWER,
     )
-    perfect_repeat: float | None = metric(
-        "Annotations", "Perfect repeats", "share", "Bases of repeats that a record follows whole."
+    phase_block_nga50: int | None = added_metric(
+        "Both haplotypes",
+        "Phase block NGA50",
+        "count",
+        "Phase block NG50 without spare copies, and broken at misassemblies.",
+        HIGHER,
     )
 
-    switch_errors: int | None = metric(
-        "Phasing",
-        "Switch errors",
-        "count",
-        "Changes of haplotype between neighbouring heterozygous SNPs.",
-    )
-    switch_error_rate: float | None = metric(
-        "Phasing",
-        "Switch error rate",
-        "share",
-        "Switches per pair of neighbouring heterozygous SNPs.",
-    )
-    hamming_error_rate: float | None = metric(
-        "Phasing",
-        "Hamming error rate",
-        "share",
-        "Heterozygous SNPs that disagree with most of their record's.",
-    )
-    phase_block_ng50: int | None = metric(
-        "Phasing", "Phase block NG50", "count", "NG50 of the stretches between switches."
-    )
+    file1_total_length: int | None = _of_file(1, "Total length", "count", None)
+    file1_contig_nga50: int | None = _of_file(1, "Contig NGA50", "count", HIGHER)
+    file1_qv: float | None = _of_file(1, "QV", "quality", HIGHER)
+    file1_base_errors: int | None = _of_file(1, "Base errors", "count", LOWER)
+    file1_misassemblies: int | None = _of_file(1, "Misassemblies", "count", LOWER)
+    file1_duplication_ratio: float | None = _of_file(1, "Duplication ratio", "number", LOWER)
+    file1_switch_errors: int | None = _of_file(1, "Switch errors", "count", LOWER)
 
-    misjoined_5kb: float = metric(
-        "Long range",
-        "Misjoined at 5 kb",
-        "share",
-        "The assembly's share in records with 5 kb from each of two chromosomes.",
-    )
-    misjoined_10kb: float = metric(
-        "Long range",
-        "Misjoined at 10 kb",
-        "share",
-        "The assembly's share in records with 10 kb from each of two chromosomes.",
-    )
-    misjoined_50kb: float = metric(
-        "Long range",
-        "Misjoined at 50 kb",
-        "share",
-        "The assembly's share in records with 50 kb from each of two chromosomes.",
-    )
-    misoriented: float | None = metric(
-        "Long range",
-        "Misoriented",
-        "share",
-        "Aligned bases that run against their record's main strand.",
-    )
-    separation_ci95: int | None = metric(
-        "Long range",
-        "50 kb separation error",
-        "count",
-        "95% of pairs 50 kb apart in a record are within this of 50 kb apart in the truth.",
-    )
+    file2_total_length: int | None = _of_file(2, "Total length", "count", None)
+    file2_contig_nga50: int | None = _of_file(2, "Contig NGA50", "count", HIGHER)
+    file2_qv: float | None = _of_file(2, "QV", "quality", HIGHER)
+    file2_base_errors: int | None = _of_file(2, "Base errors", "count", LOWER)
+    file2_misassemblies: int | None = _of_file(2, "Misassemblies", "count", LOWER)
+    file2_duplication_ratio: float | None = _of_file(2, "Duplication ratio", "number", LOWER)
+    file2_switch_errors: int | None = _of_file(2, "Switch errors", "count", LOWER)

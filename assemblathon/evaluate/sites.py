@@ -10,6 +10,9 @@ from assemblathon.sequence.codes import COMPLEMENT, Bases, Flags, Ints, N
 from assemblathon.sequence.words import equal_run
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.workers import run_all, spans
+from assemblathon.truth.genome import HAP1
+
+_BASES_PER_SITE = 64  # room for 1.5% at first; with more, the bases are compared a second time
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,8 @@ class Sites:
     first: Bases
     second: Bases
     block: Ints
+    known: Flags
+    """Whether the truth has a base there, which is not excluded."""
 
     @cached_property
     def wrong(self) -> Flags:
@@ -30,8 +35,8 @@ class Sites:
         return self.called & (self.first | self.second) == 0
 
     @cached_property
-    def known(self) -> Flags:
-        return (self.first != N) & (self.second != N)
+    def is_n(self) -> Flags:
+        return self.called == N
 
     @cached_property
     def heterozygous(self) -> Flags:
@@ -65,14 +70,13 @@ def _codes(bases: Bases, positions: Ints) -> Bases:
     return np.where(positions > 0, codes, COMPLEMENT[codes])
 
 
-def find_sites(graph: AdjacencyGraph, workers: int) -> Sites:
-    segments, query, truth = graph.segments, graph.assembly.bases, graph.genome.sequences.bases
-    lengths = segments.length * segments.in_haplotype
-    runs = np.column_stack([segments.q, segments.column, segments.partner, lengths])
+def _sites_of(graph: AdjacencyGraph, query: Bases, runs: Ints, workers: int) -> Sites:
+    """`runs` has rows of a position in `query`, a column, its partner or 0, and a length."""
+    truth = graph.genome.sequences.bases
 
     def work(span: tuple[int, int]) -> tuple[np.ndarray, ...]:
         own = runs[span[0] : span[1]]
-        sites = np.empty((int(own[:, 3].sum()) // 64 + 16, 2), dtype=np.int64)
+        sites = np.empty((int(own[:, -1].sum()) // _BASES_PER_SITE + 16, 2), dtype=np.int64)
         count = _list_sites(query, truth, own, sites)
         if count > len(sites):
             sites = np.empty((count, 2), dtype=np.int64)
@@ -80,8 +84,29 @@ def find_sites(graph: AdjacencyGraph, workers: int) -> Sites:
         segment, offset = sites[:count, 0] + span[0], sites[:count, 1]
         q, column, partner = (runs[segment, side] + offset for side in range(3))
         partner = np.where(partner == offset, column, partner)
-        codes = _codes(query, q), _codes(truth, column), _codes(truth, partner)
-        return segment, q, column, *codes, graph.blocks.at(column)
+        first, second, block = (
+            _codes(truth, column),
+            _codes(truth, partner),
+            graph.blocks.at(column),
+        )
+        known = (first != N) & (second != N) & graph.blocks.known[block]
+        return segment, q, column, _codes(query, q), first, second, block, known
 
     parts = run_all(work, spans(len(runs), 4 * workers), workers)
     return Sites(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def find_sites(graph: AdjacencyGraph, workers: int) -> Sites:
+    segments = graph.segments
+    lengths = segments.length * segments.in_haplotype
+    runs = np.column_stack([segments.q, segments.column, segments.partner, lengths])
+    return _sites_of(graph, graph.assembly.bases, runs, workers)
+
+
+def heterozygous_columns(graph: AdjacencyGraph, workers: int) -> Ints:
+    """All the truth's SNPs, in order: the sites that haplotype 1 would have as an assembly."""
+    genome, tiles = graph.genome, graph.genome.tiles
+    shared = (tiles["partner"] != 0) & (genome.sources[tiles["sequence"]] == HAP1)
+    runs = [tiles["start"], tiles["start"], tiles["partner"], genome.tile_ends - tiles["start"]]
+    sites = _sites_of(graph, genome.sequences.bases, np.column_stack(runs)[shared], workers)
+    return sites.column[sites.known & (sites.first & sites.second == 0)]

@@ -16,6 +16,7 @@ from assemblathon.competition.trials import (
 )
 from assemblathon.jobs.rank import rank
 from assemblathon.jobs.simulate import simulate_benchmark
+from assemblathon.leaderboard.rankings import Choice
 from assemblathon.leaderboard.standings import Leaderboard
 from assemblathon.simulate.genome.plan import check_settings
 from assemblathon.simulate.presets import benchmark_settings
@@ -51,6 +52,7 @@ def compete(
     given = {"seeds": seeds or None, "size": size, "threads": threads}
     read, listed = read_plan(plan, {k: v for k, v in given.items() if v is not None})
     settings = benchmark_settings(read.preset, read.config, read.size, read.libraries)
+    choice = Choice.checked(read.ranking, read.rank_by)
     check_settings(settings.genome, None)
     benchmark = {
         "preset": read.preset,
@@ -81,7 +83,7 @@ def compete(
         seeds=list(read.seeds),
         assemblers=[planned.record for planned in assemblers],
     )
-    open_folder(Path(output), record, force)
+    open_folder(Path(output), record.ranked_by(choice), force)
 
     run_missing(competition, assemblers, Path(output), scheduler, jobs or 1, retry_failed)
     with locked(competition.folder / ".lock"):

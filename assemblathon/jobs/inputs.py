@@ -55,3 +55,39 @@ def labels_for(
         labels = [str(path) if names[Path(path).name] > 1 else Path(path).name for path in paths]
         labels = ["+".join(labels)] if together else labels
     return distinct([decode(os.fsencode(label)) for label in labels])
+
+
+def _listed_files(given: PathLike | Sequence[PathLike]) -> list[PathLike] | None:
+    """The files of one assembly, if they are given as a list, or with commas between them."""
+    if not isinstance(given, str | os.PathLike):
+        return list(given)
+    parts = os.fspath(given).split(",")
+    return [*parts] if len(parts) > 1 and not os.path.lexists(given) else None
+
+
+def grouped_assemblies(
+    assemblies: Paths | Sequence[Sequence[PathLike]], labels: Sequence[str] | None, diploid: bool
+) -> tuple[list[list[PathLike]], list[str]]:
+    """Each assembly's files, and its label.
+
+    Diploid files are all one assembly, unless some are listed together, or each pair has a label.
+    """
+    given = [assemblies] if isinstance(assemblies, str | os.PathLike) else list(assemblies)
+    labels = [labels] if isinstance(labels, str) else labels
+    paths = [each for each in given if isinstance(each, str | os.PathLike)]
+    if not diploid:
+        if len(paths) < len(given):
+            raise UsageError("several files are one assembly only with --diploid")
+        return [[path] for path in paths], labels_for(paths, labels)
+    if any(listed := [_listed_files(each) for each in given]):
+        groups = [own or as_list(each) for own, each in zip(listed, given, strict=True)]
+    elif labels and len(paths) == 2 * len(labels):
+        groups = [paths[at : at + 2] for at in range(0, len(paths), 2)]
+    else:
+        groups = [paths]
+    if labels:
+        return groups, labels_for([""] * len(groups), labels)
+    own_names = iter(labels_for([path for group in groups for path in group], None))
+    if len(groups) == 1:
+        return groups, labels_for(groups[0], None, together=True)
+    return groups, distinct(["+".join(next(own_names) for _ in group) for group in groups])

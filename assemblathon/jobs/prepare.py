@@ -35,11 +35,15 @@ def prepare(
     contamination: Paths | None = None,
     annotations: Paths | None = None,
     circular: bool = False,
+    fragmented: bool = False,
     force: bool = False,
     threads: int | None = None,
     max_bases: int | str = MAX_BASES,
 ) -> Benchmark:
-    """Align and index one or two haplotypes once, for any number of later scores."""
+    """Align and index one or two haplotypes once, for any number of later scores.
+
+    A `fragmented` truth is a draft, between whose ends and gaps a join is no error.
+    """
     files, workers = (
         TruthFiles(as_list(truth), as_list(contamination), as_list(annotations), circular),
         worker_count(threads),
@@ -51,10 +55,11 @@ def prepare(
     if matched and not (matched.transcripts or matched.regions):
         matched = None
     haplotypes = [genome.source(number) for number in range(genome.ploidy)]
-    settings = {
+    settings: dict[str, object] = {
         "command": "prepare",
         "truth": [ascii(Path(path).name)[1:-1] for path in files.haplotypes],
     }
+    settings |= {"fragmented": True} if fragmented else {}
     with output_folder(output, BENCHMARK) as folder:
         foreign = genome.source(CONTAMINATION) if files.contamination else None
         if circular:  # the manifest says so, and the files, and so the identity, stay as they are

@@ -1,57 +1,74 @@
 """Score assemblies against a truth."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import fields
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from assemblathon.benchmark.folder import check_spares_benchmarks
 from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
 from assemblathon.evaluate.score import Score
-from assemblathon.jobs.inputs import Paths, as_list, check_inputs, check_outside, labels_for
+from assemblathon.jobs.inputs import (
+    Paths,
+    as_list,
+    check_inputs,
+    check_outside,
+    grouped_assemblies,
+)
 from assemblathon.report.folders import PAGE, REPORT, SCORED, SCORES, assembly_folders
 from assemblathon.report.tables import json_lines, write_report
-from assemblathon.sequence.reader import read_together
-from assemblathon.support.errors import DataError, UsageError
+from assemblathon.sequence.assembly_files import read_assembly
+from assemblathon.sequence.intervals import union
+from assemblathon.support.errors import DataError, UsageError, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode, open_input
 from assemblathon.support.workers import worker_count
+from assemblathon.truth.regions import Bed, Columns, with_alleles
 
 
-def evaluations(
-    paths: Sequence[PathLike],
-    labels: Sequence[str],
-    load: Callable[[], Truth],
-    limit: int,
-    workers: int,
-    diploid: bool = False,
-) -> Iterator[Evaluation]:
-    """One assembly after another, so that only one is in memory. A diploid one is all the files."""
-    groups = [paths] if diploid else [[path] for path in paths]
-    # The first is read before the truth, so that a bad file is refused at once.
-    assembly = read_together(groups[0], limit)
-    truth = load()
-    for number, (group, label) in enumerate(zip(groups, labels, strict=True)):
-        if number:
-            del assembly
-            assembly = read_together(group, limit)
-        yield evaluate(label, assembly, truth, workers, diploid)
+def _truth_loader(
+    benchmark: PathLike | None, files: TruthFiles | None, limit: int, workers: int
+) -> Callable[[], Truth]:
+    if files:
+        return lambda: Truth.of(*align_truth(files, limit, workers), workers)
+    from assemblathon.benchmark.cache import benchmark_loader
+
+    assert benchmark is not None
+    return benchmark_loader(benchmark, workers)
+
+
+def _with_options(
+    truth: Truth, fragmented: bool, exclude: list[Bed], regions: dict[str, Bed]
+) -> Truth:
+    genome, excluded = truth.genome, Columns.none()
+    for bed in exclude:
+        more = bed.columns(genome)
+        both = union(np.r_[excluded.starts, more.starts], np.r_[excluded.ends, more.ends])
+        excluded = with_alleles(genome, Columns(*both))
+    named = {name: bed.columns(genome) for name, bed in regions.items()}
+    return replace(truth, is_draft=truth.is_draft or fragmented, excluded=excluded, regions=named)
 
 
 def score(
-    assemblies: Paths,
+    assemblies: Paths | Sequence[Sequence[PathLike]],
     *,
     benchmark: PathLike | None = None,
     truth: Paths | None = None,
     contamination: Paths | None = None,
     annotations: Paths | None = None,
     circular: bool = False,
+    fragmented: bool = False,
     diploid: bool = False,
+    min_contig: int | str = 0,
+    exclude: Paths | None = None,
+    regions: Mapping[str, PathLike] | None = None,
     labels: Sequence[str] | None = None,
     output: PathLike | None = None,
     force: bool = False,
@@ -62,39 +79,54 @@ def score(
 
     Returns a score for each, in the order given. With `output`, also writes a folder with the
     scores, every error, the alignments, the adjacency graph, an HTML report and files for MultiQC.
-    With `diploid`, the files are one assembly of both haplotypes, and there is one score.
+    With `diploid`, the files are one assembly of both haplotypes, and there is one score; for
+    several, give a list of each one's files.
+
+    Records shorter than `min_contig` are left out, and so is the truth in the BED files `exclude`.
+    `regions` names BED files, each of which gets a row in the output's `regions.tsv`.
     """
-    paths, workers, limit = as_list(assemblies), worker_count(threads), parse_size(max_bases)
-    names, haplotypes = labels_for(paths, labels, diploid), as_list(truth)
+    workers, limit = worker_count(threads), parse_size(max_bases)
+    groups, names = grouped_assemblies(assemblies, labels, diploid)
+    shortest = 0 if str(min_contig).strip() == "0" else parse_size(min_contig)
+    haplotypes, regions, files = as_list(truth), regions or {}, None
     if (benchmark is None) == (not haplotypes):
         raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
     if benchmark is None:
         files = TruthFiles(haplotypes, as_list(contamination), as_list(annotations), circular)
-        check_inputs([*paths, *files.paths], output)
-
-        def load() -> Truth:
-            return Truth.of(*align_truth(files, limit, workers), workers)
-
-        loader: Callable[[], Truth] = load
     elif contamination or annotations or circular:
         raise UsageError(
             "--contamination, --annotations and --circular go with --truth; a benchmark has its "
             "own, which `prepare` sets"
         )
     else:
-        from assemblathon.benchmark.cache import benchmark_loader
-
-        check_inputs(paths, output)
         check_outside([benchmark], output)
-        loader = benchmark_loader(benchmark, workers)
+    if regions and output is None:
+        warn("--regions are scored in regions.tsv, which only -o writes")
+    paths = [path for group in groups for path in group]
+    check_inputs(
+        [*paths, *(files.paths if files else ()), *as_list(exclude), *regions.values()], output
+    )
+    load = _truth_loader(benchmark, files, limit, workers)
     if output is not None:
         check_spares_benchmarks(output, tells_of_truth=True)
         check_folder(output, force, SCORED)
+    doubtful = [Bed.read(path) for path in as_list(exclude)]
+    named = {name: Bed.read(path) for name, path in regions.items()}
+
+    def evaluations() -> Iterator[Evaluation]:
+        """One assembly after another, so that only one is in memory."""
+        against = None
+        for group, label in zip(groups, names, strict=True):
+            # The first is read before the truth, so that a bad file is refused at once.
+            assembly = read_assembly(group, limit)
+            against = against or _with_options(load(), fragmented, doubtful, named)
+            yield evaluate(label, assembly, against, workers, diploid, shortest)
+            del assembly
 
     scores: list[Score] = []
     subfolders = assembly_folders(names)
     with nullcontext() if output is None else output_folder(output, SCORED) as folder:
-        for evaluation in evaluations(paths, names, loader, limit, workers, diploid):
+        for evaluation in evaluations():
             scores.append(evaluation.score)
             if folder:
                 from assemblathon.evaluate.detail.describe import write_figure_data
@@ -124,6 +156,8 @@ def read_scores(path: PathLike) -> list[Score]:
         rows = json_rows(decode(stream.read()).lstrip(), str(file))
     if not all({"assembly", "structural_errors"} <= row.keys() for row in rows):
         raise DataError(f"{file}: not a score; give the output of `score --json` or `-o`")
-    absent: dict[str, Any] = dict.fromkeys(field.name for field in fields(Score))
-    absent |= {"format_version": 1, "diploid": False, "scorer_revision": 1}
+    absent: dict[str, Any] = {
+        field.name: None if field.default is MISSING else field.default for field in fields(Score)
+    }
+    absent |= {"format_version": 1, "scorer_revision": 1}
     return [Score(**{key: row.get(key, value) for key, value in absent.items()}) for row in rows]

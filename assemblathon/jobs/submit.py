@@ -9,7 +9,8 @@ from pathlib import Path
 
 from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
 from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
-from assemblathon.sequence.reader import read_together
+from assemblathon.leaderboard.rankings import Choice
+from assemblathon.sequence.assembly_files import AssemblyFiles, read_assembly
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.limits import MAX_BASES, MAX_ENTRY_ERRORS
@@ -31,6 +32,18 @@ def _name(text: str, option: str) -> str:
     return name
 
 
+def _identity(board: Board, team: str, checksum: str, files: AssemblyFiles) -> str:
+    """The same sequences make another entry if they are shared out among files in another way."""
+    from assemblathon.leaderboard.archive import records_in_files
+
+    earlier = board.get(identity := entry_id(team, checksum))
+    if earlier and "file_hamming_error_rate" in earlier.score:  # release 0.1.0 kept no files
+        before = records_in_files(board.assembly_of(earlier)) or [len(files.sequences)]
+        if before != files.records_in_files:
+            return entry_id(team, f"{checksum} {files.records_in_files}")
+    return identity
+
+
 def submit(
     assembly: Paths,
     *,
@@ -40,20 +53,23 @@ def submit(
     name: str | None = None,
     diploid: bool = False,
     max_entries: int | None = None,
+    ranking: str | None = None,
+    rank_by: Sequence[str] = (),
     threads: int | None = None,
     max_bases: int | str = MAX_BASES,
 ) -> Entry:
     """Score an assembly and record it in the folder `board`, which is made if it is new.
 
     If the team has submitted the same sequences before, that entry is returned. `max_entries`
-    sets the board's limit for each team from now on; a new board's is 5. With `diploid`, the files
+    sets the board's limit for each team from now on; a new board's is 5. `ranking` or `rank_by`
+    likewise sets how it is ranked. With `diploid`, the files
     are one assembly of both haplotypes.
     """
     from assemblathon.benchmark.cache import benchmark_loader
     from assemblathon.benchmark.manifest import read_manifest
     from assemblathon.evaluate.detail.describe import write_figure_data
     from assemblathon.evaluate.evaluation import evaluate
-    from assemblathon.leaderboard.archive import sequence_checksum, write_copy
+    from assemblathon.leaderboard.archive import sequence_checksum, write_copy, write_files
 
     paths, workers, target = as_list(assembly), worker_count(threads), Board(Path(board))
     team = _name(team, "--team")
@@ -64,16 +80,17 @@ def submit(
         raise UsageError("submit one file at a time, or give --diploid if they are one assembly")
     if max_entries is not None and max_entries < 1:
         raise UsageError(f"--max-entries must be at least 1, not {max_entries}")
+    choice = Choice.checked(ranking, rank_by)
     check_inputs(paths)
     truth = read_manifest(Path(benchmark)).truth_checksum
     settings = target.check_truth(truth, diploid)
-    sequences = read_together(paths, parse_size(max_bases))
-    checksum = sequence_checksum(sequences)
-    identity, evaluation = entry_id(team, checksum), None
+    files = read_assembly(paths, parse_size(max_bases))
+    checksum = sequence_checksum(files.sequences)
+    identity, evaluation = _identity(target, team, checksum, files), None
     if not (entry := target.get(identity)):
         target.check_room(team, max_entries or settings.max_entries)
         load = benchmark_loader(benchmark, workers)
-        evaluation = evaluate(name, sequences, load(), workers, diploid)
+        evaluation = evaluate(name, files, load(), workers, diploid)
         if (errors := evaluation.score.structural_errors) > MAX_ENTRY_ERRORS:
             raise DataError(
                 f"{name} has {errors:,} structural errors, and a board takes at most "
@@ -82,16 +99,18 @@ def submit(
 
     def fill(copy: Path, detail: Path) -> None:
         assert evaluation is not None
-        write_copy(copy, sequences)
+        write_copy(copy, files.sequences)
+        write_files(copy, files)
         write_figure_data(detail, evaluation)
 
     # Others may have written while this one was scored, so each check is made again.
     with stage("Recording the entry"), target.writing():
         settings = target.check_truth(truth, diploid)
         settings = settings.model_copy(update={"max_entries": max_entries or settings.max_entries})
+        settings = settings.ranked_by(choice or settings.choice)
         if not (entry := target.get(identity) or entry):
             target.check_room(team, settings.max_entries)
-        if max_entries or not (target.folder / BOARD).exists():
+        if max_entries or choice or not (target.folder / BOARD).exists():
             settings.write(target.folder / BOARD)
         if entry:
             warn(f"{quoted(team)} has submitted this assembly before, as {quoted(entry.name)}")
@@ -152,11 +171,11 @@ def rescore(
     with stage("Scoring entries again", len(chosen)) as progress:
         for entry in chosen:
             try:
-                sequences = read_copy(target.assembly_of(entry), entry.checksum)
+                files = read_copy(target.assembly_of(entry), entry.checksum)
             except DataError as error:
                 lost.append(error)
                 continue
-            evaluation = evaluate(entry.name, sequences, truth, workers, diploid)
+            evaluation = evaluate(entry.name, files, truth, workers, diploid)
             with target.writing():
                 if current := target.get(entry.id):  # unless it was withdrawn meanwhile
                     changes = {"release": RELEASE, "revision": current.revision + 1}

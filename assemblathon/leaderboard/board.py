@@ -6,9 +6,11 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from assemblathon.leaderboard.rankings import Choice
 from assemblathon.support.errors import DamagedError, DataError, UsageError, quoted, warn
 from assemblathon.support.files import atomic_folder
 from assemblathon.support.stored import Stored, flush, locked
@@ -22,7 +24,29 @@ _KINDS = {False: "haploid entries, so leave out --diploid", True: "entries score
 ScoreValues = dict[str, bool | int | float | str | None]
 
 
-class BoardSettings(Stored):
+class RankedFolder(Stored):
+    """The settings of a folder that keeps its own ranking. With none, it is that of 2011."""
+
+    ranking: str | None = None
+    rank_by: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        try:
+            Choice.checked(self.ranking, self.rank_by)
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    @property
+    def choice(self) -> Choice:
+        return Choice.checked(self.ranking, self.rank_by)
+
+    def ranked_by(self, choice: Choice) -> Self:
+        return self.model_copy(update={"ranking": choice.name, "rank_by": choice.rank_by})
+
+
+class BoardSettings(RankedFolder):
     title: str | None = None
     truth_checksum: str | None = None
     diploid: bool = False
@@ -128,7 +152,8 @@ class Board:
         if not (self.folder / BOARD).is_file():
             if used:
                 raise UsageError(f"{self.folder} exists and is not a board; name a new folder")
-            return BoardSettings(truth_checksum=truth_checksum, diploid=diploid)
+            new = BoardSettings(truth_checksum=truth_checksum, diploid=diploid)
+            return new.ranked_by(Choice.for_new(diploid))
         settings = self.settings()
         if settings.table:
             raise UsageError(f"{self.folder} holds published values only; start a new board")

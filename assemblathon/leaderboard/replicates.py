@@ -19,7 +19,7 @@ def rank_intervals(costs: NDArray[np.int64]) -> list[tuple[int, int]]:
     """
     seeds = len(costs)
     draws = np.random.default_rng(0).multinomial(seeds, np.full(seeds, 1 / seeds), RESAMPLES)
-    ranks = np.concatenate([places(part @ costs) for part in np.array_split(draws, 20)])
+    ranks = np.concatenate([places((part @ costs).round(6)) for part in np.array_split(draws, 20)])
     low, high = np.quantile(ranks, [_TAIL, 1 - _TAIL], axis=0, method="inverted_cdf")
     return list(zip(low.tolist(), high.tolist(), strict=True))
 

@@ -4,16 +4,17 @@ import json
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from assemblathon.evaluate.detail.stored import DETAIL, Detail, read_errors
-from assemblathon.evaluate.results import FORMAT_VERSION, Metric, metrics_of
-from assemblathon.evaluate.score import Score
+from assemblathon.evaluate.results import FORMAT_VERSION
 from assemblathon.leaderboard import workbook
 from assemblathon.leaderboard.board import Board
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.rankings import Choice, Ranking
 from assemblathon.leaderboard.table import read_table
 from assemblathon.support.errors import DamagedError, DataError, note, warn
 from assemblathon.support.files import PathLike
@@ -26,14 +27,6 @@ SCORES = "scores.jsonl"
 MAX_TABLE_BYTES = 50_000_000
 
 _LARGEST = 1e100  # squares must stay finite
-_COSTS = [
-    ("seconds", "Time", "seconds", "Wall-clock seconds of all the assembler's steps."),
-    ("peak_memory", "Peak memory", "bytes", "The most memory that its processes held at once."),
-]
-METRICS = {
-    **{metric.key: metric for metric in metrics_of(Score)},
-    **{key: Metric(key, "Cost", label, kind, text, False) for key, label, kind, text in _COSTS},
-}
 
 Values = dict[str, float | None]
 
@@ -84,6 +77,13 @@ class Source:
     commands: dict[str, list[list[str]]] = field(default_factory=dict)
     """In a competition, the steps that were run for each team."""
     notes: list[str] = field(default_factory=list)
+    choice: Choice = field(default_factory=Choice)
+
+    @property
+    def ranking(self) -> Ranking:
+        # A table says nothing of `--diploid`, but may have its keys.
+        has_alleles = any(each.values.get("allele_recall") is not None for each in self.entries)
+        return self.choice.ranking(self.diploid or has_alleles)
 
     @property
     def is_competition(self) -> bool:
@@ -164,6 +164,8 @@ def scores_source(
         for row in rows
     ]
     notes = revision_notes([row for row in rows if "format_version" in row], "score them again")
+    if len({(row.get("min_contig", 0), row.get("excluded_columns", 0)) for row in rows}) > 1:
+        notes.append("Scored with different --min-contig or --exclude, so they may not compare.")
     return Source(name, title, entries, diploid=True in kinds, notes=notes)
 
 
@@ -172,7 +174,8 @@ def read_board(folder: Path) -> Source:
     settings = board.settings()
     title = settings.title or folder.resolve().name
     if settings.table:
-        return scores_source(str(folder), title, _file_rows(folder / settings.table), {})
+        table = scores_source(str(folder), title, _file_rows(folder / settings.table), {})
+        return replace(table, choice=settings.choice)
     submitted = board.entries()
     return Source(
         name=str(folder),
@@ -189,14 +192,22 @@ def read_board(folder: Path) -> Source:
         ],
         truth_checksum=settings.truth_checksum,
         diploid=settings.diploid,
+        choice=settings.choice,
         notes=revision_notes((e.score for e in submitted), "`rescore` puts all on one"),
     )
+
+
+def as_scored(source: Source) -> Source:
+    """What `score` has just scored is ranked as a new board would rank it."""
+    is_new = all("nga50" in entry.values for entry in source.entries)
+    return replace(source, choice=Choice.for_new(source.diploid and is_new))
 
 
 def read_scored(folder: Path) -> Source:
     """A folder that `score -o` wrote."""
     folders = {Detail.read(file).assembly: file.parent for file in folder.glob(f"*/{DETAIL}")}
-    return scores_source(str(folder), folder.resolve().name, _file_rows(folder / SCORES), folders)
+    rows = _file_rows(folder / SCORES)
+    return as_scored(scores_source(str(folder), folder.resolve().name, rows, folders))
 
 
 def read_file(path: PathLike) -> Source:

@@ -12,10 +12,13 @@ from typing import Any
 from assemblathon.evaluate.results import Metric, metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.numbers import NotANumberError, read_column
-from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.leaderboard.rankings import CATEGORIES, MODERN_KEYS
 from assemblathon.support.errors import DataError, quoted, warn
 
 _METRICS = {metric.key: metric for metric in metrics_of(Score)}
+_RANKABLE = [key for key, metric in _METRICS.items() if metric.better]
+_LABELLED = (*CATEGORIES, *MODERN_KEYS, "qv")
+"""The keys that a column may name by their labels, as our own tables for people do."""
 _UNIT = re.compile(r"[(\[]\s*(%|[kmg]?bp?)\s*[)\]]|%", re.IGNORECASE)
 _POWERS = {"%": -2, "k": 3, "m": 6, "g": 9}
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "grandtotal"}
@@ -26,7 +29,7 @@ def _squeezed(text: str) -> str:
 
 
 _HEADERS = {
-    **{_squeezed(metric.label): key for key, metric in _METRICS.items() if metric.ranked},
+    **{_squeezed(metric.label): key for key, metric in _METRICS.items() if key in _LABELLED},
     **{_squeezed(key): key for key in [*_METRICS, "team", "name", "rank_sum"]},
     "cpng50": "contig_path_ng50",
     "spng50": "scaffold_path_ng50",
@@ -58,7 +61,7 @@ def _keys(line: _Line) -> list[str | None]:
 
 
 def _categories(line: _Line) -> int:
-    return len(set(_keys(line)).intersection(CATEGORIES))
+    return len(set(_keys(line)).intersection(_RANKABLE))
 
 
 def _from_header(text: str, file: str) -> list[_Line]:
@@ -77,7 +80,7 @@ def _from_header(text: str, file: str) -> list[_Line]:
             start = max(range(len(layout[:50])), key=lambda row: _categories(layout[row]))
             if _categories(layout[start]) > (_categories(best[0]) if best else 0):
                 best = layout[start:]
-        if best and _categories(best[0]) == len(CATEGORIES):
+        if best and _categories(best[0]) >= len(CATEGORIES):
             break
     if not best:
         raise DataError(
@@ -147,7 +150,7 @@ def read_table(text: str, file: str) -> list[dict[str, Any]]:
     """A row for each entry: its `team`, its `name` and its values."""
     lines = _from_header(text, file)
     header, keys = lines[0].cells, _keys(lines[0])
-    for key in CATEGORIES:
+    for key in _LABELLED:
         if keys.count(key) > 1:
             raise DataError(f"{file} has two columns for {key}; remove one")
     absent = {_squeezed(key): key for key in CATEGORIES if key not in keys}
@@ -176,7 +179,7 @@ def read_table(text: str, file: str) -> list[dict[str, Any]]:
 
 def _holds_ranks(keys: list[str | None], body: list[_Line]) -> bool:
     for line in body:
-        cells = [cell for key, cell in zip(keys, line.cells, strict=False) if key in CATEGORIES]
+        cells = [cell for key, cell in zip(keys, line.cells, strict=False) if key in _RANKABLE]
         total = line.cells[keys.index("rank_sum")]
         if not all(map(str.isdecimal, cells)) or str(sum(map(int, cells))) != total:
             return False

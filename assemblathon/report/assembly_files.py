@@ -8,11 +8,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from assemblathon.evaluate import places
+from assemblathon.evaluate import places, summaries
+from assemblathon.evaluate.columns import SOURCES, named, plain_names
+from assemblathon.evaluate.errors.table import error_table, misassembly_table, substitution_table
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.results import FORMAT_VERSION
+from assemblathon.evaluate.strata.accuracy import region_table
 from assemblathon.report.gfa import write_gfa
 from assemblathon.report.paf import write_paf
+from assemblathon.report.vcf import write_vcf
 from assemblathon.support.progress import stage
 from assemblathon.support.text import cell
 
@@ -24,9 +28,16 @@ def _write_parquet(path: Path, frame: pd.DataFrame) -> None:
         pq.write_table(table.replace_schema_metadata(metadata), file, compression="zstd")
 
 
+def _as_cells(names: pd.Series) -> pd.Series:
+    changed = {name: safe for name in names.dropna().unique() if (safe := cell(name)) != name}
+    return names.map(lambda name: changed.get(name, name), na_action="ignore") if changed else names
+
+
 def _write_tsv(path: Path, frame: pd.DataFrame) -> None:
-    names = [name for name in frame if name == "record" or name.endswith("sequence")]
-    safe = {name: frame[name].map(cell, na_action="ignore") for name in names}
+    names = [
+        name for name in frame if name in ("record", "gene", "region") or name.endswith("sequence")
+    ]
+    safe = {name: _as_cells(frame[name]) for name in names}
     frame.assign(**safe).to_csv(path, sep="\t", index=False, lineterminator="\n", compression=None)
 
 
@@ -62,26 +73,46 @@ def _write_error_tracks(folder: Path, errors: pd.DataFrame, evaluation: Evaluati
     left.loc[whole, "end"] = np.maximum(left["end"], right["end"])[whole]
     left.loc[whole, "start"] = np.minimum(left["start"], right["start"])[whole]
     marks = pd.concat([left, right[~whole]], ignore_index=True).dropna()
-    for source in places.SOURCES[: evaluation.graph.genome.ploidy]:
+    for source in SOURCES[: evaluation.graph.genome.ploidy]:
         own = marks[marks["source"] == source]
         _write_bed(
             folder / f"errors.{source}.bed", own["sequence"], own["start"], own["end"], own["name"]
         )
 
 
+def _write_copy_errors(path: Path, evaluation: Evaluation) -> None:
+    """Each run is named as in `missing:1` or `duplicated:2`, by its copies."""
+    genome, (start, end, copies) = evaluation.graph.genome, summaries.copy_error_runs(evaluation)
+    sequence = genome.sequences.record_at(start)
+    origin = genome.sequences.starts[sequence]
+    name = [f"{'missing' if n < 0 else 'duplicated'}:{abs(n)}" for n in copies.tolist()]
+    columns = named(plain_names(genome), sequence), start - origin, end - origin, name
+    _write_bed(path, *map(pd.Series, columns))
+
+
 def write_assembly_files(folder: Path, evaluation: Evaluation) -> None:
     folder.mkdir()
     with stage("Writing errors, alignments and the graph", 4) as progress:
-        errors = places.error_table(evaluation)
+        errors = error_table(evaluation)
         _write_tsv(folder / "errors.tsv", errors)
         _write_error_tracks(folder, errors, evaluation)
-        _write_tsv(folder / "substitutions.tsv", places.substitution_table(evaluation))
+        _write_tsv(folder / "substitutions.tsv", substitution_table(evaluation))
+        _write_tsv(folder / "misassemblies.tsv", misassembly_table(evaluation))
+        write_vcf(folder / "errors.vcf", evaluation)
+        _write_copy_errors(folder / "copy_errors.bed", evaluation)
+        _write_tsv(folder / "sequences.tsv", summaries.sequence_table(evaluation))
+        _write_tsv(folder / "records.tsv", summaries.record_table(evaluation))
+        _write_tsv(folder / "genes.tsv", summaries.gene_table(evaluation))
+        _write_tsv(folder / "regions.tsv", region_table(evaluation))
+        if evaluation.graph.diploid:
+            _write_tsv(folder / "files.tsv", summaries.file_table(evaluation))
         progress.advance()
         _write_parquet(folder / "junctions.parquet", places.junction_table(evaluation))
         _write_parquet(folder / "blocks.parquet", places.block_table(evaluation))
         _write_parquet(folder / "segments.parquet", places.segment_table(evaluation))
         _write_parquet(folder / "paths.parquet", places.path_table(evaluation))
         _write_parquet(folder / "ngx.parquet", places.ngx_table(evaluation))
+        _write_parquet(folder / "ngax.parquet", places.ngax_table(evaluation))
         _write_parquet(folder / "contiguity.parquet", places.contiguity_table(evaluation))
         progress.advance()
         write_paf(folder / "alignments.paf", evaluation)

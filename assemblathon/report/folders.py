@@ -12,9 +12,14 @@ SCORES, REPORT, PAGE = "scores.jsonl", "report.tsv", "report.html"
 
 _PUBLISHING = (".git", ".github", ".gitignore", ".nojekyll", "CNAME")
 """All that a new repository for a site holds."""
-_TABLES = ("junctions", "blocks", "segments", "paths", "ngx", "contiguity", "errors")
+_TABLES = ("junctions", "blocks", "segments", "paths", "ngx", "ngax", "contiguity", "errors")
 _DETAILS = (
     *("errors.tsv", "substitutions.tsv", "alignments.paf", "graph.gfa", "detail.json"),
+    *(
+        f"{name}.tsv"
+        for name in ("misassemblies", "sequences", "records", "genes", "regions", "files")
+    ),
+    *("errors.vcf", "copy_errors.bed"),
     *(f"errors{part}.bed" for part in ("", ".hap1", ".hap2", ".contamination")),
     *(f"{table}.parquet" for table in _TABLES),
 )

@@ -7,9 +7,9 @@ from urllib.parse import quote
 
 import numpy as np
 
+from assemblathon.evaluate.columns import SOURCES
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.graph import AdjacencyGraph
-from assemblathon.evaluate.places import SOURCES
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import expand, lowest, uncovered
 from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2

@@ -5,26 +5,33 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from assemblathon.evaluate.results import Metric
-from assemblathon.leaderboard.ranking import HIGHER_IS_BETTER
-from assemblathon.leaderboard.sources import METRICS, ScoredEntry
+from assemblathon.evaluate.results import LOWER, Metric
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.sources import ScoredEntry
 from assemblathon.report.figures.errors import CLASSES
 from assemblathon.support.text import distinct, printable
 
 FILES = tuple(f"assemblathon_{part}_mqc.json" for part in ("scores", "errors", "ngx"))
-_FORMATS = {"count": "{:,.0f}", "share": "{:.4f}", "rate": "{:.2e}", "number": "{:.4f}"}
+_FORMATS = {
+    "count": "{:,.0f}",
+    "share": "{:.4f}",
+    "rate": "{:.2e}",
+    "number": "{:.4f}",
+    "quality": "{:.1f}",
+}
 # MultiQC puts sample names into its page as they are, so markup gives way to look-alikes.
 _INERT = str.maketrans("<>\"'&", "‹›”’＆")
 
 
 def _header(metric: Metric) -> dict[str, Any]:
+    is_shown = metric.ranked or metric.key in ("qv", "nga50", "misassemblies")
     header = {
-        "title": metric.label if metric.ranked else f"{metric.group}: {metric.label}",
+        "title": metric.label if is_shown else f"{metric.group}: {metric.label}",
         "description": metric.meaning,
         "format": _FORMATS[metric.kind],
-        "hidden": not metric.ranked,
+        "hidden": not is_shown,
         "min": 0,
-        "scale": "Blues" if HIGHER_IS_BETTER.get(metric.key, True) else "Oranges",
+        "scale": "Oranges" if metric.better == LOWER else "Blues",
     }
     return header | ({"max": 1} if metric.kind == "share" else {})
 
@@ -50,7 +57,12 @@ def write_multiqc(folder: Path, entries: Sequence[ScoredEntry]) -> None:
         for name, each in samples.items()
     }
     keys = [key for key in METRICS if any(key in each for each in values.values())]
-    scores = _section("scores", "Scores", "The ranked categories; others are hidden.", "table")
+    scores = _section(
+        "scores",
+        "Scores",
+        "The categories of 2011, QV, NGA50 and misassemblies; others are hidden.",
+        "table",
+    )
     scores |= {"headers": {key: _header(METRICS[key]) for key in keys}, "data": values}
     errors = _section(
         "errors",

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from assemblathon.align.rules import LONG_SKIP
+from assemblathon.evaluate.columns import SOURCES
 from assemblathon.evaluate.evaluation import Evaluation
-from assemblathon.evaluate.places import SOURCES
 from assemblathon.sequence.codes import Bases, Ints, N, letters, reverse_complement
 from assemblathon.sequence.intervals import group_sums, lowest
 from assemblathon.truth.genome import HAP2

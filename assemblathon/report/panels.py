@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from assemblathon.leaderboard.sources import METRICS
+from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.standings import RankedEntry
-from assemblathon.report.tables import shown
+from assemblathon.report.tables import bound_mark, shown
 from assemblathon.report.values import brief
 
 if TYPE_CHECKING:
@@ -58,7 +58,11 @@ def _log_tail(log: Path | None) -> str:
 def panel_data(placed: RankedEntry, entries: int) -> dict[str, Any]:
     entry = placed.entry
     data: dict[str, Any] = {
-        "values": {key: exact(key, v) for key, v in entry.values.items() if v is not None},
+        "values": {
+            key: bound_mark(key, entry.values) + exact(key, v)
+            for key, v in entry.values.items()
+            if v is not None
+        },
         "tiles": {key: brief(key, entry.values.get(key)) for key in placed.standing.ranks},
         "ranks": placed.standing.ranks,
     }
@@ -66,6 +70,7 @@ def panel_data(placed: RankedEntry, entries: int) -> dict[str, Any]:
         return {"failure": entry.failure, "log": _log_tail(entry.log)}
     if (detail := entry.detail) and (errors := entry.errors()) is not None:
         counts = {str(name): int(n) for name, n in errors["class"].value_counts().items()}
+        errors = errors.assign(x=errors["plot_x"])
         listed = _listed(errors, counts, min(_ERRORS_IN_PANEL, max(40, _ERRORS_IN_PAGE // entries)))
         data |= {
             "counts": counts,
@@ -73,7 +78,7 @@ def panel_data(placed: RankedEntry, entries: int) -> dict[str, Any]:
                 name: listed[name].to_numpy(dtype=object, na_value=None).tolist()
                 for name in _COLUMNS
             },
-            "truth": detail.truth.model_dump(),
+            "truth": detail.plot_axis.model_dump(),
             "records": detail.records.model_dump(),
             "lines": detail.lines[: max(100, _LINES_IN_PAGE // entries)],
         }

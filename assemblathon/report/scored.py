@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from assemblathon.evaluate.score import Score
-from assemblathon.leaderboard.sources import scores_source
+from assemblathon.leaderboard.sources import as_scored, scores_source
 from assemblathon.leaderboard.standings import place
 from assemblathon.report.multiqc import write_multiqc
 from assemblathon.report.site import page
@@ -15,6 +15,6 @@ def write_pages(path: Path, scores: Sequence[Score], folders: Sequence[Path]) ->
     names = [score.assembly for score in scores]
     rows = [score.as_dict() | {"team": score.assembly, "name": score.assembly} for score in scores]
     title = names[0] if len(names) == 1 else f"{len(names)} assemblies"
-    source = scores_source(title, title, rows, dict(zip(names, folders, strict=True)))
+    source = as_scored(scores_source(title, title, rows, dict(zip(names, folders, strict=True))))
     path.write_text(page(source, place(source, True), True), encoding="utf-8")
     write_multiqc(path.parent, source.entries)

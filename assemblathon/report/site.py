@@ -10,12 +10,14 @@ from typing import Any
 
 import jinja2
 
-from assemblathon.leaderboard.ranking import CATEGORIES, HIGHER_IS_BETTER
-from assemblathon.leaderboard.sources import METRICS, Source
-from assemblathon.leaderboard.standings import RankedEntry, leaderboard_of, place
-from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, render, rows_of, usable
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.rankings import CATEGORIES
+from assemblathon.leaderboard.sources import Source
+from assemblathon.leaderboard.standings import Leaderboard, RankedEntry, leaderboard_of, place
+from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, draw, render, rows_of, usable
 from assemblathon.report.panels import exact, panel_data
 from assemblathon.report.standings import as_json, as_tsv
+from assemblathon.report.tables import SUMMARY, bound_mark
 from assemblathon.report.values import beside_ranks, brief, interval
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
@@ -43,17 +45,21 @@ def _figures(
                     caption += f" The best {MAX_ROWS} are shown."
                 if source.is_competition and kind.of_one_assembly and len(seeds) == 1:
                     caption += f" This is seed {seeds.pop()}."
-                image = base64.b64encode(render(kind, rows, "svg", titled=False)).decode()
+                image = base64.b64encode(render(draw(kind, rows, titled=False), "svg")).decode()
                 yield {"name": name, "title": kind.title, "caption": caption, "image": image}
             progress.advance()
 
 
-def _views(placed: Sequence[RankedEntry], diploid: bool) -> dict[str, list[str]]:
+def _views(placed: Sequence[RankedEntry], board: Leaderboard) -> dict[str, list[str]]:
     """The sets of columns that the table can show, the ranked ones first."""
     standings = [each.standing for each in placed]
     keys = [key for key in METRICS if any(s.values.get(key) is not None for s in standings)]
     groups = {name: list(each) for name, each in groupby(keys, lambda key: METRICS[key].group)}
-    ranked = [key for key in (*CATEGORIES, *beside_ranks(diploid)) if key in keys]
+    ranked = [key for key in (*board.categories, *beside_ranks(board)) if key in keys]
+    groups = {
+        "Summary": [key for key in SUMMARY if key in keys and "qv" in keys],
+        "Assemblathon 1": [key for key in CATEGORIES if key in keys],
+    } | groups
     return {"Ranked": ranked} | {n: each for n, each in groups.items() if set(each) - set(ranked)}
 
 
@@ -84,10 +90,11 @@ def page(source: Source, placed: Sequence[RankedEntry], all_entries: bool) -> st
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"printable": printable, "interval": interval}
     script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("table.js", "panel.js"))
-    views = _views(every, source.diploid)
+    board = leaderboard_of(source, placed)
+    views = _views(every, board)
     return environment.from_string((_TEMPLATES / "page.html").read_text("utf-8")).render(
         source=source,
-        board=leaderboard_of(source, placed),
+        board=board,
         tables=tables,
         every=every,
         numbers={each.entry: number for number, each in enumerate(every)},
@@ -96,7 +103,7 @@ def page(source: Source, placed: Sequence[RankedEntry], all_entries: bool) -> st
         keys=list(dict.fromkeys(key for keys in views.values() for key in keys)),
         metrics=METRICS,
         groups={name: list(each) for name, each in groupby(METRICS.values(), lambda m: m.group)},
-        higher_is_better=HIGHER_IS_BETTER,
+        bound_mark=bound_mark,
         figures=list(_figures(source, placed, every)),
         brief=brief,
         exact=exact,

@@ -12,7 +12,8 @@ from rich.cells import cell_len
 
 from assemblathon.leaderboard.board import Entry
 from assemblathon.leaderboard.standings import Leaderboard, Standing
-from assemblathon.report.values import HEADINGS, beside_ranks, brief, interval
+from assemblathon.report.tables import bound_mark
+from assemblathon.report.values import beside_ranks, brief, heading, interval, rank_sum
 from assemblathon.support.text import cell, printable
 
 Grid = list[list[str]]
@@ -47,19 +48,25 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
     standings = board.standings
     named = any(each.name != each.team for each in standings)
     replicated = any(each.spread for each in standings)
-    extras = [key for key in beside_ranks(board.diploid) if key in standings[0].values]
+    extras = [key for key in beside_ranks(board) if key in standings[0].values]
     headings = [("", "#"), ("", "Team"), *[("", "Entry")] * named, ("Rank", "sum")]
     headings += [("Rank", "(95%)"), ("", "Failed")] * replicated
-    headings += [HEADINGS[key] for key in [*board.categories, *extras]]
+    for key in [*board.categories, *extras]:
+        weight, (first, last) = board.weights.get(key, 1), heading(key)
+        headings.append((first, last if weight == 1 else f"{last} ×{weight:g}"))
     rows, digits = [], len(str(len(standings)))
+
+    def value(standing: Standing, key: str) -> str:
+        return bound_mark(key, standing.values) + brief(key, standing.values[key])
+
     for each in standings:
         row = [str(each.rank), printable(each.team), *[printable(each.name)] * named]
-        row.append(f"{each.rank_sum:.{replicated:d}f}")
+        row.append(rank_sum(each))
         if spread := each.spread:
             row += [interval(spread.rank_interval), f"{spread.failures}/{spread.seeds}"]
         for key in board.categories:
-            row.append(f"{brief(key, each.values[key])} {f'({each.ranks[key]})':>{digits + 2}}")
-        rows.append(row + [brief(key, each.values[key]) for key in extras])
+            row.append(f"{value(each, key)} {f'({each.ranks[key]})':>{digits + 2}}")
+        rows.append(row + [value(each, key) for key in extras])
         if spread and spread.seeds > 1:
             sds = [spread.sd[key] for key in [*board.categories, *extras]]
             below = [
@@ -156,7 +163,7 @@ def entry_lines(entries: Sequence[Entry]) -> str:
 def entry_table(entries: Sequence[Entry]) -> str:
     keys = ("scaffold_path_ng50", "structural_errors", "coverage")
     rows = [["Id", "Team", "Name", "Submitted (UTC)", "Release"]]
-    rows[0] += [" ".join(HEADINGS[key]).strip() for key in keys]
+    rows[0] += [" ".join(heading(key)).strip() for key in keys]
     for entry in entries:
         when, score = entry.submitted[:16].replace("T", " "), dict[str, Any](entry.score)
         row = [entry.id, entry.team, entry.name, when, entry.release]

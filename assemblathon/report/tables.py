@@ -2,14 +2,35 @@
 
 import csv
 import json
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from rich.cells import cell_len
 
 from assemblathon.evaluate.results import Result, metrics_of
+from assemblathon.leaderboard.rankings import CATEGORIES
 from assemblathon.support.text import cell, printable
+
+SUMMARY = (
+    "qv",
+    "nga50",
+    "contig_nga50",
+    "misassemblies",
+    "local_misassemblies",
+    "complete_sequences",
+    "truth_sequences",
+    "missing_bases",
+    "surplus_bases",
+    "duplication_ratio",
+    "genes_intact",
+    "genes",
+    "allele_recall",
+    "switch_errors",
+    "phase_block_ng50",
+    "file_hamming_error_rate",
+)
+"""What a reader looks for first."""
 
 
 def shown(value: float | None, kind: str) -> str:
@@ -22,7 +43,15 @@ def shown(value: float | None, kind: str) -> str:
         return f"{value:.2%}"
     if kind == "rate":
         return f"{value:.2e}" if value else "0"
-    return f"{value:.4f}" if kind == "number" else f"{value:,.0f}"
+    if kind == "quality":
+        return f"{value:.1f}"
+    return f"{value:,.4f}" if kind == "number" else f"{value:,.0f}"
+
+
+def bound_mark(key: str, values: Mapping[str, Any]) -> str:
+    """With no error at all, a QV is only a lower bound."""
+    is_bound = key.endswith("qv") and values.get(key) is not None
+    return ">" * (is_bound and values.get(key.replace("qv", "base_errors")) == 0)
 
 
 def json_lines(results: Sequence[Result]) -> str:
@@ -30,18 +59,27 @@ def json_lines(results: Sequence[Result]) -> str:
 
 
 def terminal_table(results: Sequence[Result]) -> str:
-    """Plain text. Metrics that apply to none of the assemblies are left out."""
-    metrics = [
-        metric
+    """Plain text, with a summary first. Metrics that apply to no assembly are left out."""
+    values = [result.as_dict() for result in results]
+    metrics = {
+        metric.key: metric
         for metric in metrics_of(type(results[0]))
-        if any(getattr(result, metric.key) is not None for result in results)
-    ]
+        if any(own[metric.key] is not None for own in values)
+    }
+    groups = {
+        "Summary": [metrics.pop(key) for key in SUMMARY if key in metrics and "qv" in values[0]],
+        "Assemblathon 1": [metrics.pop(key) for key in CATEGORIES if key in metrics],
+    }
+    for metric in metrics.values():
+        groups.setdefault(metric.group, []).append(metric)
     rows = [["", *(printable(result.assembly) for result in results)]]
-    for group, members in groupby(metrics, key=lambda metric: metric.group):
-        rows.append([group])
+    for group, members in groups.items():
+        rows += [[group]] * bool(members)
         for metric in members:
-            values = [shown(getattr(result, metric.key), metric.kind) for result in results]
-            rows.append([f"{'*' if metric.ranked else ' '} {metric.label}", *values])
+            cells = [
+                bound_mark(metric.key, own) + shown(own[metric.key], metric.kind) for own in values
+            ]
+            rows.append([f"{'*' if metric.ranked else ' '} {metric.label}", *cells])
     widths = [
         max(map(cell_len, column)) for column in zip(*(r for r in rows if r[1:]), strict=True)
     ]
@@ -53,7 +91,7 @@ def terminal_table(results: Sequence[Result]) -> str:
         )
         for row in rows
     ]
-    if any(metric.ranked for metric in metrics):
+    if groups["Assemblathon 1"]:
         lines += ["", "* a ranked category of Assemblathon 1"]
     return "\n".join(lines) + "\n"
 

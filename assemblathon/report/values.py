@@ -1,33 +1,28 @@
 """Values in few characters, for leaderboards and figures."""
 
-from assemblathon.leaderboard.ranking import as_published
-from assemblathon.leaderboard.sources import METRICS
+from assemblathon.evaluate.results import HIGHER
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.rank_sums import as_published
+from assemblathon.leaderboard.rankings import MODERN_KEYS
+from assemblathon.leaderboard.standings import Leaderboard, Standing
 from assemblathon.report.tables import shown
 
-_LENGTHS = ("n50", "ng50", "cc50", "total_length", "ci95")
-
-HEADINGS = {
-    "contig_path_ng50": ("Contig path", "NG50"),
-    "scaffold_path_ng50": ("Scaffold path", "NG50"),
-    "structural_errors": ("Structural", "errors"),
-    "cc50": ("", "CC50"),
-    "substitution_error_rate": ("Substitution", "error rate"),
-    "copy_number_error_rate": ("Copy-number", "error rate"),
-    "coverage": ("", "Coverage"),
-    "genic_correctness": ("Genic", "correctness"),
-    "scaffold_n50": ("Scaffold", "N50"),
-    "contig_n50": ("Contig", "N50"),
-    "switch_errors": ("Switch", "errors"),
-    "phase_block_ng50": ("Phase block", "NG50"),
-    "seconds": ("", "Time"),
-    "peak_memory": ("Peak", "memory"),
-}
-"""Labels in two lines, for narrow columns."""
+_HEADINGS = {"base_errors_per_mb": ("Base errors", "per Mb")}
 
 
-def beside_ranks(diploid: bool) -> tuple[str, ...]:
+def heading(key: str) -> tuple[str, str]:
+    """A label in two lines, for narrow columns. "Error rate" stays together."""
+    label = METRICS[key].label
+    label = f"{METRICS[key].group} {label}" if key.startswith(("file1", "file2")) else label
+    first, _, last = label.replace("error rate", "error\0rate").rpartition(" ")
+    return _HEADINGS.get(key) or (first.replace("\0", " "), last.replace("\0", " "))
+
+
+def beside_ranks(board: Leaderboard) -> list[str]:
     """What a leaderboard shows, where it has them, and does not rank."""
-    return ("switch_errors", "phase_block_ng50") * diploid + ("seconds", "peak_memory")
+    keys = ["qv"] * (board.ranking == "modern")
+    keys += ["switch_errors", "phase_block_ng50"] * board.diploid + ["seconds", "peak_memory"]
+    return [key for key in keys if key not in board.categories]
 
 
 def _scaled(value: float, units: tuple[str, ...]) -> str:
@@ -45,7 +40,7 @@ def brief(key: str, value: float | None) -> str:
     metric = METRICS[key]
     if value is None:
         return "-"
-    if key.endswith(_LENGTHS):
+    if metric.is_length:
         return bases(value)
     if metric.kind == "bytes":
         return _scaled(value, ("B", "kB", "MB", "GB", "TB"))
@@ -53,11 +48,17 @@ def brief(key: str, value: float | None) -> str:
         return f"{value:,.{1 if value < 100 else 0}f} s"
     if metric.kind == "count" and value < 100 and value != int(value):
         return f"{value:.1f}"
-    if not metric.ranked:
+    if not metric.ranked and key not in MODERN_KEYS:
         return shown(value, metric.kind)
     value = as_published(key, value)
-    return f"{value:.1%}" if metric.kind == "share" else shown(value, metric.kind)
+    if metric.kind == "share":
+        return f"{value:.1%}" if metric.better == HIGHER else f"{100 * value:.3g}%"
+    return f"{value:,.10g}" if metric.kind == "number" else shown(value, metric.kind)
 
 
 def interval(ends: tuple[int, int] | None) -> str:
     return "-" if ends is None else "–".join(map(str, sorted(set(ends))))
+
+
+def rank_sum(standing: Standing) -> str:
+    return f"{standing.rank_sum:.1f}" if standing.spread else f"{standing.rank_sum:.10g}"

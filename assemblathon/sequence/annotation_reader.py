@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
+from typing import BinaryIO
 
 from assemblathon.sequence import annotation_tables as tables
 from assemblathon.sequence.annotation_tables import has_interval
@@ -80,15 +81,34 @@ def _from_rows(rows: Rows, file: str) -> tuple[Annotations, str]:
     return build_annotations(features), "GFF3 or GTF"
 
 
-def read_annotations(path: PathLike, tell: bool = False) -> Annotations:
-    """Read from a file, a pipe or `-`. With `tell`, say what the file was taken to be."""
-    file = display_name(path)
+def _lines(stream: BinaryIO, file: str) -> Iterator[bytes]:
     refusal = (
         f"{file} is past the limit of {MAX_ANNOTATION_BYTES // 10**9} GB of annotations; "
         "keep only the features that you need"
     )
+    return split_lines(bounded(read_chunks(stream), MAX_ANNOTATION_BYTES, refusal))
+
+
+def read_bed(path: PathLike) -> list[tuple[str, int, int]]:
+    """The sequence, start and end in each row of a BED file."""
+    file = display_name(path)
     with open_input(path) as stream:
-        lines = split_lines(bounded(read_chunks(stream), MAX_ANNOTATION_BYTES, refusal))
+        rows = list(_rows(_lines(stream, file)))
+    if rows and "start" in " ".join(rows[0][1][1:2]).lower():  # column names
+        del rows[0]
+    if not rows:
+        raise DataError(f"{file} holds no regions; give BED, with a sequence, a start and an end")
+    return [
+        (fields[0], *tables.interval_in(fields, 1, 0, f"{file}, line {number}"))
+        for number, fields in rows
+    ]
+
+
+def read_annotations(path: PathLike, tell: bool = False) -> Annotations:
+    """Read from a file, a pipe or `-`. With `tell`, say what the file was taken to be."""
+    file = display_name(path)
+    with open_input(path) as stream:
+        lines = _lines(stream, file)
         head = list(islice(lines, _HEAD_LINES))
         lines = chain(head, lines)
         if next(filter(bytes.strip, head), b"").startswith((b"LOCUS ", b"ID   ")):

@@ -56,7 +56,7 @@ def cut(starts: Ints, ends: Ints, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     return owner, cell, np.maximum(starts[owner], edges[cell]), np.minimum(ends[owner], following)
 
 
-def group_sums(groups: Ints, values: Ints, count: int = 0) -> Ints:
+def group_sums(groups: Ints, values: Ints | Flags, count: int = 0) -> Ints:
     """The sum of the values in each group, numbered from 0."""
     return np.bincount(groups, weights=values, minlength=count).astype(np.int64)
 
@@ -94,3 +94,32 @@ def covered(starts: Ints, ends: Ints, cover_starts: Ints, cover_ends: Ints) -> I
         return totals[count] - np.maximum(last_ends[count] - positions, 0)
 
     return before(ends) - before(starts)
+
+
+def union(starts: Ints, ends: Ints, within: int = 0) -> tuple[Ints, Ints]:
+    """Intervals as sorted, disjoint ones. Those that lie `within` so many positions are joined."""
+    order = np.argsort(starts, kind="stable")
+    starts, reach = starts[order], np.maximum.accumulate(ends[order])
+    breaks = np.flatnonzero(starts[1:] > reach[:-1] + within)
+    return np.r_[starts[:1], starts[breaks + 1]], np.r_[reach[breaks], reach[-1:]]
+
+
+def overlaps(
+    starts: Ints, ends: Ints, other_starts: Ints, other_ends: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each pair of one interval and one other that overlap: both rows, its start and its end.
+
+    Of two that overlap, one starts inside the other, so the work follows the number of pairs.
+    """
+
+    def starting_inside(inner: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
+        order = np.argsort(inner, kind="stable")
+        first, end = np.searchsorted(inner[order], [low, high])
+        outer, rows = expand(first, np.maximum(end - first, 0))
+        return outer, order[rows]
+
+    one, other = starting_inside(other_starts, starts, ends)
+    more_other, more = starting_inside(starts, other_starts + 1, other_ends)
+    one, other = np.r_[one, more], np.r_[other, more_other]
+    first = np.maximum(starts[one], other_starts[other])
+    return one, other, first, np.minimum(ends[one], other_ends[other])

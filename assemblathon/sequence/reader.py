@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import tee
 from string import ascii_lowercase, ascii_uppercase
@@ -133,18 +132,3 @@ def _read(path: PathLike, max_bases: int, tell: bool, keep_case: bool) -> Sequen
     if tell:
         note(f"{file}: {form}; {described(sequences)}")
     return sequences
-
-
-def read_together(paths: Sequence[PathLike], max_bases: int = MAX_BASES) -> Sequences:
-    """Several files as one set. If they share a name, each name gets its file's number."""
-    parts = [read_sequences(path, max_bases, tell=True) for path in paths]
-    if len(parts) == 1:
-        return parts[0]
-    if any(np.array_equal(parts[0].bases, part.bases) for part in parts[1:]):
-        warn(f"{display_name(paths[0])} and another of the files hold the same sequences")
-    whole = Sequences.concatenate(parts)
-    if len(set(whole.names)) == len(whole):
-        return whole
-    names = [f"{number}#{name}" for number, part in enumerate(parts, 1) for name in part.names]
-    warn(f"the files share record names, so each gets its file's number, as in {quoted(names[0])}")
-    return replace(whole, names=names)

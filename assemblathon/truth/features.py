@@ -3,23 +3,30 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from assemblathon.sequence.annotations import Annotations, Interval
-from assemblathon.sequence.codes import Ints
+from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.haplotype_names import haplotype_of, without_haplotype
 from assemblathon.support.errors import note, quoted, warn
 from assemblathon.truth.genome import CONTAMINATION, HAP1, Genome
 
 CLASSES = ("transcript", "cds", "utr", "conserved", "repeat", "cpg_island")
 
-Features = dict[str, Ints]
-"""For each class, rows of start, end and the number of the feature that the interval is part of."""
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    intervals: dict[str, Ints]
+    """For each class, rows of start, end and the number of the feature that they are part of."""
+    names: list[str]
+    """Of the transcripts, which are the features numbered from 0."""
+    reverse: Flags
+    phase: Ints
 
 
-def _sequence_numbers(genome: Genome) -> dict[str, int]:
+def sequence_numbers(genome: Genome) -> dict[str, int]:
     """Haplotype 1 has the first claim on a name that both haplotypes use."""
     numbers = np.flatnonzero(genome.sources != CONTAMINATION)[::-1]
     return {genome.sequences.names[number]: number for number in numbers.tolist()}
@@ -40,9 +47,9 @@ def _spellings(name: str) -> set[str]:
     return {"m" if each == "mt" else each for each in plain}
 
 
-def _matched_names(given: Iterable[str], genome: Genome, file: str) -> dict[str, str]:
+def matched_names(given: Iterable[str], genome: Genome, file: str) -> dict[str, str]:
     """The truth's name for each of the annotations' names that fits just one."""
-    numbers, matched, guessed = _sequence_numbers(genome), {}, {}
+    numbers, matched, guessed = sequence_numbers(genome), {}, {}
     by_spelling = defaultdict(set)
     for name in numbers:
         for spelling in _spellings(name):
@@ -68,6 +75,14 @@ def _matched_names(given: Iterable[str], genome: Genome, file: str) -> dict[str,
     return matched | guessed
 
 
+def warn_of_unknown(names: list[str], genome: Genome, file: str) -> None:
+    if names:
+        warn(
+            f"{file}: left out the features on {_some(names)}; the truth's sequences are "
+            f"{_some(reversed(sequence_numbers(genome)))}, so rename one side if they are the same"
+        )
+
+
 def match_annotations(
     annotations: Annotations, genome: Genome, file: str
 ) -> tuple[Annotations, Genome]:
@@ -75,10 +90,10 @@ def match_annotations(
 
     Also gives the genome, in which the sequences that the annotations call circles now are.
     """
-    numbers, lengths = _sequence_numbers(genome), genome.sequences.lengths.tolist()
+    numbers, lengths = sequence_numbers(genome), genome.sequences.lengths.tolist()
     given = [each.sequence for each in annotations.transcripts]
     given += [each.sequence for each in annotations.regions]
-    names = _matched_names(dict.fromkeys([*given, *sorted(annotations.circles)]), genome, file)
+    names = matched_names(dict.fromkeys([*given, *sorted(annotations.circles)]), genome, file)
     if circles := {names[each] for each in annotations.circles if each in names}:
         sequences = genome.sequences
         more = {number for number, name in enumerate(sequences.names) if name in circles}
@@ -109,11 +124,7 @@ def match_annotations(
         for region in annotations.regions
         if (name := name_for(region.sequence, (region.start, region.end)))
     ]
-    if unknown:
-        warn(
-            f"{file}: left out the features on {_some(unknown)}; the truth's sequences are "
-            f"{_some(reversed(numbers))}, so rename one side if they are the same"
-        )
+    warn_of_unknown(list(unknown), genome, file)
     if outside:
         warn(
             f"{file}: left out {outside:,} feature(s) past the end of their sequence; check that "
@@ -127,7 +138,7 @@ def match_annotations(
 
 def place_annotations(annotations: Annotations, genome: Genome) -> Features:
     """Matched annotations as arrays. An interval across a circle's origin becomes two."""
-    numbers, sequences = _sequence_numbers(genome), genome.sequences
+    numbers, sequences = sequence_numbers(genome), genome.sequences
     rows: dict[str, list[tuple[int, int, int, int]]] = {kind: [] for kind in CLASSES}
     for number, transcript in enumerate(annotations.transcripts):
         parts = {"transcript": [transcript.span], "cds": transcript.cds, "utr": transcript.utrs}
@@ -144,4 +155,10 @@ def place_annotations(annotations: Annotations, genome: Genome) -> Features:
         after = [origin + np.maximum(start - length, 0), origin + end - length, -1 - feature]
         placed = np.concatenate([np.column_stack(before), np.column_stack(after)])
         features[kind] = placed[placed[:, 0] < placed[:, 1]]
-    return features
+    transcripts = annotations.transcripts
+    return Features(
+        intervals=features,
+        names=[each.name for each in transcripts],
+        reverse=np.array([each.reverse for each in transcripts], dtype=np.bool_),
+        phase=np.array([each.phase for each in transcripts], dtype=np.int64),
+    )

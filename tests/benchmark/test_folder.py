@@ -8,6 +8,7 @@ import pytest
 
 import assemblathon
 from assemblathon.support.release import SCORER_REVISION
+from tests.evaluate.cases import among
 from tests.evaluate.planted import Diploid, write_fasta
 from tests.folders import FIXTURES
 
@@ -82,4 +83,6 @@ def test_version_1_benchmarks_and_scores_open(tmp_path):
     (stored,) = assemblathon.read_scores(FIXTURES / "scores-v1.jsonl")
     (score,) = assemblathon.score(folder / "truth/hap2.fa", benchmark=folder)
     assert (stored.coverage_hap2, stored.genic_correctness, stored.scaffolds) == (1, 1, 2)
-    assert score.as_dict() == pytest.approx(stored.as_dict() | {"scorer_revision": SCORER_REVISION})
+    then = {key: value for key, value in stored.as_dict().items() if value is not None}
+    assert among(score, then) == pytest.approx(then | {"scorer_revision": SCORER_REVISION})
+    assert stored.qv is None and score.genes_intact == score.genes > 0

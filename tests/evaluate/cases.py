@@ -7,6 +7,7 @@ import numpy as np
 from assemblathon.align.haplotypes.pairing import align_haplotypes
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.evaluation import evaluate
+from assemblathon.sequence.assembly_files import AssemblyFiles
 from assemblathon.sequence.codes import encode
 from assemblathon.sequence.sequences import Sequences
 from assemblathon.truth.genome import Genome
@@ -36,8 +37,9 @@ def truth_of(diploid):
     return make_truth(*haplotypes, contamination=diploid.contamination)
 
 
-def evaluated(records, truth, threads=1, diploid=False):
-    return evaluate("assembly", packed(records), truth, threads, diploid)
+def evaluated(records, truth, threads=1, diploid=False, files=()):
+    """`files` says how many of the records each file has."""
+    return evaluate("assembly", AssemblyFiles.of(packed(records), files), truth, threads, diploid)
 
 
 def scored(records, truth, **options):

@@ -198,5 +198,5 @@ def test_a_board_holds_diploid_entries_or_haploid_ones(cli, world, board, submit
     for kind in ("positions", "dotplot"):
         figure = assemblathon.plot(kind, phased, tmp_path / f"{kind}.svg")
         assert "Haplotype switch" in figure.read_text()
-    assert cli("leaderboard", phased, "-o", tmp_path / "site").stdout.split()[-3] == "2"
+    assert cli("leaderboard", phased, "-o", tmp_path / "site").stdout.count("Allele") == 1
     assert "figure-phasing" in (tmp_path / "site" / "index.html").read_text()

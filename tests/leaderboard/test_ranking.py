@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from assemblathon.evaluate.results import metrics_of
 from assemblathon.evaluate.score import Score
-from assemblathon.leaderboard.ranking import CATEGORIES, as_published, rank_all, rank_teams
+from assemblathon.leaderboard.rank_sums import as_published, rank_all, rank_teams
+from assemblathon.leaderboard.rankings import CATEGORIES
 from tests.folders import ROOT
 
 PAPER = ROOT / "data" / "assemblathon1"

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import assemblathon
-from assemblathon.leaderboard.ranking import CATEGORIES
+from assemblathon.leaderboard.rankings import CATEGORIES
 from assemblathon.report.standings import as_text
 from tests.folders import ROOT
 

@@ -48,9 +48,10 @@ def test_each_error_is_flanked_by_the_truth_that_it_names(run):
     assert len(errors) == len(rows(folder / "errors.bed")) == score.structural_errors > 20
     for error in errors.to_dict("records"):
         record = sequences["assembly", error["record"]]
+        left, right = ("left", "right")[:: -1 if error["reversed"] else 1]  # as the record has them
         for side, flank, step in (
-            ("left", record[: error["start"]][-8:], -1),
-            ("right", record[error["end"] :][:8], 1),
+            (left, record[: error["start"]][-8:], -1),
+            (right, record[error["end"] :][:8], 1),
         ):
             if flank:
                 true = sequences[error[f"{side}_source"], error[f"{side}_sequence"]]

@@ -48,7 +48,7 @@ def test_the_table_sorts_and_filters(world, site, visit):
     assert names()[:2] == ["pieces", "flawed"]
     click(page, "#views button", "Size")
     click(page, "#standings button", "Scaffolds")
-    assert texts(page, "#standings td[data-key=scaffolds]") == ["10", "4", "3", "2", "2", "2"]
+    assert texts(page, "#standings td[data-key=scaffolds]") == ["2", "2", "2", "3", "4", "10"]
     assert not texts(page, "#standings td[data-key=cc50]")
     assert "Records in the assembly." in texts(page, ".glossary dd")
     page.find_element(CSS, "#team-filter").send_keys("=1+")
@@ -78,7 +78,7 @@ def test_an_entrys_errors_filter_and_sort(world, site, visit):
 def test_figures_load_and_a_phone_needs_no_sideways_scrolling(site, visit):
     page = visit(site)
     widths = page.execute_script("return [...document.images].map(i => i.naturalWidth)")
-    assert len(widths) == 12
+    assert len(widths) == 15
     assert all(widths)
     phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
     page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)

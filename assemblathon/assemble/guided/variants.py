@@ -1,6 +1,5 @@
 """The assembly's differences from the guide, as VCF 4.2."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -14,12 +13,9 @@ from assemblathon.sequence.encodings import UNKNOWN, Phred
 from assemblathon.sequence.intervals import ranges
 from assemblathon.sequence.minimap import CIGAR_DELETION, CIGAR_INSERTION, CIGAR_MATCH, Hit
 from assemblathon.sequence.sequences import Sequences
-from assemblathon.support.release import RELEASE
-from assemblathon.support.text import distinct
+from assemblathon.sequence.vcf import PLAIN_BASES, allowed_names, head_lines
 
 _PASS = MASKINGS["standard"].quality
-_FORBIDDEN = re.compile(r"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[#*=]")
-_PLAIN = bytes.maketrans(b"MRSVWYHKDB-", b"N" * 11)
 _ALLELES = [[base for bit, base in enumerate("ACGT") if code >> bit & 1] for code in range(16)]
 
 
@@ -32,7 +28,7 @@ class Variant(NamedTuple):
 
 
 def _text(bases: Bases) -> str:
-    return letters(bases).translate(_PLAIN).decode()
+    return letters(bases).decode().translate(PLAIN_BASES)
 
 
 def _indel(
@@ -95,25 +91,14 @@ def find_variants(
     return sorted(variants)
 
 
-def _allowed(names: list[str]) -> list[str]:
-    """A character that VCF does not allow becomes `_`. A name with none is never changed."""
-    ordered = sorted(names, key=lambda name: bool(_FORBIDDEN.search(name)))
-    mended = distinct([_FORBIDDEN.sub("_", name) for name in ordered])
-    renamed = dict(zip(ordered, mended, strict=True))
-    return [renamed[name] for name in names]
-
-
 def write_vcf(path: Path, variants: list[Variant], guide: Sequences) -> None:
-    names = _allowed(guide.names)
+    names = allowed_names(guide.names)
     places = np.array([variant.place for variant in variants], dtype=np.int64)
     records = guide.record_at(places)
     positions = (places - guide.starts[records] + 1).tolist()
     with path.open("w", encoding="ascii") as file:
-        print("##fileformat=VCFv4.2", f"##source=assemblathon {RELEASE}", sep="\n", file=file)
-        print(f'##FILTER=<ID=LowQual,Description="A base has quality under {_PASS}">', file=file)
-        for name, length in zip(names, guide.lengths.tolist(), strict=True):
-            print(f"##contig=<ID={name},length={length}>", file=file)
-        print("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO", file=file)
+        meta = [f'FILTER=<ID=LowQual,Description="A base has quality under {_PASS}">']
+        file.writelines(head_lines(names, guide.lengths.tolist(), meta))
         for record, at, (_, was, now, quality) in zip(records, positions, variants, strict=True):
             verdict = "PASS" if quality >= _PASS else "LowQual"
             file.write(f"{names[record]}\t{at}\t.\t{was}\t{now}\t{quality}\t{verdict}\t.\n")

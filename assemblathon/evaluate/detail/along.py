@@ -5,13 +5,14 @@ import numpy as np
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.detail.axes import TruthAxis
 from assemblathon.evaluate.evaluation import Evaluation
+from assemblathon.evaluate.metrics.completeness import balance
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import covered, lowest, uncovered
 from assemblathon.truth.genome import HAP1
 
 Spans = tuple[Ints, Ints]
 
-_BINS = 500
+_BINS = 500  # about one to a point of a figure's width
 _TRACKS = ("cds", "utr", "conserved", "cpg_island", "repeat")
 
 
@@ -35,7 +36,7 @@ def _rounded(values: np.ndarray) -> list[int]:
 
 
 def _features(truth: Truth, axis: TruthAxis, kind: str) -> Spans:
-    rows = (truth.features or {}).get(kind, np.zeros((0, 3), dtype=np.int64))
+    rows = truth.features.intervals[kind] if truth.features else np.zeros((0, 3), dtype=np.int64)
     rows = rows[rows[:, 0] < truth.genome.source(HAP1).ends[-1]]
     starts = axis.place(rows[:, 0])
     return starts, starts + rows[:, 1] - rows[:, 0]
@@ -72,6 +73,14 @@ def coverage_by_path(evaluation: Evaluation, axis: TruthAxis, edges: list[int]) 
             shares = (shares + _binned(axis, first[1:][twice], last[:-1][twice])) / 2
         layers.append(_rounded(100 * shares))
     return layers
+
+
+def doubled(evaluation: Evaluation, axis: TruthAxis) -> list[int]:
+    blocks = evaluation.graph.blocks
+    rows = (balance(evaluation).duplicated > 0) & (blocks.source == HAP1)
+    starts = axis.place(blocks.start[rows])
+    # Rounded up, so that a short doubled stretch still shows.
+    return _rounded(np.ceil(100 * _binned(axis, starts, starts + blocks.length[rows]) - 1e-9))
 
 
 def _path_ends(evaluation: Evaluation, axis: TruthAxis) -> Ints:

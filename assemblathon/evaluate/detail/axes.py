@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from assemblathon.evaluate.columns import plain_names
 from assemblathon.evaluate.detail.stored import Ruler
-from assemblathon.evaluate.graph import AdjacencyGraph
+from assemblathon.evaluate.findings import Findings
+from assemblathon.evaluate.phases import votes
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import group_sums, lowest
 from assemblathon.truth.genome import HAP1, HAP2, Genome
+from assemblathon.truth.homologs import NO_HOMOLOG, homologs
 
-_MARKS = 60
-_LINES = 4000
-_RESOLUTION = 2000
+_MARKS = 60  # sequences that an axis has room to mark
+_LINES = 4000  # more would only overlap
+_RESOLUTION = 2000  # steps across a plot, finer than a screen shows
+_KEEPS_TO = 0.9  # of its alleles; a mosaic that switches freely has about half
 
 
 def _ruler(names: list[str], starts: Ints, lengths: Ints) -> Ruler:
@@ -23,44 +27,80 @@ def _ruler(names: list[str], starts: Ints, lengths: Ints) -> Ruler:
     return Ruler(length=int(lengths.sum()), marks=marks)
 
 
-class TruthAxis:
-    """Haplotype 1, then the sequences that haplotype 2 alone has, then the contamination."""
+def across(genome: Genome, positions: Ints) -> Ints:
+    """Plain positions on the other haplotype. An allele goes to a shared block nearby."""
+    sequences, paired = genome.sequences, np.flatnonzero(genome.tiles["partner"])
+    if not len(paired):
+        return positions
+    starts, ends = genome.tiles["start"][paired], genome.tile_ends[paired]
+    sequence = sequences.record_at(positions)
+    block = np.searchsorted(starts, positions, side="right") - 1
+    block = np.minimum(block + (sequences.record_at(starts[block]) != sequence), len(paired) - 1)
+    moved = np.abs(genome.partners(np.clip(positions, starts[block], ends[block] - 1)))
+    return np.where(sequences.record_at(starts[block]) == sequence, moved, positions)
 
-    def __init__(self, genome: Genome) -> None:
-        sequences, tiles = genome.sequences, genome.tiles
-        self._genome, self._paired = genome, np.flatnonzero(tiles["partner"])
-        self._own = genome.sources != HAP2
-        self._own |= ~np.isin(np.arange(len(sequences)), tiles["sequence"][self._paired])
-        lengths = sequences.lengths * self._own
-        self._starts = np.cumsum(lengths) - lengths
-        self.ruler = _ruler(sequences.names, self._starts, lengths)
+
+class TruthAxis:
+    """Some of the truth's sequences, end to end."""
+
+    def __init__(self, genome: Genome, order: Ints | None = None) -> None:
+        """By default: haplotype 1, the sequences that haplotype 2 alone has, the contamination."""
+        sequences, self._genome = genome.sequences, genome
+        if order is None:
+            order = np.flatnonzero((genome.sources != HAP2) | (homologs(genome).main == NO_HOMOLOG))
+        self.order, lengths = order, np.zeros_like(sequences.lengths)
+        lengths[order] = sequences.lengths[order]
+        self._own, self._starts = lengths > 0, np.zeros_like(lengths)
+        self._starts[order] = np.cumsum(lengths[order]) - lengths[order]
+        self.ruler = _ruler(plain_names(genome), self._starts, lengths)
         self.haplotype = _ruler(sequences.names, self._starts, lengths * (genome.sources == HAP1))
 
     def holds(self, positions: Ints) -> Flags:
-        return self._own[self._genome.sequences.record_at(positions)]
+        return (positions != 0) & self._own[self._genome.sequences.record_at(np.abs(positions))]
 
     def place(self, positions: Ints) -> Ints:
-        """Truth positions on the axis. An allele of haplotype 2 goes to a shared block nearby."""
-        genome, sequences = self._genome, self._genome.sequences
-        positions, away = positions.copy(), ~self.holds(positions)
-        starts, ends = genome.tiles["start"][self._paired], genome.tile_ends[self._paired]
-        moved = positions[away]
-        block = np.searchsorted(starts, moved, side="right") - 1
-        block += sequences.record_at(starts[block]) != sequences.record_at(moved)
-        positions[away] = np.abs(genome.partners(np.clip(moved, starts[block], ends[block] - 1)))
+        """Plain positions on the axis, by way of the other haplotype if need be."""
+        sequences, positions, away = (
+            self._genome.sequences,
+            positions.copy(),
+            ~self.holds(positions),
+        )
+        positions[away] = across(self._genome, positions[away])
         sequence = sequences.record_at(positions)
         return positions - sequences.starts[sequence] + self._starts[sequence]
+
+
+def _plot_axis(findings: Findings) -> TruthAxis:
+    """Both haplotypes for an assembly of both. For a mosaic, haplotype 2 stands in for 1 on each
+    chromosome where it keeps to that, so that a true inversion does not look like an error."""
+    genome, segments = findings.graph.genome, findings.graph.segments
+    if findings.graph.diploid:
+        return TruthAxis(genome, np.arange(len(genome.sequences)))
+    order, homolog = TruthAxis(genome).order, homologs(genome).mutual
+    sequence = genome.sequences.record_at(np.abs(segments.column))
+    first, second = votes(findings, sequence, len(genome.sequences)).T
+    keeps_to_second = (second > _KEEPS_TO * (first + second)) & (homolog != NO_HOMOLOG)
+    return TruthAxis(genome, np.where(keeps_to_second[order], homolog[order], order))
 
 
 class DotPlot:
     """Records go in the order of their median place on the truth, and on their main strand."""
 
-    def __init__(self, graph: AdjacencyGraph, axis: TruthAxis) -> None:
-        segments, assembly = graph.segments, graph.assembly
-        shown = axis.holds(np.abs(segments.column))
+    def __init__(self, findings: Findings) -> None:
+        graph, segments, assembly = findings.graph, findings.graph.segments, findings.graph.assembly
+        self._genome, self.axis = graph.genome, (axis := _plot_axis(findings))
+        first, second = votes(findings, segments.record, len(assembly)).T
+        self._on_second = (second > first) & graph.diploid
+        wants_second = self._on_second[segments.record] | ~axis.holds(segments.column)
+        position = np.where(
+            wants_second & segments.in_haplotype, segments.on(HAP2), segments.column
+        )
+        # An allele of the other haplotype would be drawn far from the rest of its record.
+        strays = graph.diploid & (segments.source == HAP2) & ~self._on_second[segments.record]
+        shown = axis.holds(position) & ~strays
         record, length = segments.record[shown], segments.length[shown]
-        x = axis.place(lowest(segments.column[shown], length))
-        along = (segments.q[shown] > 0) == (segments.column[shown] > 0)
+        x = axis.place(lowest(position[shown], length))
+        along = (segments.q[shown] > 0) == (position[shown] > 0)
         self._lengths = assembly.lengths
         self._flipped = group_sums(record, np.where(along, length, -length), len(assembly)) < 0
 
@@ -78,6 +118,13 @@ class DotPlot:
         first = np.where(slope > 0, x, x + length)
         lines = np.column_stack([first, y, first + slope * length, y + length])
         self.lines = _joined(lines[np.argsort(y)], axis.ruler.length // _RESOLUTION)
+
+    def place_on_truth(self, record: Ints, positions: Ints) -> Ints:
+        """Plain positions on the x axis, on the haplotype that each record is drawn against."""
+        source = self._genome.sources[self._genome.sequences.record_at(positions)]
+        is_other = (source == HAP2) != self._on_second[record]
+        moved = across(self._genome, positions)
+        return self.axis.place(np.where(is_other & self.axis.holds(moved), moved, positions))
 
     def place(self, record: Ints, position: Ints) -> Ints:
         """Positions within records, on the axis."""

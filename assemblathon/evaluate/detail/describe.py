@@ -10,46 +10,30 @@ from assemblathon.evaluate.detail import along
 from assemblathon.evaluate.detail.axes import DotPlot, TruthAxis
 from assemblathon.evaluate.detail.bounds import copy_number_bounds, substitution_bounds
 from assemblathon.evaluate.detail.stored import DETAIL, ERRORS, INDEL_EDGES, Detail
+from assemblathon.evaluate.errors.listing import NO_ROW, SUBSTITUTION, error_list
+from assemblathon.evaluate.errors.table import every_error, file_order
 from assemblathon.evaluate.evaluation import Evaluation
-from assemblathon.sequence.codes import Ints
+from assemblathon.evaluate.strata.accuracy import homopolymer_table, region_table
 from assemblathon.support.progress import stage
 from assemblathon.support.stored import flush
 
-_PLACE = ("source", "sequence", "position")
 
-
-def _numbers(names: pd.Series, among: list[str]) -> Ints:
-    return pd.Index(among).get_indexer(names).astype(np.int64)
-
-
-def _truth_positions(evaluation: Evaluation, errors: pd.DataFrame) -> Ints:
-    """Each error's left side in the truth's array, or its right side if it has no left."""
-    source, sequence, position = (errors[f"left_{p}"].fillna(errors[f"right_{p}"]) for p in _PLACE)
-    positions = position.to_numpy(dtype=np.int64, copy=True)
-    for number, name in enumerate(places.SOURCES):
-        sequences, rows = evaluation.graph.genome.source(number), (source == name).to_numpy(bool)
-        positions[rows] += sequences.starts[_numbers(sequence[rows], sequences.names)]
-    return positions
-
-
-def _error_list(evaluation: Evaluation, axis: TruthAxis, plot: DotPlot) -> pd.DataFrame:
-    """Structural errors, switches and then substitutions, with their places on the dot plot."""
-    bases = places.substitution_table(evaluation)
-    substitutions = bases[["record", "start", "end"]].assign(
-        **{"class": "substitution"},
-        size=1,
-        left_source=bases["truth_source"],
-        left_sequence=bases["truth_sequence"],
-        left_position=bases["truth_start"],
-        left_strand=bases["truth_strand"],
-        change=bases["true_base"] + ">" + bases["base"],
+def _error_rows(evaluation: Evaluation, axis: TruthAxis, plot: DotPlot) -> pd.DataFrame:
+    """Junctions and switches, and then bases, with their places in the figures."""
+    errors, table = error_list(evaluation), every_error(evaluation)
+    other_side = np.abs(np.where(errors.right, errors.right, errors.start))
+    is_base = errors.is_edit & (errors.junction == NO_ROW)
+    table = table.assign(
+        change=(table["true_allele"] + ">" + table["assembly_allele"]).where(
+            errors.kind == SUBSTITUTION
+        ),
+        x=axis.place(errors.start),
+        y=plot.place(errors.record, table["start"].to_numpy()),
+        plot_x=plot.place_on_truth(errors.record, errors.start),
+        plot_other_x=plot.place_on_truth(errors.record, other_side),
     )
-    errors = pd.concat([places.error_table(evaluation), substitutions], ignore_index=True)
-    record = _numbers(errors["record"], evaluation.graph.assembly.names)
-    return errors.assign(
-        x=axis.place(_truth_positions(evaluation, errors)),
-        y=plot.place(record, errors["start"].to_numpy(dtype=np.int64)),
-    )
+    order = np.r_[file_order(evaluation, ~is_base), file_order(evaluation, is_base)]
+    return table.iloc[order].reset_index(drop=True)
 
 
 def _indel_sizes(errors: pd.DataFrame) -> dict[str, list[int]]:
@@ -64,21 +48,30 @@ def _indel_sizes(errors: pd.DataFrame) -> dict[str, list[int]]:
 def write_figure_data(folder: Path, evaluation: Evaluation) -> None:
     with stage("Gathering what the figures need"):
         axis, edges = TruthAxis(evaluation.graph.genome), along.path_edges(evaluation.truth)
-        plot = DotPlot(evaluation.graph, axis)
-        errors = _error_list(evaluation, axis, plot)
+        plot = DotPlot(evaluation)
+        errors = _error_rows(evaluation, axis, plot)
         curve = places.contiguity_table(evaluation)
+        ngax = places.ngax_table(evaluation).drop(columns="x").add_prefix("aligned_")
+        regions = region_table(evaluation)[["region", "covered_bases", "base_errors"]]
         detail = Detail(
             assembly=evaluation.score.assembly,
             haplotype=axis.haplotype,
             tracks=along.annotation_tracks(evaluation.truth, axis),
             path_edges=edges,
             coverage=along.coverage_by_path(evaluation, axis, edges),
-            ngx=places.ngx_table(evaluation).drop(columns="x").to_dict("list"),
+            ngx=places.ngx_table(evaluation).join(ngax).drop(columns="x").to_dict("list"),
             contiguity=list(curve.round(4).itertuples(index=False, name=None)),
             bounds=substitution_bounds(evaluation) | copy_number_bounds(evaluation),
             indels=_indel_sizes(errors),
             gaps=along.gap_content(evaluation, axis),
             truth=axis.ruler,
+            plot_truth=plot.axis.ruler,
+            doubled=along.doubled(evaluation, axis),
+            regions={
+                name: (covered, wrong)
+                for name, covered, wrong in regions.itertuples(index=False, name=None)
+            },
+            homopolymers=list(homopolymer_table(evaluation).itertuples(index=False, name=None)),
             records=plot.ruler,
             lines=plot.lines,
         )

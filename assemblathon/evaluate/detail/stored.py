@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from assemblathon.support.errors import DamagedError
 from assemblathon.support.stored import Stored
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 DETAIL = "detail.json"
 ERRORS = "errors.parquet"
+FIGURE_COLUMNS = ("change", "x", "y", "plot_x", "plot_other_x")
+"""Those columns of the errors that only figures need."""
 
 INDEL_EDGES = (1, 2, 3, 6, 10, 30, 100, 300, 1000, 10_000)
 """The least size in each bin of indels."""
@@ -44,10 +46,24 @@ class Detail(Stored):
     gaps: dict[str, tuple[int, int, int]]
     """Of the `genome`, the `missing` bases and the contig path `ends`: repeat, coding and other."""
     truth: Ruler
-    """The dot plot's x axis, which starts with `haplotype`."""
+    """An axis that all entries share, which starts with `haplotype`. An error's `x` is on it."""
     records: Ruler
     lines: list[tuple[int, int, int, int]]
     """The dot plot's lines from (x, y) to (x, y), longest first."""
+
+    # Release 0.1.0 kept none of these.
+    plot_truth: Ruler | None = None
+    """The dot plot's own x axis, with the haplotypes that the assembly follows."""
+    doubled: list[int] = Field(default_factory=list)
+    """The hundredths of each bin of `haplotype` that the assembly holds too often."""
+    regions: dict[str, tuple[int, int]] = Field(default_factory=dict)
+    """The covered bases and the base errors of each region."""
+    homopolymers: list[tuple[int, int, int]] = Field(default_factory=list)
+    """For each length: the runs that the assembly holds, and the slips in them."""
+
+    @property
+    def plot_axis(self) -> Ruler:
+        return self.plot_truth or self.truth
 
 
 def read_errors(folder: Path) -> "pd.DataFrame":
@@ -58,7 +74,9 @@ def read_errors(folder: Path) -> "pd.DataFrame":
         with (folder / ERRORS).open("rb") as file:
             # Arrow's threads can abort or hang the exit once they have held a Python file.
             table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
-        return table.to_pandas(use_threads=False)
+        errors = table.to_pandas(use_threads=False)
+        # Release 0.1.0 drew every dot plot on the shared axis.
+        return errors if "plot_x" in errors else errors.assign(plot_x=errors["x"])
     except FileNotFoundError:
         raise
     except (OSError, ValueError, KeyError, pa.ArrowException) as error:

@@ -2,29 +2,31 @@
 
 import numpy as np
 
+from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
+from assemblathon.evaluate.paths import perfect_paths
 from assemblathon.sequence.codes import Flags, Ints
-from assemblathon.sequence.intervals import contained, expand, group_sums, lowest, union_length
+from assemblathon.sequence.intervals import (
+    contained,
+    covered,
+    expand,
+    group_sums,
+    lowest,
+    union_length,
+)
 from assemblathon.support.jit import lean_kernel
 from assemblathon.truth.genome import Genome
+from assemblathon.truth.regions import column_runs
 
 _PERFECT = ("transcript", "cds", "utr", "conserved", "repeat")
 _GENIC_PERCENT = 95  # the paper's share of a coding sequence, for its gene to be present
 
 
 def _perfect_paths(graph: AdjacencyGraph) -> tuple[Ints, Ints]:
-    """The stretches of either haplotype that a record follows base for base."""
-    segments, starts, ends = graph.segments, [], []
-    for haplotype in graph.haplotypes:
-        p = segments.on(haplotype)
-        goes_on = segments.linked.copy()
-        goes_on[1:] &= (p[:-1] != 0) & (np.diff(p) == segments.length[:-1])
-        p, length = p[~goes_on], group_sums(np.cumsum(~goes_on) - 1, segments.length)
-        starts.append(lowest(p, length)[p != 0])
-        ends.append(starts[-1] + length[p != 0])
-    return np.concatenate(starts), np.concatenate(ends)
+    paths = [perfect_paths(graph.segments, haplotype) for haplotype in graph.haplotypes]
+    return np.concatenate([p.start for p in paths]), np.concatenate([p.end for p in paths])
 
 
 def _other_allele(genome: Genome, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
@@ -88,10 +90,21 @@ def _share(intervals: Ints, good: Flags) -> float | None:
     return ratio(union_length(starts[good], ends[good]), union_length(starts, ends))
 
 
+def _judged(truth: Truth, intervals: Ints) -> Ints:
+    """The intervals of the features that touch no excluded region."""
+    if not len(truth.excluded.starts):
+        return intervals
+    starts, ends, numbers = intervals.T
+    feature = np.maximum(numbers, -1 - numbers)
+    owner, first, end = column_runs(truth.genome, starts, ends)
+    return intervals[~np.isin(feature, feature[owner[covered(first, end, *truth.excluded) > 0]])]
+
+
 def measure(findings: Findings) -> Values:
-    graph, features = findings.graph, findings.truth.features
-    if features is None:
+    graph, truth = findings.graph, findings.truth
+    if truth.features is None:
         return dict.fromkeys([*(f"perfect_{kind}" for kind in _PERFECT), "genic_correctness"])
+    features = {kind: _judged(truth, truth.features.intervals[kind]) for kind in _PERFECT}
     paths, values = _perfect_paths(graph), Values()
     for kind in _PERFECT:
         starts, ends = features[kind][:, 0], features[kind][:, 1]

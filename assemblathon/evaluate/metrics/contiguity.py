@@ -11,38 +11,46 @@ from assemblathon.support.jit import lean_kernel
 from assemblathon.support.workers import run_all
 from assemblathon.truth.genome import CONTAMINATION
 
-_SEARCH_STEP = 1.01
+_SEARCH_STEP = 1.01  # a dip in the curve that is narrower than this may be stepped over
 _CURVE_POINTS_PER_DECADE = 12
+
+_RUN = np.dtype([(name, np.int64) for name in ("start", "end", "diagonal", "reach", "overlapped")])
+"""A segment on a haplotype's forward strand. `reach` is the greatest end in its group so far, and
+`overlapped` is 0 unless another run holds some of its columns."""
+_GROUP = np.dtype([(name, np.int64) for name in ("first", "end", "span", "limit")])
+"""The runs of one record on one strand of one sequence, which ends at `limit`. On a circle they
+come twice, the second time one lap on, so that a pair can go round the origin."""
 
 
 @lean_kernel
-def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[int, int]:
+def _pairs_at(
+    separation: int, runs: np.ndarray, groups: np.ndarray, shared: Ints
+) -> tuple[int, int]:
     """Count the left positions of correct pairs, within each group of runs.
 
-    A run is its start, end, diagonal, the greatest end in its group so far, and whether another
-    run overlaps it. A pair that touches such a run could be counted twice, so it is not counted
-    but listed in `shared`, if it fits. Returns the count, and the length of that list.
+    A pair that touches an overlapped run could be counted twice, so it is not counted but listed
+    in `shared`, if it fits. Returns the count, and the length of that list.
     """
     total = listed = 0
-    for group in range(len(groups)):
-        first, last, span = groups[group]
-        if 2 * span <= separation:
+    for group in groups:
+        if 2 * group.span <= separation:
             break
-        if span <= separation:
+        if group.span <= separation:
             continue
-        right = first
-        for left in range(first, last):
-            start, end, diagonal, _, overlapped = runs[left]
-            while right < last and runs[right, 3] <= start + separation:
-                right += 1
-            for other in range(right, last):
-                lo = max(start, runs[other, 0] - separation)
-                hi = min(end, runs[other, 1] - separation)
-                if lo >= end:
+        nearest = group.first
+        for left in runs[group.first : group.end]:
+            if left.start >= group.limit:
+                break
+            while nearest < group.end and runs[nearest].reach <= left.start + separation:
+                nearest += 1
+            for right in runs[nearest : group.end]:
+                lo = max(left.start, right.start - separation)
+                hi = min(left.end, right.end - separation)
+                if lo >= left.end:
                     break
-                if lo >= hi or separation + runs[other, 2] <= diagonal:
+                if lo >= hi or separation + right.diagonal <= left.diagonal:
                     continue
-                if not overlapped and not runs[other, 4]:
+                if not left.overlapped and not right.overlapped:
                     total += hi - lo
                     continue
                 if listed < len(shared):
@@ -51,7 +59,7 @@ def _pairs_at(separation: int, runs: Ints, groups: Ints, shared: Ints) -> tuple[
     return total, listed
 
 
-def _pairs(separation: int, runs: Ints, groups: Ints) -> int:
+def _pairs(separation: int, runs: np.ndarray, groups: np.ndarray) -> int:
     shared = np.empty((2 * len(runs), 2), dtype=np.int64)
     total, listed = _pairs_at(separation, runs, groups, shared)
     if listed > len(shared):
@@ -60,36 +68,51 @@ def _pairs(separation: int, runs: Ints, groups: Ints) -> int:
     return total + union_length(*shared[:listed].T)
 
 
-@lean_kernel
-def _list_runs(rows: Ints, group: Ints, p: Ints, segments: tuple, runs: Ints, groups: Ints) -> int:
-    """Lay out sorted segments as `_pairs_at` takes them. Returns the count of groups."""
-    q, length, overlapped = segments
-    count = reach = 0
-    for at, row in enumerate(rows):
-        start, diagonal = max(p[row], 1 - p[row] - length[row]), q[row] - p[row]
-        if at == 0 or group[row] != group[rows[at - 1]]:
-            groups[count, 0], count, reach = at, count + 1, 0
-        reach = max(reach, start + length[row])
-        runs[at, 0], runs[at, 1], runs[at, 3] = start, start + length[row], reach
-        runs[at, 2], runs[at, 4] = diagonal if p[row] > 0 else -diagonal, overlapped[row]
-        groups[count - 1, 1], groups[count - 1, 2] = at + 1, reach - runs[groups[count - 1, 0], 0]
-    return count
-
-
-def _haplotype_runs(graph: AdjacencyGraph, haplotype: int, overlapped: Ints) -> tuple[Ints, Ints]:
-    """Segments on one haplotype's forward strand, grouped by record, sequence and strand."""
+def _haplotype_runs(
+    graph: AdjacencyGraph, haplotype: int, overlapped: Ints
+) -> tuple[np.ndarray, np.ndarray]:
+    """The runs of one haplotype, and their groups."""
     segments, sequences, p = graph.segments, graph.genome.sequences, graph.segments.on(haplotype)
-    rows, group = np.flatnonzero(p), segments.record * 2 * len(sequences)
+    rows = np.flatnonzero(p)
+    start = lowest(p[rows], segments.length[rows])
+    sequence = sequences.record_at(start)
+    again = np.flatnonzero(graph.genome.circular[sequence])
+    lap = np.r_[np.zeros_like(rows), sequences.lengths[sequence[again]]]
+    rows, start, sequence = (np.r_[each, each[again]] for each in (rows, start, sequence))
+    start += lap
+    group = (segments.record[rows] * len(sequences) + sequence) * 2 + (p[rows] < 0)
     # Segments come by record, so only the records that have several need sorting.
-    several = ~(segments.first_in_record & np.roll(segments.first_in_record, -1))[rows]
-    own = rows[several]
-    starts = lowest(p[own], segments.length[own])
-    group[own] += 2 * sequences.record_at(starts) + (p[own] < 0)
-    rows[several] = own[np.lexsort((starts, group[own]))]
-    runs, groups = (np.empty((len(rows), width), dtype=np.int64) for width in (5, 3))
-    count = _list_runs(rows, group, p, (segments.q, segments.length, overlapped), runs, groups)
+    several = np.flatnonzero(
+        ~(segments.first_in_record & np.roll(segments.first_in_record, -1))[rows]
+    )
+    several = np.arange(len(rows)) if len(again) else several
+    order = np.arange(len(rows))
+    order[several] = several[np.lexsort((start[several], group[several]))]
+    rows, start, sequence, lap, group = (
+        each[order] for each in (rows, start, sequence, lap, group)
+    )
+
+    runs, heads = np.empty(len(rows), dtype=_RUN), np.flatnonzero(np.diff(group, prepend=-1))
+    runs["start"], runs["end"] = start, start + segments.length[rows]
+    runs["diagonal"] = np.sign(p[rows]) * (segments.q[rows] - p[rows]) - lap
+    runs["overlapped"] = overlapped[rows]
+    groups = np.empty(len(heads), dtype=_GROUP)
+    groups["first"], groups["end"] = heads, np.r_[heads, len(rows)][1:]
+    groups["limit"] = sequences.ends[sequence[heads]]
+    _fill_reach(runs, groups)
+    groups["span"] = np.minimum(groups["span"], sequences.lengths[sequence[heads]])
     # Widest first, to within a factor of two: one byte a key sorts in linear time.
-    return runs, groups[np.argsort(-np.frexp(groups[:count, 2])[1].astype(np.int8), kind="stable")]
+    widths = np.frexp(groups["span"])[1].astype(np.int8)
+    return runs, groups.take(np.argsort(-widths, kind="stable"))
+
+
+@lean_kernel
+def _fill_reach(runs: np.ndarray, groups: np.ndarray) -> None:
+    for group in groups:
+        reach = 0
+        for run in runs[group.first : group.end]:
+            run.reach = reach = max(reach, run.end)
+        group.span = reach - runs[group.first].start
 
 
 class Contiguity:
@@ -102,48 +125,55 @@ class Contiguity:
         doubled = blocks.start[deep], blocks.start[deep] + blocks.length[deep]
         overlapped = covered(starts, starts + segments.length, *doubled)
         self._runs = [_haplotype_runs(graph, each, overlapped) for each in graph.haplotypes]
-        self._spans = np.sort(np.concatenate([groups[:, 2] for _, groups in self._runs]))
+        self._greatest = max(int(groups["span"].max(initial=1)) for _, groups in self._runs) - 1
+
+    def _correct(self, separation: int) -> int:
+        return sum(_pairs(separation, *each) for each in self._runs)
+
+    def _possible(self, separation: int) -> int:
+        """A record is a line, so it holds no more pairs of a circle than of a line as long."""
+        return int(np.maximum(self._lengths - separation, 0).sum())
 
     def share(self, separation: int) -> float:
-        pairs = int(np.maximum(self._lengths - separation, 0).sum())
-        return sum(_pairs(separation, *each) for each in self._runs) / pairs if pairs else 0.0
+        pairs = self._possible(separation)
+        return min(self._correct(separation) / pairs, 1.0) if pairs else 0.0
 
     def _separations(self, step: float) -> Ints:
         """From 1 to the greatest that any record spans, each about `step` times the last."""
-        greatest = int(self._spans[-1]) - 1 if len(self._spans) else 0
-        if greatest < 1:
+        if self._greatest < 1:
             return np.zeros(0, dtype=np.int64)
-        powers = step ** np.arange(np.log(greatest) / np.log(step))
-        return np.unique(np.append(powers.astype(np.int64), greatest))
+        powers = step ** np.arange(np.log(self._greatest) / np.log(step))
+        return np.unique(np.append(powers.astype(np.int64), self._greatest))
 
     def cc50(self) -> int:
-        """The greatest separation at which half of all pairs are correct, or 0.
+        """The last separation before the share of correct pairs first falls below a half, or 0.
 
-        The share need not fall steadily, so search down from the top in steps of 1%, passing over
-        separations at which even every pair within a record's span would be too few.
+        The share can rise again where few pairs remain, so the search climbs from 1. A correct
+        pair stays correct `t` further on unless its right end fails to begin a pair `t` apart. So
+        the search may safely step by any `t` at which fewer pairs were lost than it has to spare.
         """
-        grid = self._separations(_SEARCH_STEP)
-        possible = 2 * _excess(self._spans, grid) >= _excess(self._lengths, grid)
-        for index in np.flatnonzero(possible)[::-1].tolist():
-            if self.share(int(grid[index])) >= 0.5:
-                low, high = int(grid[index]), int(np.append(grid, grid[-1] + 1)[index + 1])
-                while high - low > 1:
-                    middle = (low + high) // 2
-                    low, high = (middle, high) if self.share(middle) >= 0.5 else (low, middle)
-                return low
-        return 0
+        seen: list[tuple[int, int]] = []  # separations, and the correct pairs at each
+        low, high = 0, 1
+        while True:
+            correct, possible = self._correct(high), self._possible(high)
+            if not possible or 2 * correct < possible:
+                break
+            seen.append((high, correct))
+            spare, safe = correct - possible / 2, 1
+            for separation, held in seen:
+                if seen[0][1] - held > spare:
+                    break
+                safe = separation
+            low, high = high, max(high + safe, int(high * _SEARCH_STEP))
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.share(middle) >= 0.5 else (low, middle)
+        return low
 
     def curve(self, workers: int) -> tuple[Ints, list[float]]:
         """Separations, evenly spaced on a log scale, and the share at each."""
         grid = self._separations(10 ** (1 / _CURVE_POINTS_PER_DECADE))
         return grid, run_all(self.share, grid.tolist(), workers)
-
-
-def _excess(ascending: Ints, separations: Ints) -> Ints:
-    """How many pairs at each separation fit into stretches of the given lengths."""
-    sums = np.concatenate([[0], np.cumsum(ascending)])
-    shorter = np.searchsorted(ascending, separations)
-    return sums[-1] - sums[shorter] - separations * (len(ascending) - shorter)
 
 
 @once

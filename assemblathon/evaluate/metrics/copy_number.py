@@ -7,9 +7,9 @@ import numpy as np
 from assemblathon.evaluate.findings import Findings, once
 from assemblathon.evaluate.graph import AdjacencyGraph
 from assemblathon.evaluate.metrics.values import Values, ratio
+from assemblathon.evaluate.severity import severities
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import covered, group_sums, lowest, uncovered
-from assemblathon.sequence.runs import gaps
 
 _LONG_RUN = 1000
 """A short run may be a fault of alignment, so the paper's lower bound takes only runs this long."""
@@ -36,21 +36,22 @@ class CopyErrors(NamedTuple):
         return self.columns + self.foreign
 
 
-@once
-def _unaligned_runs(findings: Findings) -> Ints:
-    """The called bases of each stretch that lies in no block and holds no gap."""
-    assembly, segments = findings.graph.assembly, findings.graph.segments
-    aligned = lowest(segments.q, segments.length)
-    gap_starts, gap_ends = gaps(assembly.bases)
+def _unaligned_runs(findings: Findings, passed_over: Flags) -> Ints:
+    """The called bases of each stretch that lies in no block and holds no gap.
+
+    The joining threads of some junctions are `passed_over`.
+    """
+    graph, junctions, segments = findings.graph, findings.junctions, findings.graph.segments
+    lengths = np.r_[segments.length, junctions.inserted[passed_over]]
+    taken = lowest(np.r_[segments.q, junctions.q[passed_over]], lengths)
+    gap_starts, gap_ends = graph.assembly_gaps
     starts, ends = uncovered(
-        assembly.starts,
-        assembly.ends,
-        np.concatenate([aligned, gap_starts]),
-        np.concatenate([aligned + segments.length, gap_ends]),
+        graph.assembly.starts,
+        graph.assembly.ends,
+        np.concatenate([taken, gap_starts]),
+        np.concatenate([taken + lengths, gap_ends]),
     )
-    if not len(starts):
-        return starts
-    return ends - starts - covered(starts, ends, *gaps(assembly.bases, 1))
+    return ends - starts - covered(starts, ends, *graph.n_runs)
 
 
 def _in_long_runs(graph: AdjacencyGraph, wrong: Flags) -> int:
@@ -82,7 +83,9 @@ def copy_errors(findings: Findings) -> tuple[CopyErrors, CopyErrors]:
     deficient = blocks.in_haplotype & (blocks.depth < fewest)
     contaminant = segments.length * ~segments.in_haplotype
     contaminant_runs = group_sums(findings.contig_paths.of_segment, contaminant)
-    foreign = np.concatenate([_unaligned_runs(findings), contaminant_runs])
+    foreign = np.concatenate(
+        [_unaligned_runs(findings, findings.junctions.is_waived), contaminant_runs]
+    )
     columns = int(blocks.length[blocks.in_haplotype].sum())
     long = CopyErrors(
         columns,
@@ -101,8 +104,10 @@ def copy_errors(findings: Findings) -> tuple[CopyErrors, CopyErrors]:
 
 def measure(findings: Findings) -> Values:
     long, every = copy_errors(findings)
+    segments, waived = findings.graph.segments, findings.junctions.is_waived
+    unaligned = every.foreign - segments.length[~segments.in_haplotype].sum()
     return {
-        "unaligned_bases": int(_unaligned_runs(findings).sum()),
+        "unaligned_bases": int(unaligned + severities(findings).called[waived].sum()),
         "copy_excess_columns": every.excess,
         "copy_deficient_columns": every.deficient,
         "copy_number_error_rate_upper": ratio(every.wrong, every.total),

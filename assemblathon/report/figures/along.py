@@ -75,6 +75,16 @@ def _stacks(layers: Sequence[np.ndarray], colours: np.ndarray) -> np.ndarray:
     return np.vstack([np.ones_like(pixels[:4]), pixels])
 
 
+def _covered(row: FigureRow, colours: np.ndarray) -> np.ndarray:
+    """What is held too often hangs from the top of the row, at least a pixel deep."""
+    detail = row.detail
+    pixels = _stacks(list(np.array(detail.coverage) / 100), colours[: len(detail.coverage)])
+    if detail.doubled:
+        depth = np.ceil(np.array(detail.doubled) / 100 * _LEVELS / 2)
+        pixels[-_LEVELS:][np.arange(_LEVELS)[:, None] < depth] = to_rgb(RED)
+    return pixels
+
+
 def coverage(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     rows = sorted(rows, key=lambda row: -np.sum(row.detail.coverage))
     first, step = rows[0].detail, row_height(len(rows))
@@ -96,10 +106,7 @@ def coverage(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             [row.label for row in rows],
             top,
             step,
-            [
-                _stacks(list(np.array(r.detail.coverage) / 100), colours[: len(r.detail.coverage)])
-                for r in rows
-            ],
+            [_covered(row, colours) for row in rows],
         ),
     ]
     drawn = []
@@ -116,32 +123,31 @@ def coverage(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     _position_axis(drawn[-1], ruler.length)
     names = ["Shorter", *(f"≥ {bases(edge)}" for edge in first.path_edges[1:])]
     handles = [swatch("Not covered", _MISSING), *map(swatch, names, colours)]
-    sheet.legend(handles, min(left, 1.4))
+    handles += [swatch("Doubled", RED)] * any(any(row.detail.doubled) for row in rows)
+    sheet.legend(handles, min(left, 0.8))
 
 
-def _places(row: FigureRow, classes: Sequence[str], errors: dict) -> np.ndarray:
+def _places(ruler: Ruler, classes: Sequence[str], errors: dict) -> np.ndarray:
     """Distinct places on the dot plot, at a resolution past which marks would only overlap."""
     points = np.vstack([np.zeros((0, 2)), *(errors[c] for c in classes if c in errors)])
-    grain = max(1, row.detail.truth.length // 800)
+    grain = max(1, ruler.length // 800)
     return np.unique(points // grain, axis=0) * grain + grain / 2
 
 
-def _by_class(row: FigureRow) -> dict:
+def _by_class(row: FigureRow, x: str) -> dict:
     errors = row.entry.errors()
     groups = [] if errors is None else errors.groupby("class")
-    return {name: group[["x", "y"]].to_numpy() for name, group in groups}
+    return {name: group[[x, "y"]].to_numpy() for name, group in groups}
 
 
 def positions(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     step = max(0.28, row_height(len(rows)))
     (axes,) = sheet.strips(rows, [""], 0.55, step)
     axes.tick_params(top=False, labeltop=False)
-    errors, ruler = [_by_class(row) for row in rows], rows[0].detail.truth
+    errors, ruler = [_by_class(row, "x") for row in rows], rows[0].detail.truth
     kinds = _MARKS if any("switch" in each for each in errors) else _MARKS[:-1]
     for lane, (_, colour, marker, classes) in enumerate(kinds):
-        places = [
-            np.unique(_places(r, classes, e)[:, 0]) for r, e in zip(rows, errors, strict=True)
-        ]
+        places = [np.unique(_places(ruler, classes, each)[:, 0]) for each in errors]
         shift = 0.8 * ((lane + 0.5) / len(kinds) - 0.5)
         y = np.repeat(np.arange(len(rows)) + shift, [len(each) for each in places])
         size = step * (11 if marker == "D" else 16)
@@ -166,15 +172,17 @@ def dotplot(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     panels = sheet.panels([row.label for row in rows], columns, 0.6 if columns == 1 else 0.85, 0.25)
     height, switched = max(row.detail.records.length for row in rows), False
     for number, (axes, row) in enumerate(zip(panels, rows, strict=True)):
-        detail, errors = row.detail, _by_class(row)
-        axes.vlines(_edges(detail.truth), 0, height, color=RULE, linewidth=0.8)
-        axes.hlines(_edges(detail.records), 0, detail.truth.length, color="#eef1f4", linewidth=0.6)
+        detail, errors = row.detail, _by_class(row, "plot_x")
+        axes.vlines(_edges(detail.plot_axis), 0, height, color=RULE, linewidth=0.8)
+        axes.hlines(
+            _edges(detail.records), 0, detail.plot_axis.length, color="#eef1f4", linewidth=0.6
+        )
         lines = np.array(detail.lines, dtype=np.int64).reshape(-1, 2, 2)
         colours = np.where(lines[:, 1, 0] > lines[:, 0, 0], BLUE, ORANGE)
         drawn = LineCollection(list(lines), colors=list(colours), linewidths=1.6, capstyle="round")
         axes.add_collection(drawn).set_rasterized(len(lines) > 500)
         for _, colour, marker, classes in (_MARKS[-1], _MARKS[0]):  # joins on top
-            points = _places(row, classes, errors)
+            points = _places(detail.plot_axis, classes, errors)
             axes.plot(
                 *points.T,
                 marker,
@@ -185,7 +193,7 @@ def dotplot(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             )
         switched |= "switch" in errors
         most = max(2, 9 // columns + 1)
-        _position_axis(axes, detail.truth.length, most, number >= len(rows) - columns)
+        _position_axis(axes, detail.plot_axis.length, most, number >= len(rows) - columns)
         axes.set_ylim(0, height)
         ticks = [
             tick
@@ -194,7 +202,9 @@ def dotplot(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
         ]
         set_ticks(axes.yaxis, ticks, None if number % columns else bases)
         if columns <= 2:
-            name_sequences(axes, detail.truth, axes.get_position().width * WIDTH, 0.01, "bottom")
+            name_sequences(
+                axes, detail.plot_axis, axes.get_position().width * WIDTH, 0.01, "bottom"
+            )
     handles = [mark("Main strand", BLUE, line="-"), mark("Other strand", ORANGE, line="-")]
     sheet.legend([*handles, *(mark(*m[:3]) for m in [_MARKS[0], *_MARKS[-1:] * switched])], 0.8)
     sheet.x_label("Truth across, assembly up")

@@ -7,11 +7,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from matplotlib.figure import Figure
+
 from assemblathon.leaderboard.correlation import LEAST_ENTRIES
 from assemblathon.leaderboard.sources import Source
 from assemblathon.leaderboard.standings import RankedEntry, place
-from assemblathon.report.figures import along, correlations, errors, lengths, ranks
-from assemblathon.report.figures.sheet import FigureRow, Sheet, shortened
+from assemblathon.report.figures import accuracy, along, correlations, errors, lengths, ranks
+from assemblathon.report.figures.sheet import FigureRow, PlotOptions, Sheet, shortened
 from assemblathon.report.figures.style import house_style
 from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.text import distinct
@@ -19,6 +21,7 @@ from assemblathon.support.text import distinct
 MAX_ROWS = 60
 _TOO_FEW = f"there are no coefficients, as they need {LEAST_ENTRIES} entries or more"
 _DETAIL = "the detail that a board, a competition or `score -o` keeps"
+_NEW_DETAIL = f"{_DETAIL}, from release 0.2.0 on"
 # No dates, so that the same scores give the same bytes.
 FORMATS: dict[str, dict[str, None]] = {
     "png": {},
@@ -71,7 +74,8 @@ CATALOGUE = {
     "coverage": FigureKind(
         "Coverage along haplotype 1",
         "The height of each colour is the share of a stretch that lies in scaffold paths of that "
-        "length; in a diploid entry, each copy fills half. Grey tracks show the density of "
+        "length; in a diploid entry, each copy fills half. Red marks what is held too often. "
+        "Grey tracks show the density of "
         "annotations, each on its own scale.",
         along.coverage,
     ),
@@ -88,10 +92,34 @@ CATALOGUE = {
         "Pieces of at least this length add up to x% of the genome.",
         lengths.ngx,
     ),
+    "ngax": FigureKind(
+        "NGAx curves",
+        "Pieces of at least this length, broken at misassemblies, cover x% of the genome. A base "
+        "counts only for its longest piece, so spare copies add nothing.",
+        lengths.ngax,
+        _NEW_DETAIL,
+        lambda row: _has_detail(row) and "aligned_contig" in row.detail.ngx,
+    ),
+    "regions": FigureKind(
+        "QV by region",
+        "Base accuracy in each kind of sequence, and in your own regions. The darker the cell, the "
+        "fewer the errors; > means that there are none, so the QV is only a lower bound.",
+        accuracy.regions,
+        _NEW_DETAIL,
+        lambda row: _has_detail(row) and any(bases for bases, _ in row.detail.regions.values()),
+    ),
+    "homopolymers": FigureKind(
+        "Homopolymer accuracy by length",
+        "The share of the truth's runs of one base that the assembly gives the right length. Dots "
+        "are larger where there are more runs.",
+        accuracy.homopolymers,
+        _NEW_DETAIL,
+        lambda row: _has_detail(row) and any(runs for _, runs, _ in row.detail.homopolymers),
+    ),
     "contiguity": FigureKind(
         "Correct contiguity",
         "The share of pairs of positions that one record holds, in the right order. The dot is "
-        "CC50, the greatest separation at which half of them are.",
+        "CC50, where that share first falls below a half.",
         lengths.contiguity,
     ),
     "errors": FigureKind(
@@ -216,16 +244,24 @@ def chosen(
     return rows
 
 
-def render(kind: FigureKind, rows: Sequence[FigureRow], form: str, titled: bool) -> bytes:
+def draw(
+    kind: FigureKind, rows: Sequence[FigureRow], titled: bool, options: PlotOptions | None = None
+) -> Figure:
+    caption = kind.caption
+    if kind.pooled and len(rows) < LEAST_ENTRIES:
+        caption += f" Here {_TOO_FEW}."
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # `render` tells of them
+        sheet = Sheet(kind.title * titled, caption * titled, options or PlotOptions())
+        kind.draw(sheet, rows)
+    return sheet.figure
+
+
+def render(figure: Figure, form: str) -> bytes:
     image = io.BytesIO()
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
-        caption = kind.caption
-        if kind.pooled and len(rows) < LEAST_ENTRIES:
-            caption += f" Here {_TOO_FEW}."
-        sheet = Sheet(kind.title, caption) if titled else Sheet("", "")
-        kind.draw(sheet, rows)
-        sheet.figure.savefig(image, format=form, dpi=160, metadata=FORMATS[form])
+        figure.savefig(image, format=form, dpi=160, metadata=FORMATS[form])
     glyphs = [each for each in caught if "Glyph" in str(each.message)]
     if glyphs and form != "svg":
         warn("the figure's font lacks some letters of these names; an SVG file shows them")

@@ -4,18 +4,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from assemblathon.leaderboard.correlation import Correlation, Floats, correlation, logarithms
-from assemblathon.leaderboard.ranking import CATEGORIES
-from assemblathon.leaderboard.sources import METRICS
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, FigureRow, Sheet, ink_on
+from assemblathon.leaderboard.correlation import Correlation, Floats, Rows, correlation, logarithms
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.rankings import CATEGORIES
+from assemblathon.report.figures.sheet import MARGIN, WIDTH, FigureRow, Sheet, ink_on, shortened
 from assemblathon.report.figures.style import BLUE, BLUES, ORANGES, STRIPE, log_ticks, set_ticks
-from assemblathon.report.values import HEADINGS, brief
+from assemblathon.report.values import brief, heading
 
 _SIZES = ("contig_n50", "scaffold_n50")
 _MORE = (
+    "qv",
+    "nga50",
+    "misassemblies",
     "block_ng50",
     "total_length",
     "scaffolds",
@@ -34,6 +38,10 @@ def _present(rows: Sequence[FigureRow], keys: Sequence[str]) -> list[str]:
     return [k for k in keys if any(row.standing.values.get(k) is not None for row in rows)]
 
 
+def _ranked(rows: Sequence[FigureRow]) -> tuple[str, ...]:
+    return tuple(rows[0].standing.ranks) or CATEGORIES
+
+
 def _shade(pair: Correlation, strength: float | None) -> Any:
     if strength is None or pair.spearman is None:
         return (0.96, 0.96, 0.96, 1.0)
@@ -44,8 +52,29 @@ def _signed(value: float | None) -> str:
     return "–" if value is None else f"{value:.2f}".replace("-", "−")
 
 
-def _scale(axis: Axis, key: str, logs: Floats, labelled: bool) -> tuple[float, float]:
-    """Put round ticks on an axis of logarithms, and give its limits."""
+def _label_points(axes: Axes, x: Floats, y: Floats, rows: Sequence[FigureRow], size: float) -> None:
+    """Each name goes on the side with more room. Entries on one dot are listed together."""
+    names: dict[tuple[float, float], list[str]] = {}
+    for row, point in zip(rows, zip(x.tolist(), y.tolist(), strict=True), strict=True):
+        if not np.isnan(point).any():
+            names.setdefault(point, []).append(shortened(row.label, 18))
+    for point, own in names.items():
+        is_right, is_high = point[0] > np.mean(axes.get_xlim()), point[1] > np.mean(axes.get_ylim())
+        axes.annotate(
+            "\n".join(own),
+            point,
+            (-4 if is_right else 4, 3 if is_high else -3),
+            textcoords="offset points",
+            ha="right" if is_right else "left",
+            va="top" if is_high else "bottom",
+            size=size,
+        )
+
+
+def _scale(axis: Axis, key: str, values: Rows, labelled: bool) -> tuple[float, float]:
+    """Put round ticks on an axis of logarithms, and give its limits. A 0 is labelled as 0."""
+    logs = logarithms(values, key)
+    zeros = logs[[row.get(key) == 0 for row in values]][:1].tolist()
     pad = 0.1 * (np.nanmax(logs) - np.nanmin(logs)) or 0.002
     low, high = np.nanmin(logs) - pad, np.nanmax(logs) + pad
     ticks = log_ticks(10**low, 10**high, 3)
@@ -60,14 +89,18 @@ def _scale(axis: Axis, key: str, logs: Floats, labelled: bool) -> tuple[float, f
         text = f"{100 * value:g}%" if METRICS[key].kind == "share" else brief(key, value)
         return text.replace(".00e", "e").replace("e-0", "e-").removesuffix("e+00")
 
-    set_ticks(axis, list(np.log10(ticks)) if labelled else [], label)
+    places = np.log10(ticks).tolist()
+    if zeros:  # no tick may crowd the zero's, and a metric that is always 0 has no other
+        places = zeros + [each for each in places if each > zeros[0] + 2 * pad]
+    set_ticks(axis, places if labelled else [], lambda log: "0" if log in zeros else label(log))
     return low, high
 
 
 def scatter_matrix(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
-    keys, values = _present(rows, (*CATEGORIES, *_SIZES)), [row.standing.values for row in rows]
+    keys = _present(rows, sheet.options.metrics or list(dict.fromkeys((*_ranked(rows), *_SIZES))))
+    values = [row.standing.values for row in rows]
     left, gap = 0.75, 0.05
-    step = min(2.2, (WIDTH - MARGIN - left) / len(keys))
+    step = min(3.6 if sheet.options.label_points else 2.2, (WIDTH - MARGIN - left) / len(keys))
     sheet.start(step * len(keys) + 0.75)
     logs, size = [logarithms(values, key) for key in keys], min(10, 9 * step)
     for y, first in enumerate(keys):
@@ -75,7 +108,7 @@ def scatter_matrix(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             middle = left + step * (x + 0.5) - gap / 2, 0.1 + step * (y + 0.5) - gap / 2
             box = left + step * x, 0.1 + step * y, step - gap, step - gap
             if x == y:
-                name = "\n".join(HEADINGS[first]).strip()
+                name = "\n".join(heading(first)).strip()
                 sheet.text(*middle, name, ha="center", size=size - 0.8, weight="bold")
             elif x > y:
                 pair = correlation(values, first, second)
@@ -99,16 +132,18 @@ def scatter_matrix(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
                     markersize=5 if len(rows) <= 12 else 3.6,
                     rasterized=len(rows) > 200,
                 )
-                axes.set_xlim(_scale(axes.xaxis, second, logs[x], y == len(keys) - 1))
-                axes.set_ylim(_scale(axes.yaxis, first, logs[y], x == 0))
+                axes.set_xlim(_scale(axes.xaxis, second, values, y == len(keys) - 1))
+                axes.set_ylim(_scale(axes.yaxis, first, values, x == 0))
+                if sheet.options.label_points:
+                    _label_points(axes, logs[x], logs[y], rows, min(8, 4 * step))
                 axes.tick_params(labelsize=7)
                 axes.tick_params(axis="x", labelrotation=90)
 
 
 def heat_map(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     values = [row.standing.values for row in rows]
-    keys = _present(rows, (*CATEGORIES, *_SIZES, *_MORE))
-    keys = [k for k in keys if k in CATEGORIES or len({each.get(k) for each in values}) > 1]
+    more = [k for k in (*_SIZES, *_MORE) if len({each.get(k) for each in values}) > 1]
+    keys = _present(rows, sheet.options.metrics or list(dict.fromkeys((*_ranked(rows), *more))))
     labels = [f"{METRICS[key].label}  ({number})" for number, key in enumerate(keys, 1)]
     top, step = 0.3, 0.45 if len(keys) <= 10 else 0.32
     sheet.start(top + step * len(keys) + 0.15)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from assemblathon.evaluate.detail.stored import INDEL_EDGES
-from assemblathon.leaderboard.sources import METRICS
+from assemblathon.leaderboard.keys import METRICS
 from assemblathon.report.figures.sheet import (
     MARGIN,
     WIDTH,

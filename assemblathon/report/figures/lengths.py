@@ -7,6 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from assemblathon.report.figures.curves import (
+    LINES,
+    entry_legend,
+    grid_columns,
+    legend_height,
+    outer_ticks,
+)
 from assemblathon.report.figures.sheet import FigureRow, Sheet, mark
 from assemblathon.report.figures.style import (
     BLACK,
@@ -14,7 +21,6 @@ from assemblathon.report.figures.style import (
     GREEN,
     MUTED,
     ORANGE,
-    PINK,
     RED,
     RULE,
     SKY,
@@ -39,17 +45,10 @@ _PIECES = {
     "contig_path": ("Contig paths", RED, "-"),
     "scaffold_path": ("Scaffold paths", BLUE, "-"),
 }
-# Up to this many entries share a panel. More get one each.
-_LINES: list[tuple[str, Any]] = [
-    (BLUE, "-"),
-    (ORANGE, (0, (5, 1.5))),
-    (GREEN, (0, (1, 1))),
-    (RED, (0, (5, 1.5, 1, 1.5))),
-    (SKY, "-"),
-    (PINK, (0, (2.5, 1))),
-    (BLACK, (0, (1, 2))),
-    ("#8c8c8c", (0, (8, 2))),
-]
+_ALIGNED_PIECES = {
+    "aligned_contig": ("Contigs", RED, "-"),
+    "aligned_scaffold": ("Scaffolds", BLUE, "--"),
+}
 
 
 def _percent(share: float) -> str:
@@ -86,66 +85,57 @@ def n50(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     sheet.legend(handles, 2.2, columns=4)
 
 
-def _entry_legend(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
-    handles = [mark(row.label, c, line=s) for row, (c, s) in zip(rows, _LINES, strict=False)]
-    sheet.legend(handles, 0.8, columns=3)
-
-
-def _legend_height(rows: Sequence[FigureRow]) -> float:
-    return 0.05 + 0.18 * ((len(rows) + 2) // 3)
-
-
-def _outer(panels: list[Axes], columns: int, x: tuple, y: tuple) -> None:
-    """Ticks for all panels, and their labels for the outer ones."""
-    for number, axes in enumerate(panels):
-        set_ticks(axes.xaxis, x[0], x[1] if number >= len(panels) - columns else None)
-        set_ticks(axes.yaxis, y[0], y[1] if number % columns == 0 else None)
-        axes.grid()
-
-
-def _columns(rows: Sequence[FigureRow]) -> int:
-    return 4 if len(rows) <= 24 else 6
-
-
 def ngx(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
+    _curves(sheet, rows, _PIECES)
+
+
+def ngax(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
+    _curves(sheet, rows, _ALIGNED_PIECES)
+
+
+def _curves(
+    sheet: Sheet, rows: Sequence[FigureRow], pieces: dict[str, tuple[str, str, str]]
+) -> None:
     def draw(axes: Axes, row: FigureRow, kind: str, colour: str, style: Any, width: float) -> None:
         lengths = np.maximum([row.detail.ngx[kind][0], *row.detail.ngx[kind]], 0.01)
         axes.plot(lengths, color=colour, linestyle=style, linewidth=width, drawstyle="steps-pre")
 
-    if len(rows) <= len(_LINES):
+    if len(rows) <= len(LINES):
         columns = 2
-        panels = sheet.panels([p[0] for p in _PIECES.values()], 2, 0.45, _legend_height(rows))
-        for axes, kind in zip(panels, _PIECES, strict=True):
-            for row, line in zip(rows, _LINES, strict=False):
+        panels = sheet.panels([p[0] for p in pieces.values()], 2, 0.45, legend_height(rows))
+        for axes, kind in zip(panels, pieces, strict=True):
+            for row, line in zip(rows, LINES, strict=False):
                 draw(axes, row, kind, *line, 1.6)
-        _entry_legend(sheet, rows)
+        entry_legend(sheet, rows)
     else:
-        columns = _columns(rows)
+        columns = grid_columns(rows)
         panels = sheet.panels([row.label for row in rows], columns, 0.6, 0.25)
         for axes, row in zip(panels, rows, strict=True):
-            for kind, (_, colour, style) in _PIECES.items():
+            for kind, (_, colour, style) in pieces.items():
                 draw(axes, row, kind, colour, style, 1.2)
-        sheet.legend([mark(label, c, line=s) for label, c, s in _PIECES.values()], 0.8)
-    seen = [n for row in rows for kind in _PIECES for n in row.detail.ngx[kind][:95] if n] or [1]
+        sheet.legend([mark(label, c, line=s) for label, c, s in pieces.values()], 0.8)
+    seen = [n for row in rows for kind in pieces for n in row.detail.ngx[kind][:95] if n] or [1]
     low, high = min(seen) / 2, max(seen) * 2
     for axes in panels:
         axes.set(yscale="log", xlim=(0, 100), ylim=(low, high))
     across = (0, 25, 50, 75, 100) if columns == 2 else (25, 50, 75)
-    _outer(panels, columns, (across, "{:.0f}".format), (log_ticks(low, high, 8 - columns), bases))
+    outer_ticks(
+        panels, columns, (across, "{:.0f}".format), (log_ticks(low, high, 8 - columns), bases)
+    )
     sheet.x_label("x, as a percentage of the genome")
 
 
 def contiguity(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     curves = [np.array(row.detail.contiguity or [(1, 0)], dtype=np.float64) for row in rows]
     curves = [np.vstack([curve, [curve[-1, 0], 0]]) for curve in curves]
-    if len(rows) <= len(_LINES):
-        columns, panels = 1, sheet.panels([""], 1, 0.36, _legend_height(rows) - 0.2)
-        homes, lines = panels * len(rows), _LINES
-        _entry_legend(sheet, rows)
+    if len(rows) <= len(LINES):
+        columns, panels = 1, sheet.panels([""], 1, 0.36, legend_height(rows) - 0.2)
+        homes, lines = panels * len(rows), LINES
+        entry_legend(sheet, rows)
     else:
-        columns = _columns(rows)
+        columns = grid_columns(rows)
         homes = panels = sheet.panels([row.label for row in rows], columns, 0.6, 0)
-        lines = _LINES[:1] * len(rows)
+        lines = LINES[:1] * len(rows)
         for axes in panels:
             others = curves[:: 1 + len(curves) // 12]
             axes.add_collection(LineCollection(others, colors=RULE, linewidths=0.6, zorder=1))
@@ -158,5 +148,5 @@ def contiguity(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
         axes.set(xscale="log", xlim=(10, high), ylim=(0, 1.03))
         axes.axhline(0.5, color=MUTED, linewidth=0.6)
     across = (log_ticks(10, high, 9), bases) if columns == 1 else (log_ticks(50, high, 3), _short)
-    _outer(panels, columns, across, (np.linspace(0, 1, 5 if columns == 1 else 3), _percent))
+    outer_ticks(panels, columns, across, (np.linspace(0, 1, 5 if columns == 1 else 3), _percent))
     sheet.x_label("Separation of the two positions")

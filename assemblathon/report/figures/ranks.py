@@ -11,7 +11,7 @@ from assemblathon.report.figures.sheet import (
     text_width,
 )
 from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
-from assemblathon.report.values import HEADINGS, brief
+from assemblathon.report.values import brief, heading, rank_sum
 
 
 def ranks(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
@@ -26,11 +26,11 @@ def ranks(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     sheet.cells(
         (left + 0.7 * width, top, width * len(keys), step * len(rows)), colours, texts, size
     )
-    for column, heading in enumerate([("Rank", "sum"), *(HEADINGS[key] for key in keys)]):
+    for column, lines in enumerate([("Rank", "sum"), *(heading(key) for key in keys)]):
         middle = left + width * (column + 0.2 if column else 0.3)
-        sheet.text(middle, top - 0.06, "\n".join(heading), ha="center", va="bottom", size=size)
+        sheet.text(middle, top - 0.06, "\n".join(lines), ha="center", va="bottom", size=size)
     for number, row in enumerate(rows):
-        total = f"{row.standing.rank_sum:.{bool(row.standing.spread):d}f}"
+        total = rank_sum(row.standing)
         sheet.text(
             left + 0.3 * width, top + step * (number + 0.5), total, ha="center", weight="bold"
         )

@@ -41,6 +41,14 @@ class FigureRow:
         return self.entry.detail
 
 
+@dataclass(frozen=True)
+class PlotOptions:
+    """What a user may choose of the figures that set metrics against each other."""
+
+    metrics: tuple[str, ...] = ()
+    label_points: bool = False
+
+
 def shortened(text: str, limit: int) -> str:
     """Cut in the middle: file names often differ only at their ends."""
     text = printable(text)
@@ -78,8 +86,8 @@ def name_sequences(axes: Axes, ruler: Ruler, inches: float, y: float, va: str) -
 
 
 class Sheet:
-    def __init__(self, title: str, caption: str) -> None:
-        self.figure = Figure()
+    def __init__(self, title: str, caption: str, options: PlotOptions) -> None:
+        self.figure, self.options = Figure(), options
         self._title, self._caption = title, textwrap.wrap(caption, 145)
         self._top = 0.5 + 0.17 * len(self._caption) if title else 0.05
         self._height = 0.0

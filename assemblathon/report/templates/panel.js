@@ -11,6 +11,9 @@ const CLASSES = {
   insertion_deletion: ["Insertion with deletion", ...INDEL],
   hanging_insert: ["Hanging insert", ...INDEL],
   switch: ["Haplotype switch", "#cc79a7", "M0,-4l4,4l-4,4l-4,-4z"],
+  scaffold_gap: ["Misassembly with Ns", ...INDEL],
+  hanging_gap: ["Hanging insert with Ns", ...INDEL],
+  uncalled: ["Uncalled", "#8c8c8c", "M-2,0a2,2 0 1,0 4,0a2,2 0 1,0 -4,0"],
   substitution: ["Substitution", "#009e73", "M-2,0a2,2 0 1,0 4,0a2,2 0 1,0 -4,0"],
 };
 const PAGE = 200;
