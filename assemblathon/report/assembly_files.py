@@ -19,6 +19,7 @@ from assemblathon.report.paf import write_paf
 from assemblathon.report.vcf import write_vcf
 from assemblathon.support.progress import stage
 from assemblathon.support.text import cell
+from assemblathon.support.workers import run_all
 
 
 def _write_parquet(path: Path, frame: pd.DataFrame) -> None:
@@ -90,31 +91,37 @@ def _write_copy_errors(path: Path, evaluation: Evaluation) -> None:
     _write_bed(path, *map(pd.Series, columns))
 
 
+def _write_tables(folder: Path, evaluation: Evaluation) -> None:
+    errors = error_table(evaluation)
+    _write_tsv(folder / "errors.tsv", errors)
+    _write_error_tracks(folder, errors, evaluation)
+    _write_tsv(folder / "substitutions.tsv", substitution_table(evaluation))
+    _write_tsv(folder / "misassemblies.tsv", misassembly_table(evaluation))
+    write_vcf(folder / "errors.vcf", evaluation)
+    _write_copy_errors(folder / "copy_errors.bed", evaluation)
+    _write_tsv(folder / "sequences.tsv", summaries.sequence_table(evaluation))
+    _write_tsv(folder / "records.tsv", summaries.record_table(evaluation))
+    _write_tsv(folder / "genes.tsv", summaries.gene_table(evaluation))
+    _write_tsv(folder / "regions.tsv", region_table(evaluation))
+    if evaluation.graph.diploid:
+        _write_tsv(folder / "files.tsv", summaries.file_table(evaluation))
+
+
+def _write_graph(folder: Path, evaluation: Evaluation) -> None:
+    _write_parquet(folder / "junctions.parquet", places.junction_table(evaluation))
+    _write_parquet(folder / "blocks.parquet", places.block_table(evaluation))
+    _write_parquet(folder / "segments.parquet", places.segment_table(evaluation))
+    _write_parquet(folder / "paths.parquet", places.path_table(evaluation))
+    _write_parquet(folder / "ngx.parquet", places.ngx_table(evaluation))
+    _write_parquet(folder / "ngax.parquet", places.ngax_table(evaluation))
+    _write_parquet(folder / "contiguity.parquet", places.contiguity_table(evaluation))
+    write_paf(folder / "alignments.paf", evaluation)
+    write_gfa(folder / "graph.gfa", evaluation)
+
+
 def write_assembly_files(folder: Path, evaluation: Evaluation) -> None:
+    """The tables wait mostly on kernels and the graph on Python, so they share two workers well."""
     folder.mkdir()
-    with stage("Writing errors, alignments and the graph", 4) as progress:
-        errors = error_table(evaluation)
-        _write_tsv(folder / "errors.tsv", errors)
-        _write_error_tracks(folder, errors, evaluation)
-        _write_tsv(folder / "substitutions.tsv", substitution_table(evaluation))
-        _write_tsv(folder / "misassemblies.tsv", misassembly_table(evaluation))
-        write_vcf(folder / "errors.vcf", evaluation)
-        _write_copy_errors(folder / "copy_errors.bed", evaluation)
-        _write_tsv(folder / "sequences.tsv", summaries.sequence_table(evaluation))
-        _write_tsv(folder / "records.tsv", summaries.record_table(evaluation))
-        _write_tsv(folder / "genes.tsv", summaries.gene_table(evaluation))
-        _write_tsv(folder / "regions.tsv", region_table(evaluation))
-        if evaluation.graph.diploid:
-            _write_tsv(folder / "files.tsv", summaries.file_table(evaluation))
-        progress.advance()
-        _write_parquet(folder / "junctions.parquet", places.junction_table(evaluation))
-        _write_parquet(folder / "blocks.parquet", places.block_table(evaluation))
-        _write_parquet(folder / "segments.parquet", places.segment_table(evaluation))
-        _write_parquet(folder / "paths.parquet", places.path_table(evaluation))
-        _write_parquet(folder / "ngx.parquet", places.ngx_table(evaluation))
-        _write_parquet(folder / "ngax.parquet", places.ngax_table(evaluation))
-        _write_parquet(folder / "contiguity.parquet", places.contiguity_table(evaluation))
-        progress.advance()
-        write_paf(folder / "alignments.paf", evaluation)
-        progress.advance()
-        write_gfa(folder / "graph.gfa", evaluation)
+    with stage("Writing errors, alignments and the graph"):
+        writers = _write_tables, _write_graph
+        run_all(lambda write: write(folder, evaluation), writers, evaluation.workers)

@@ -12,6 +12,7 @@ from assemblathon.support.hashing import golden_bits, mix
 from assemblathon.support.jit import helper, lean_kernel, signed
 
 _NO_BASE = 4  # as `TWO_BIT` has it
+_STRIDE = HOMOPOLYMER - 2
 
 WORD = 8
 """A tandem repeat is noticed when so many bases come again, one unit on."""
@@ -31,22 +32,21 @@ LOW_GC, HIGH_GC = 25, 65
 def homopolymers(bases: Bases, spans: Ints, found: Ints) -> int:
     count = 0
     for start, end in spans:
-        at = start
-        while at < end:
+        listed_to = start
+        # Every run has three bases in a row from one of these positions, and little else has.
+        for at in range(start, end + _STRIDE - 1, _STRIDE):
             code = bases[at]
-            # Most positions begin no run, which the run's last base shows at once.
-            if (
-                bases[at + HOMOPOLYMER - 1] != code
-                or bases[at + 1] != code
-                or bases[at - 1] == code
-            ):
-                at += 1
+            if (bases[at + 1] ^ code) | (bases[at + 2] ^ code) or at < listed_to:
                 continue
-            first = at
-            while bases[at] == code:
-                at += 1
-            if at - first >= HOMOPOLYMER and TWO_BIT[code] != _NO_BASE:
-                found[count, 0], found[count, 1] = first, at
+            if TWO_BIT[code] == _NO_BASE:
+                continue
+            first, listed_to = at, at
+            while bases[first - 1] == code:
+                first -= 1
+            while bases[listed_to] == code:
+                listed_to += 1
+            if listed_to - first >= HOMOPOLYMER and start <= first < end:
+                found[count, 0], found[count, 1] = first, listed_to
                 count += 1
     return count
 
