@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from assemblathon.evaluate.places import error_table, segment_table, substitution_table
+from assemblathon.evaluate.errors.table import error_table, substitution_table
+from assemblathon.evaluate.places import segment_table
 from assemblathon.sequence.codes import letters
 from tests.evaluate.awkward import Error
 from tests.evaluate.planted import reverse_complement
