@@ -10,11 +10,18 @@ from assemblathon.report.multiqc import write_multiqc
 from assemblathon.report.site import page
 
 
-def write_pages(path: Path, scores: Sequence[Score], folders: Sequence[Path]) -> None:
+def write_pages(
+    path: Path,
+    scores: Sequence[Score],
+    folders: Sequence[Path],
+    *,
+    opens_on_comparison: bool = False,
+) -> None:
     """Write the page to `path`, and MultiQC's files beside it."""
     names = [score.assembly for score in scores]
     rows = [score.as_dict() | {"team": score.assembly, "name": score.assembly} for score in scores]
     title = names[0] if len(names) == 1 else f"{len(names)} assemblies"
     source = as_scored(scores_source(title, title, rows, dict(zip(names, folders, strict=True))))
-    path.write_text(page(source, place(source, True), True), encoding="utf-8")
+    html = page(source, place(source, True), True, opens_on_comparison=opens_on_comparison)
+    path.write_text(html, encoding="utf-8")
     write_multiqc(path.parent, source.entries)

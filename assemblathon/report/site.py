@@ -72,7 +72,14 @@ def _digest(script: str) -> str:
     return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
-def page(source: Source, placed: Sequence[RankedEntry], all_entries: bool) -> str:
+def page(
+    source: Source,
+    placed: Sequence[RankedEntry],
+    all_entries: bool,
+    *,
+    opens_on_comparison: bool = False,
+) -> str:
+    """With `opens_on_comparison`, it first shows the source's second entry against its first."""
     every = placed if all_entries else place(source, all_entries=True)
     tables = {"All entries" if all_entries else "Each team's best": placed}
     if source.is_competition and not all_entries:
@@ -94,6 +101,7 @@ def page(source: Source, placed: Sequence[RankedEntry], all_entries: bool) -> st
     views = _views(every, board)
     return environment.from_string((_TEMPLATES / "page.html").read_text("utf-8")).render(
         source=source,
+        opens_on_comparison=opens_on_comparison,
         board=board,
         tables=tables,
         every=every,
