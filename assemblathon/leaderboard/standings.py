@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from assemblathon.leaderboard.certainty import FEWEST_SEEDS, Matchup, possible_ranks
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rank_sums import (
     covers_too_little,
@@ -16,12 +17,11 @@ from assemblathon.leaderboard.rank_sums import (
 )
 from assemblathon.leaderboard.rankings import ASSEMBLATHON1, CATEGORIES, Ranking
 from assemblathon.leaderboard.sources import ScoredEntry, Source, Values
-from assemblathon.support.errors import DataError, quoted
+from assemblathon.support.errors import DataError, UsageError, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ENOUGH_SEEDS = 5
 _NAMED = 5  # teams in a note
 
 
@@ -34,9 +34,19 @@ class Spread:
     sd: dict[str, float | None]
     """Each metric's sample standard deviation, over the runs that gave an assembly."""
     rank_interval: tuple[int, int] | None
+    """From the bootstrap, which is too narrow with few seeds. Show people `possible_ranks`."""
     rank_intervals: dict[str, tuple[int, int]]
     beats: dict[str, float]
     """For each other assembler, the share of seeds on which this one's rank sum is lower."""
+    matchups: dict[str, Matchup] = field(default_factory=dict)
+    """Against each other assembler: the seeds won, tied and lost, and the sign test."""
+    possible_ranks: tuple[int, int] | None = None
+    """The best and the worst place that the sign tests leave open."""
+
+    @property
+    def shown_intervals(self) -> dict[str, tuple[int, int]]:
+        """`rank_intervals`, or none where the seeds are too few for any lead to be sure."""
+        return self.rank_intervals if self.seeds >= FEWEST_SEEDS else {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +81,8 @@ class Standing:
                 low, high = spread.rank_intervals.get(key, (None, None))
                 line |= {f"rank_{key}_low": low, f"rank_{key}_high": high}
             line |= {f"sd_{key}": sd for key, sd in spread.sd.items()}
+            line["best_rank"], line["worst_rank"] = spread.possible_ranks or (None, None)
+            line["against"] = {team: each.as_dict() for team, each in spread.matchups.items()}
         return line
 
 
@@ -89,6 +101,21 @@ class Leaderboard:
     """`assemblathon1`, `modern` or `custom`."""
     weights: dict[str, float] = field(default_factory=dict)
     """Of each category, in the rank sum."""
+
+    def verdict(self, team: str | None = None, other: str | None = None) -> str | None:
+        """In a competition: what one assembler won against another, and whether that is chance.
+
+        By default they are the leader and the runner-up. With no such pair it is None.
+        """
+        spreads = {each.team: each.spread for each in self.standings if each.spread}
+        for name in (team, other):
+            if spreads and name is not None and name not in spreads:
+                raise UsageError(f"{self.title} has no assembler {quoted(name)}")
+        team = next((name for name in spreads if name != other), None) if team is None else team
+        other = next((name for name in spreads if name != team), None) if other is None else other
+        if team is None or team not in spreads or other is None or other == team:
+            return None
+        return spreads[team].matchups[other].sentence(team, other)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each standing, with the columns of `--format tsv`."""
@@ -172,6 +199,12 @@ def _over_seeds(seeds: list[list[RankedEntry]], keys: list[str]) -> list[RankedE
         runs = [seed[column].entry for seed in seeds]
         taken = {k: [v for run in runs if (v := run.values.get(k)) is not None] for k in keys}
         means: Values = {k: statistics.mean(v) if v else None for k, v in taken.items()}
+        rank = int(places(sums.sum(axis=0).round(6))[column])
+        matchups = {
+            other: Matchup.of(sums[:, column].tolist(), theirs)
+            for other, theirs in zip(teams, sums.T.tolist(), strict=True)
+            if other != team
+        }
         spread = Spread(
             seeds=len(seeds),
             failures=sum(bool(run.failure) for run in runs),
@@ -183,9 +216,11 @@ def _over_seeds(seeds: list[list[RankedEntry]], keys: list[str]) -> list[RankedE
                 for t, p in zip(teams, chances[column], strict=True)
                 if t != team
             },
+            matchups=matchups,
+            possible_ranks=possible_ranks(rank, matchups.values()),
         )
         standing = Standing(
-            rank=int(places(sums.sum(axis=0).round(6))[column]),
+            rank=rank,
             team=team,
             name=team,
             rank_sum=float(sums[:, column].mean()),
@@ -246,8 +281,6 @@ def _notes(source: Source, standings: Sequence[Standing]) -> Iterator[str]:
     absent = [key for key in ranking.weights if key not in (*categories, *ranking.only_if_any)]
     if categories and absent:
         yield f"Left out of the ranking, as no entry has a value: {', '.join(absent)}."
-    if (spread := standings[0].spread) and 1 < spread.seeds < _ENOUGH_SEEDS:
-        yield f"With only {spread.seeds} seeds, ranks look surer than they are."
     if source.is_competition:
         return
     if lacking := [key for key in categories if any(s.values[key] is None for s in standings)]:
@@ -269,7 +302,7 @@ def _notes(source: Source, standings: Sequence[Standing]) -> Iterator[str]:
 def leaderboard_of(source: Source, placed: Sequence[RankedEntry]) -> Leaderboard:
     standings, ranking = tuple(each.standing for each in placed), source.ranking
     categories = tuple(standings[0].ranks) if standings else ()
-    return Leaderboard(
+    board = Leaderboard(
         title=source.title,
         standings=standings,
         categories=categories,
@@ -278,3 +311,5 @@ def leaderboard_of(source: Source, placed: Sequence[RankedEntry]) -> Leaderboard
         ranking=ranking.name,
         weights={key: ranking.weights[key] for key in categories},
     )
+    verdict = board.verdict()
+    return replace(board, notes=(verdict, *board.notes)) if verdict else board

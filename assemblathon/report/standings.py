@@ -11,6 +11,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from assemblathon.leaderboard.board import Entry
+from assemblathon.leaderboard.certainty import Matchup
 from assemblathon.leaderboard.standings import Leaderboard, Standing
 from assemblathon.report.tables import bound_mark
 from assemblathon.report.values import beside_ranks, brief, heading, interval, rank_sum
@@ -50,7 +51,7 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
     replicated = any(each.spread for each in standings)
     extras = [key for key in beside_ranks(board) if key in standings[0].values]
     headings = [("", "#"), ("", "Team"), *[("", "Entry")] * named, ("Rank", "sum")]
-    headings += [("Rank", "(95%)"), ("", "Failed")] * replicated
+    headings += [("Possible", "ranks"), ("", "Failed")] * replicated
     for key in [*board.categories, *extras]:
         weight, (first, last) = board.weights.get(key, 1), heading(key)
         headings.append((first, last if weight == 1 else f"{last} ×{weight:g}"))
@@ -63,7 +64,7 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
         row = [str(each.rank), printable(each.team), *[printable(each.name)] * named]
         row.append(rank_sum(each))
         if spread := each.spread:
-            row += [interval(spread.rank_interval), f"{spread.failures}/{spread.seeds}"]
+            row += [interval(spread.possible_ranks), f"{spread.failures}/{spread.seeds}"]
         for key in board.categories:
             row.append(f"{value(each, key)} {f'({each.ranks[key]})':>{digits + 2}}")
         rows.append(row + [value(each, key) for key in extras])
@@ -80,14 +81,14 @@ def _columns(board: Leaderboard) -> tuple[list[tuple[str, str]], Grid, range]:
 
 
 def _wins(standings: Sequence[Standing]) -> Grid:
-    """The chance that each row beats each column, on a new genome."""
+    """The seeds that each row won, tied and lost against each column, with the sign test."""
     if len(standings) < 2 or not (standings[0].spread and standings[0].spread.seeds > 1):
         return []
-    rows = [["Chance that row beats", *(printable(each.team) for each in standings)]]
+    rows = [["Won–tied–lost (p) against", *(printable(each.team) for each in standings)]]
     for each in standings:
-        beats = each.spread.beats if each.spread else {}
-        chances = (f"{beats[o.team]:.0%}" if o.team in beats else "-" for o in standings)
-        rows.append([printable(each.team), *chances])
+        matchups = each.spread.matchups if each.spread else {}
+        cells = {team: f"{own} ({own.p_value:.2g})" for team, own in matchups.items()}
+        rows.append([printable(each.team), *(cells.get(other.team, "-") for other in standings)])
     return rows
 
 
@@ -120,7 +121,9 @@ def as_markdown(board: Leaderboard) -> str:
         parts.append(_markdown([[" ".join(each).strip() for each in headings], *rows], text))
     if wins := _wins(board.standings):
         parts.append(_markdown(wins, range(1)))
-    return "\n".join([*parts, *(f"{note}\n" for note in board.notes)])
+    # A note may quote a team's name, which must not become a tag, a link or a mention.
+    notes = (re.sub(r"([\\<>&*\[\]~$!#@])", r"\\\1", note) for note in board.notes)
+    return "\n".join([*parts, *(f"{note}\n" for note in notes)])
 
 
 def as_json(board: Leaderboard) -> str:
@@ -137,6 +140,11 @@ def as_tsv(board: Leaderboard) -> str:
         beats = line.pop("beats", None)
         for other in board.standings if beats is not None else ():
             line[f"beats_{printable(other.team)}"] = beats.get(other.team)
+        against = line.pop("against", None)
+        for other in board.standings if against is not None else ():
+            for key in Matchup(0, 0, 0).as_dict():
+                own = against.get(other.team, {})
+                line[f"against_{printable(other.team)}_{key}"] = own.get(key)
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows([list(line) for line in lines[:1]])

@@ -121,7 +121,7 @@ def test_the_result(cli, finished, tmp_path):
         assert line["cc50"] + line["coverage"] == pytest.approx(sum(mine) / 2)
         assert line["rank_low"] <= line["rank"] <= line["rank_high"]
         assert line["seconds"] > 0 and line["peak_memory"] > 10**6
-    assert "Chance that row beats" in cli("leaderboard", finished).stdout
+    assert "Won–tied–lost" in cli("leaderboard", finished).stdout
     assert "beats_../x" in cli("leaderboard", finished, "--format", "tsv").stdout
     assert len(cli("leaderboard", finished, "--all", "--json").stdout.splitlines()) == 6
     assert cli("plot", "uncertainty", finished, "-o", tmp_path / "f.png").exit_code == 0
