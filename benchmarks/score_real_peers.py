@@ -14,7 +14,7 @@ from pathlib import Path
 import real_sequence as real
 from measure import ASSEMBLATHON, hardware, measure, print_table
 
-from assemblathon.evaluate.places import error_table
+from assemblathon.evaluate.errors.table import error_table
 from assemblathon.sequence.codes import letters
 from assemblathon.sequence.reader import read_sequences
 from tests.evaluate.planted import write_fasta

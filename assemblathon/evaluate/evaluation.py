@@ -1,9 +1,11 @@
 """Evaluate one assembly: thread it, build the graph, and take every metric."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from assemblathon.align.threading.threads import thread_records
+import numpy as np
+
+from assemblathon.align.threading.threads import Threads, thread_records
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.graph import build_graph
@@ -14,6 +16,9 @@ from assemblathon.evaluate.pieces import measure_pieces
 from assemblathon.evaluate.score import Score
 from assemblathon.evaluate.sites import find_sites
 from assemblathon.sequence.assembly_files import AssemblyFiles
+from assemblathon.sequence.codes import N
+from assemblathon.sequence.runs import gaps
+from assemblathon.sequence.sequences import Sequences
 from assemblathon.support.errors import UsageError, warn
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import run_all
@@ -24,6 +29,24 @@ class Evaluation(Findings):
     """A score, and all that it was taken from."""
 
     score: Score
+
+
+def _thread_unpadded(assembly: Sequences, truth: Truth, workers: int, diploid: bool) -> Threads:
+    """Thread each record as if it had no gap at either end.
+
+    A record's ragged tail stays in its block, as errors, where bases beside a gap are left
+    unaligned. So padding with Ns would otherwise hide the errors that are commonest in contigs.
+    """
+    starts, ends = assembly.starts.copy(), assembly.ends
+    if (assembly.bases[np.r_[starts, ends - 1]] == N).any():
+        gap_starts, gap_ends = gaps(assembly.bases)
+        record = assembly.record_at(gap_starts)
+        leads, trails = gap_starts == starts[record], gap_ends == ends[record]
+        starts[record[leads & ~trails]] = gap_ends[leads & ~trails]
+        ends[record[trails & ~leads]] = gap_starts[trails & ~leads]
+    unpadded = replace(assembly, starts=starts, lengths=ends - starts)
+    threads = thread_records(unpadded, truth.genome, truth.index, workers, diploid)
+    return replace(threads, begins=np.where(threads.begins > 0, assembly.starts, 1 - assembly.ends))
 
 
 def evaluate(
@@ -38,7 +61,7 @@ def evaluate(
         raise UsageError("--diploid needs a truth of two haplotypes, and this one has one")
     files = (files.split_by_names() if diploid else files).at_least(min_contig, label)
     assembly = files.sequences
-    threads = thread_records(assembly, truth.genome, truth.index, workers, diploid)
+    threads = _thread_unpadded(assembly, truth, workers, diploid)
     with stage("Scoring"):
         graph = build_graph(truth.genome, assembly, threads, diploid, truth.excluded)
         junctions = classify_junctions(graph, truth)

@@ -38,7 +38,7 @@ class Severities:
     """Whether it is as large as a misassembly, whatever its flanks."""
     has_gap: Flags
     called: Ints
-    """The bases of the joining thread that are not N."""
+    """The bases of the joining thread that are not N; of a small error, those before any gap."""
     local: Ints
     """How many local misassemblies it counts as. A contig's loose end is one, and stays one when
     something is joined to it; otherwise joining contigs at random would take errors away."""
@@ -75,16 +75,16 @@ def _least_flank(findings: Findings) -> Ints:
 
 
 def _loose_ends(findings: Findings, starts: Ints, ends: Ints) -> Ints:
-    """For joining threads that hold a gap: on how many sides many bases lie between it and the
-    aligned flank. They are a contig's end that aligns nowhere, which no gap after them makes right.
+    """For joining threads that hold a gap: the bases between it and each aligned flank.
+
+    They are a contig's end that aligns nowhere, which no gap after them makes right.
     """
     junctions = findings.junctions
     gap_starts, gap_ends = (np.append(each, 0) for each in findings.graph.assembly_gaps)
     low = gap_starts[np.searchsorted(gap_ends[:-1], starts, side="right")] - starts
     high = ends - gap_ends[np.searchsorted(gap_starts[:-1], ends) - 1]
     before, after = np.where(junctions.q > 0, [low, high], [high, low]).clip(0)
-    is_loose = np.array([before * (junctions.before >= 0), after * (junctions.after >= 0)])
-    return (is_loose >= SMALL_INDEL).sum(axis=0)
+    return np.array([before * (junctions.before >= 0), after * (junctions.after >= 0)])
 
 
 @once
@@ -107,20 +107,21 @@ def severities(findings: Findings) -> Severities:
         ],
         size >= EXTENSIVE,
     )
+    loose = _loose_ends(findings, starts, starts + inserted)
     loose_ends = np.where(
-        has_gap,
-        _loose_ends(findings, starts, starts + inserted),
-        is_join & (inserted >= SMALL_INDEL),
+        has_gap, (loose >= SMALL_INDEL).sum(axis=0), is_join & (inserted >= SMALL_INDEL)
     )
     rows = [  # the first that fits
         (HARMLESS, junctions.is_excused),
         (MISASSEMBLY, is_far & (_least_flank(findings) >= _FLANK)),
         (LOCAL, is_far | is_join),
         (LOCAL, loose_ends > 0),
+        (SMALL, has_gap & junctions.is_hanging & loose.any(axis=0)),
         (HARMLESS, has_gap),
         (LOCAL, size >= SMALL_INDEL),
         (UNCALLED, ns > 0),
     ]
     level = np.select([fits for _, fits in rows], [level for level, _ in rows], SMALL)
     local = loose_ends + ((level == LOCAL) & (is_far | is_join | ~has_gap))
-    return Severities(level, size, is_far, has_gap, inserted - ns, local * ~junctions.is_excused)
+    called = np.where(has_gap & (level == SMALL), loose.sum(axis=0), inserted - ns)
+    return Severities(level, size, is_far, has_gap, called, local * ~junctions.is_excused)

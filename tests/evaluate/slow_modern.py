@@ -86,6 +86,8 @@ class SlowModern(SlowScore):
                 level = "misassembly"
             elif is_far or is_join or (loose if has_gap else size >= 50):
                 level = "local"
+            elif has_gap and not (last and first) and parts[0 if last else -1]:
+                level = "small"
             else:
                 level = "none" if has_gap else "uncalled" if b"N" in own else "small"
             local = level == "local" and (is_far or is_join or not has_gap)

@@ -12,6 +12,7 @@ import pytest
 
 import assemblathon
 from assemblathon.jobs.sources import read_source
+from assemblathon.leaderboard.rankings import modern
 from assemblathon.sequence.annotations import Annotations, Transcript
 from tests.evaluate.awkward import AwkwardDiploid, mutated, with_small_edits
 from tests.evaluate.cases import among, dna, make_truth, scored
@@ -63,6 +64,18 @@ def run(tmp_path):
 def test_each_size_of_error(record, expected):
     none = dict.fromkeys(("small_indels", "uncalled", "misassemblies", "local_misassemblies"), 0)
     assert among(scored([record], make_truth([GENOME])), none | expected) == none | expected
+
+
+def test_padding_with_ns_hides_no_error_at_a_contigs_end():
+    records = [
+        wrong_at(GENOME[:9000], 2, 5, 8996),
+        GENOME[9000:20_000] + dna(4, 30),
+        GENOME[20_000:] + dna(5, 90),
+    ]
+    truth, keys = make_truth([GENOME]), [*modern(False).weights, "base_errors"]
+    plain = among(scored(records, truth), keys)
+    assert (plain["base_errors"], plain["local_misassemblies"]) == (4, 1)
+    assert among(scored([b"N" * 25 + x + b"N" * 900 for x in records], truth), keys) == plain
 
 
 def test_qv_counts_every_copy_of_an_error_and_no_copy_of_a_base(cli, tmp_path):

@@ -112,7 +112,7 @@ def _junction_rows(findings: Findings) -> dict[str, np.ndarray]:
     turned = np.where(before >= 0, left, right) < 0
     rows = _rows(
         len(junctions),
-        kind=np.where(junctions.is_error | (graded.level > SMALL), junctions.kind, NOT_CALLED),
+        kind=np.where(junctions.is_error | (graded.level >= SMALL), junctions.kind, NOT_CALLED),
         level=graded.level,
         base_errors=n_runs + (graded.level == SMALL),
         local_misassemblies=graded.local,
