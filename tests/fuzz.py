@@ -19,7 +19,7 @@ from pathlib import Path
 import assemblathon
 from assemblathon.competition.plan import read_plan
 from assemblathon.reads.libraries import read_libraries
-from assemblathon.sequence.annotation_reader import read_annotations
+from assemblathon.sequence.annotation_reader import read_annotations, read_bed
 from assemblathon.sequence.fastq import read_batches
 from assemblathon.sequence.reader import read_sequences
 from assemblathon.simulate.presets import benchmark_settings
@@ -27,9 +27,9 @@ from assemblathon.simulate.reads.profile_files import read_profiles
 from tests.align.repetitive import check_memory
 from tests.assemble.toys import dna, fastq
 from tests.awkward import same_sequences, zstd
+from tests.folders import FIXTURES, ROOT
+from tests.report.test_any_assembly import check_case
 
-ROOT = Path(__file__).parent.parent
-FIXTURES = ROOT / "tests" / "fixtures"
 WORDS = [
     *(b"", b"0", b"-1", b"1e999", b"1e-320", b"nan", b"inf", b"NaN", b"9" * 25, b"9" * 5000),
     *(b"null", b"true", b"[]", b"{}", b'""', b"[[1]]", b"0.5", b"%", b"%ff", b"..", b"\xc2\xb2"),
@@ -41,6 +41,18 @@ GENES = [
     b'c\tx\texon\t5\t90\t.\t-\t.\tgene_id "g"; transcript_id "t";\n'
     b'c\tx\tCDS\t9\t60\t.\t-\t1\tgene_id "g"; transcript_id "t";\n',
     b"track name=x\nc\t10\t200\tg\t0\t+\t20\t180\t0\t2\t40,50,\t0,140,\nc\t5\t9\trepeat\n",
+]
+GENES += [
+    b"LOCUS       c  300 bp    DNA     circular\nFEATURES             Location/Qualifiers\n"
+    b'     CDS             complement(join(200..300,1..50))\n                     /gene="g"\n'
+    b"                     /codon_start=2\nORIGIN\n//\n",
+    b"  463  1.3  0.6  1.7  c  201  500 (11500) + AluY SINE/Alu  1  300 (0) 1\n",
+    b"c\t1\t544\t1905\nc\t2\t3316\t2183\n",
+    b"585\t463\t13\t6\t17\tc\t200\t500\t-9\t+\tAluY\tSINE\tAlu\t1\t300\t0\t1\n",
+]
+GRAPHS = [
+    f"S\ta\t{TEXTS[0]}\nS\tb\t{TEXTS[1]}\nL\ta\t+\tb\t-\t5M\n{path}\n".encode()
+    for path in ("P\tp\ta+,b-\t5M", "P\tp\ta+;b+\t*", "W\ts\t1\tc\t0\t185\t>a<b")
 ]
 LIBRARIES = b"[[library]]\nname = 'a'\nkind = 'mate-pair'\nfiles = ['input']\ninsert = 3000\n"
 
@@ -109,7 +121,18 @@ def thread_repeats(folder, rng):
     check_memory(seed, length)
 
 
+def write_tables(folder, rng):
+    """Not a parser either: any assembly of any truth gives tables that agree with its score."""
+    seed = rng.randrange(1 << 30)
+    (folder / "input").write_text(f"check_case({seed}, folder)\n")
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    check_case(seed, folder / "out")
+
+
 PARSERS = {
+    "tables of any assembly": write_tables,
+    "graphs": files(GRAPHS, read_sequences),
+    "regions": files(GENES[2:3], read_bed),
     "sequences": files([*same_sequences([t.encode() for t in TEXTS]).values()], read_sequences),
     "reads": files(
         packed([fastq(TEXTS).encode(), re.sub("(.{25})(?=.)", r"\1\n", fastq(TEXTS)).encode()]),

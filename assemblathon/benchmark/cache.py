@@ -25,7 +25,7 @@ from assemblathon.truth.blocks import HaplotypeBlocks
 from assemblathon.truth.features import CLASSES, Features
 from assemblathon.truth.genome import Genome
 
-_LAYOUT = 4
+_LAYOUT = 4  # raised whenever the cache holds something else, so that old ones are rebuilt
 _CHECKED = 1 << 25  # bytes to a CRC, so that threads can share the work
 _BAD_HEADER = (SyntaxError, TokenError, NotImplementedError)  # from numpy, and from zipfile
 _BLOCK_FIELDS = [field.name for field in fields(HaplotypeBlocks)]

@@ -12,7 +12,7 @@ from assemblathon.support.errors import DataError, UsageError
 from assemblathon.support.progress import stage
 
 _LOOPBACK = "127.0.0.1"
-_PATIENCE = 30
+_PATIENCE = 30  # seconds, for a scheduler that is still starting
 
 
 def _mind_workers(client: Any, finished: threading.Event) -> None:

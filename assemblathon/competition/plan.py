@@ -12,7 +12,7 @@ from assemblathon.support.settings import Settings, read_toml, validate
 from assemblathon.support.sizes import parse_size
 
 SHIPPED = Path(__file__).parent / "plans"
-MAX_SEEDS = 1000
+MAX_SEEDS = 1000  # more is a slip of the hand, which would fill a disk with genomes
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
 

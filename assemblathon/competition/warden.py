@@ -20,9 +20,9 @@ from typing import Any
 
 import psutil
 
-_POLL = 0.1
-_LOG_LIMIT, _LOG_KEPT = 20_000_000, 1_000_000
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_POLL = 0.1  # seconds: little memory can be taken between two looks, and they cost little
+_LOG_LIMIT, _LOG_KEPT = 20_000_000, 1_000_000  # bytes, so that no log fills the disk
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36  # from Linux's prctl.h
 
 
 def _prctl(option: int, value: int) -> None:

@@ -21,7 +21,7 @@ from assemblathon.support.streams import decode
 from assemblathon.support.text import distinct
 from assemblathon.support.workers import worker_count
 
-_MAX_NAME = 200
+_MAX_NAME = 200  # characters; a name stands in every table and figure
 
 
 def _name(text: str, option: str) -> str:

@@ -19,8 +19,8 @@ from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.streams import display_name
 from assemblathon.support.workers import worker_count
 
-_MIN_READS = 100
-_BATCH_BASES = 500_000
+_MIN_READS = 100  # fewer leave most cycles with no error to count
+_BATCH_BASES = 500_000  # small enough for workers to share a few reads
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from assemblathon.support.stored import Stored, flush, locked
 
 BOARD = "board.json"
 ASSEMBLY = "assembly.fa.gz"
-DEFAULT_MAX_ENTRIES = 5
+DEFAULT_MAX_ENTRIES = 5  # so that a team cannot find the truth by trial and error
 _ENTRY = "entry.json"
 _KINDS = {False: "haploid entries, so leave out --diploid", True: "entries scored with --diploid"}
 

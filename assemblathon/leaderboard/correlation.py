@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Rows = Sequence[Mapping[str, float | None]]
 
-LEAST_ENTRIES = 3
+LEAST_ENTRIES = 3  # any two points lie on a line
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SCORES = "scores.jsonl"
-MAX_TABLE_BYTES = 50_000_000
+MAX_TABLE_BYTES = 50_000_000  # some 10,000 scores; anything larger is another kind of file
 
 _LARGEST = 1e100  # squares must stay finite
 

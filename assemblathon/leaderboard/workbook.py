@@ -9,7 +9,7 @@ from typing import Any
 from assemblathon.support.errors import DataError
 
 MAGIC = b"PK\x03\x04"
-_MOST_UNPACKED, _MOST_CELLS = 200_000_000, 5_000_000
+_MOST_UNPACKED, _MOST_CELLS = 200_000_000, 5_000_000  # a zip can inflate without end
 
 
 def _text(cell: Any) -> str:

@@ -25,7 +25,7 @@ from assemblathon.support.streams import (
 Rows = Iterator[tables.Row]
 
 _FORMATS = "GFF3, GTF, BED, GenBank, EMBL, a gene table or RepeatMasker's output"
-_HEAD_LINES = 20
+_HEAD_LINES = 20  # room for blank lines before the one that tells the format
 
 
 def _unquoted(field: str) -> str:

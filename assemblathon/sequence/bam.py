@@ -17,7 +17,7 @@ _MOST_BYTES = 1 << 28  # a greater size is damage, and must not be allocated
 _NO_QUALITY, _MAX_PHRED = 255, 93  # BAM's mark for a missing score, and the most that FASTQ holds
 _LETTERS = bytes.maketrans(b"0123456789abcdef", b"NACMGRSVTWYHKDBN")
 _COMPLEMENT = bytes.maketrans(b"ACMGRSVTWYHKDB", b"TGKCYSBAWRDMHV")
-_CHUNK = 1 << 20
+_CHUNK = 1 << 20  # bytes at a time, so that memory does not follow the file
 
 
 def as_fastq(stream: BinaryIO, name: str, assumed_quality: int) -> Iterator[bytes]:

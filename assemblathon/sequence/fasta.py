@@ -12,8 +12,8 @@ from assemblathon.support.errors import DataError, quoted
 from assemblathon.support.jit import lean_kernel
 from assemblathon.support.streams import decode
 
-MAX_HEADER = 1 << 20
-_LINE_WIDTH = 80
+MAX_HEADER = 1 << 20  # bytes; a longer line is sequence that lacks its line break
+_LINE_WIDTH = 80  # as NCBI writes it
 
 # What each byte means in a sequence line; 1 to 15 are the base codes.
 _INVALID, _SKIP, _PADDING, _LINE_END, _HEADER, _COMMENT = 0, 16, 17, 18, 19, 20

@@ -67,7 +67,10 @@ def lowest(positions: Ints, lengths: Ints) -> Ints:
 
 
 def uncovered(starts: Ints, ends: Ints, cover_starts: Ints, cover_ends: Ints) -> tuple[Ints, Ints]:
-    """What is left of sorted, disjoint intervals when intervals inside them are taken out."""
+    """What is left of sorted, disjoint intervals when other intervals are taken out."""
+    cover_starts, cover_ends = (
+        each.clip(starts[0], ends[-1]) for each in (cover_starts, cover_ends)
+    )
     blocked_starts = np.concatenate([ends, cover_starts, [starts[0]]])
     blocked_ends = np.concatenate([starts[1:], [ends[-1]], cover_ends, [starts[0]]])
     order = np.argsort(blocked_starts, kind="stable")

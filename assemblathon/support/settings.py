@@ -13,7 +13,7 @@ from assemblathon.support.errors import DataError, UsageError, quoted, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.streams import decode, open_input
 
-_MAX_BYTES = 1 << 20
+_MAX_BYTES = 1 << 20  # a larger file is no settings, but some other file given by mistake
 
 
 class Settings(BaseModel):

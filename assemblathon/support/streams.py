@@ -39,8 +39,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_HEAD = 512
-_BUFFER = 1 << 17
+_HEAD = 512  # bytes, enough to tell any format or encoding
+_BUFFER = 1 << 17  # bytes: few calls, and little memory
 
 
 def display_name(path: PathLike) -> str:

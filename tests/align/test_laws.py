@@ -122,6 +122,13 @@ def test_both_laws_hold_on_real_human_sequence(shared, names):
     assert_edits_are_found(rng, every, truth, 100_000, 300)
 
 
+@pytest.mark.parametrize("name", ["mhc_COX", "lpa_HG002.1", "centromere_chr8"])
+def test_base_errors_are_the_planted_count_in_real_sequence(shared, name):
+    (haplotype,), rng = real(shared, name), np.random.default_rng(2)
+    records, planted = with_small_edits(rng, cut_anywhere(rng, haplotype, 100_000), 5000)
+    assert scored(records, make_truth(haplotype)).base_errors == len(planted)
+
+
 def test_another_real_mhc_has_few_joins(shared):
     assembly, truth = (shared / "human" / f"mhc_{name}.fa.gz" for name in ("HG005.1", "PGF"))
     (score,) = assemblathon.score(assembly, truth=truth)

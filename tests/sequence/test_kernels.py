@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from assemblathon.align.seeds.index import STRIDE, K, build_index
 from assemblathon.sequence import intervals
+from assemblathon.sequence.intervals import merged, overlaps, uncovered, union
 from assemblathon.sequence.runs import gaps
 from assemblathon.sequence.words import equal_run
 from assemblathon.support.jit import lean_kernel
@@ -79,3 +80,28 @@ def test_intervals(inner, outer):
     ]
     free = intervals.uncovered(np.array([0]), np.array([100]), *arrays(outer))
     assert {x for span in zip(*free, strict=True) for x in range(*span)} == set(range(100)) - union
+
+
+@given(st.lists(st.tuples(st.integers(0, 60), st.integers(1, 9)), max_size=8))
+def test_what_is_uncovered_lies_inside_whatever_the_covers(covers):
+    """One haplotype is a view of the whole truth, so the other's gaps lie outside it."""
+    firsts, lengths = np.array(covers, dtype=np.int64).reshape(-1, 2).T
+    starts, ends = uncovered(np.array([20, 31]), np.array([30, 40]), firsts, firsts + lengths)
+    taken = {at for first, length in covers for at in range(first, first + length)}
+    left = [at for start, end in zip(starts, ends, strict=True) for at in range(start, end)]
+    assert left == [at for at in (*range(20, 30), *range(31, 40)) if at not in taken]
+
+
+@given(*[st.lists(st.tuples(st.integers(0, 30), st.integers(1, 9)), max_size=8)] * 2)
+def test_overlaps_and_unions_match_their_definitions(ones, others):
+    (a, a_length), (b, b_length) = (
+        np.array(x, dtype=np.int64).reshape(-1, 2).T for x in (ones, others)
+    )
+    pairs = [
+        (i, j, max(x, y), min(x + m, y + n))
+        for i, (x, m) in enumerate(ones)
+        for j, (y, n) in enumerate(others)
+        if max(x, y) < min(x + m, y + n)
+    ]
+    assert sorted(zip(*overlaps(a, a + a_length, b, b + b_length), strict=True)) == pairs
+    assert tuple(zip(*union(a, a + a_length), strict=True)) == merged((x, x + m) for x, m in ones)

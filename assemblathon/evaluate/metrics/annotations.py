@@ -1,5 +1,7 @@
 """Annotated features inside perfect paths, and genic correctness."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from assemblathon.benchmark.truth import Truth
@@ -11,9 +13,9 @@ from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import (
     contained,
     covered,
-    expand,
     group_sums,
     lowest,
+    overlaps,
     union_length,
 )
 from assemblathon.support.jit import lean_kernel
@@ -41,18 +43,27 @@ def _other_allele(genome: Genome, starts: Ints, ends: Ints) -> tuple[Ints, Ints]
     return lo, np.where(lo == 0, 0, hi) + 1
 
 
+class _CodingRuns(NamedTuple):
+    """Parts of segments on coding exons, by group, and then along the truth."""
+
+    group: Ints
+    """One transcript on one strand of one record."""
+    q: Ints
+    length: Ints
+    p: Ints
+
+
 @lean_kernel
-def _chain(pieces: Ints, best: Ints) -> None:
-    """For each piece (group, q, length, p), the most bases of an ordered chain that ends on it."""
+def _chain(runs: _CodingRuns, best: Ints) -> None:
+    """For each run, the most bases of a chain in order that ends on it."""
     first = 0
-    for row in range(len(pieces)):
-        group, q, length, _ = pieces[row]
-        first = first if pieces[first, 0] == group else row
-        best[row] = length
+    for row in range(len(best)):
+        first = first if runs.group[first] == runs.group[row] else row
+        best[row] = runs.length[row]
         for before in range(first, row):
-            if pieces[before, 1] + pieces[before, 2] <= q:
-                overlap = max(pieces[before, 3] + pieces[before, 2] - pieces[row, 3], 0)
-                best[row] = max(best[row], best[before] + length - overlap)
+            if runs.q[before] + runs.length[before] <= runs.q[row]:
+                overlap = max(runs.p[before] + runs.length[before] - runs.p[row], 0)
+                best[row] = max(best[row], best[before] + runs.length[row] - overlap)
 
 
 def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints, turn: Ints) -> Flags:
@@ -63,22 +74,17 @@ def _correct_transcripts(graph: AdjacencyGraph, cds: Ints, transcript: Ints, tur
     segments = graph.segments
     p = np.concatenate([segments.on(haplotype) for haplotype in graph.haplotypes])
     rows = np.flatnonzero(p)
-    rows = rows[np.argsort(lowest(p[rows], segments.length[rows % len(segments)]))]
     p, rows = p[rows], rows % max(len(segments), 1)
     starts = lowest(p, segments.length[rows])
-    ends = starts + segments.length[rows]
-    first = np.searchsorted(np.maximum.accumulate(ends), cds[:, 0], side="right")
-    exon, run = expand(first, np.maximum(np.searchsorted(starts, cds[:, 1]) - first, 0))
-    lo, hi = np.maximum(starts[run], cds[exon, 0]), np.minimum(ends[run], cds[exon, 1])
-    columns = transcript[exon], run, hi - lo, lo, turn[exon]
-    owner, run, length, lo, turn = (x[lo < hi] for x in columns)
+    exon, run, lo, hi = overlaps(cds[:, 0], cds[:, 1], starts, starts + segments.length[rows])
+    owner, length, turn = transcript[exon], hi - lo, turn[exon]
 
     group = (owner * len(graph.assembly) + segments.record[rows[run]]) * 2 + (p[run] < 0)
     q = lo + np.sign(p[run]) * (segments.q[rows[run]] - p[run])
     lo = lo + turn
     order = np.lexsort((q, lo, group))
     best = np.empty_like(order)
-    _chain(np.column_stack([group, q, length, lo])[order], best)
+    _chain(_CodingRuns(group[order], q[order], length[order], lo[order]), best)
     total = group_sums(transcript, cds[:, 1] - cds[:, 0])
     held = np.zeros_like(total)
     np.maximum.at(held, owner[order], best)

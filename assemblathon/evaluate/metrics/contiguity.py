@@ -12,7 +12,7 @@ from assemblathon.support.workers import run_all
 from assemblathon.truth.genome import CONTAMINATION
 
 _SEARCH_STEP = 1.01  # a dip in the curve that is narrower than this may be stepped over
-_CURVE_POINTS_PER_DECADE = 12
+_CURVE_POINTS_PER_DECADE = 12  # enough to look smooth
 
 _RUN = np.dtype([(name, np.int64) for name in ("start", "end", "diagonal", "reach", "overlapped")])
 """A segment on a haplotype's forward strand. `reach` is the greatest end in its group so far, and

@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # `stats` has no use for the aligner
     from assemblathon.evaluate.findings import Findings
 
 _SIZE_BINS = {"1kb": 10**3, "10kb": 10**4, "100kb": 10**5, "1mb": 10**6, "10mb": 10**7}
+"""Those of `assemblathon_stats.pl`."""
 _USEFUL = 25_000  # Assemblathon 2's length of an average vertebrate gene
 
 

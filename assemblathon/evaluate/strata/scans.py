@@ -12,7 +12,7 @@ from assemblathon.support.hashing import golden_bits, mix
 from assemblathon.support.jit import helper, lean_kernel, signed
 
 _NO_BASE = 4  # as `TWO_BIT` has it
-_STRIDE = HOMOPOLYMER - 2
+_STRIDE = HOMOPOLYMER - 2  # the places at which three bases of a shortest run can start
 
 WORD = 8
 """A tandem repeat is noticed when so many bases come again, one unit on."""
