@@ -75,15 +75,19 @@ def _least_flank(findings: Findings) -> Ints:
 
 
 def _loose_ends(findings: Findings, starts: Ints, ends: Ints) -> Ints:
-    """For joining threads that hold a gap: the bases between it and each aligned flank.
+    """For joining threads that hold a gap: the called bases between it and each aligned flank.
 
     They are a contig's end that aligns nowhere, which no gap after them makes right.
     """
     junctions = findings.junctions
     gap_starts, gap_ends = (np.append(each, 0) for each in findings.graph.assembly_gaps)
-    low = gap_starts[np.searchsorted(gap_ends[:-1], starts, side="right")] - starts
-    high = ends - gap_ends[np.searchsorted(gap_starts[:-1], ends) - 1]
-    before, after = np.where(junctions.q > 0, [low, high], [high, low]).clip(0)
+    first_gap = gap_starts[np.searchsorted(gap_ends[:-1], starts, side="right")].clip(starts, ends)
+    last_gap_end = gap_ends[np.searchsorted(gap_starts[:-1], ends) - 1].clip(starts, ends)
+    low, high = (
+        end - start - covered(start, end, *findings.graph.n_runs)
+        for start, end in ((starts, first_gap), (last_gap_end, ends))
+    )
+    before, after = np.where(junctions.q > 0, [low, high], [high, low])
     return np.array([before * (junctions.before >= 0), after * (junctions.after >= 0)])
 
 

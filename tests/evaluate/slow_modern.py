@@ -69,7 +69,7 @@ class SlowModern(SlowScore):
             own = record[lo + 1 : hi]
             if not (own or (last and first)) or not self.truth.classify(last, first, 1, False):
                 continue
-            parts = re.split(b"N{25,}", own)
+            parts = [each.replace(b"N", b"") for each in re.split(b"N{25,}", own)]
             has_gap, size, skipped, is_join, is_far = len(parts) > 1, len(own), 0, False, False
             loose = (len(parts[0]) * bool(last) >= 50) + (len(parts[-1]) * bool(first) >= 50)
             if last and first:

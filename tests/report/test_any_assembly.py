@@ -98,6 +98,6 @@ def check_case(seed, folder):
     assert score.complete_sequences <= score.truth_sequences
 
 
-@pytest.mark.parametrize("seed", [*range(25), 151])  # the last has a gap in haplotype 1
+@pytest.mark.parametrize("seed", [*range(25), 151, 653, 1104, 1212])  # the last four once failed
 def test_the_tables_agree_with_the_score(seed, tmp_path):
     check_case(seed, tmp_path / "out")

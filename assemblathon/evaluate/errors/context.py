@@ -38,8 +38,8 @@ def shared(findings: Findings) -> SharedRepeats:
     is_join = np.append(findings.junctions.of(*JOINS), False)[errors.junction]
     has_sides = is_join | ((errors.deleted >= SMALL_INDEL) & (errors.left * errors.right != 0))
     found = np.zeros(int(has_sides.sum()), dtype=SHARED)
-    left, truth = errors.left[has_sides], findings.graph.genome.sequences.bases
-    shared_repeats(truth, left, errors.right[has_sides], found)
+    left = errors.left[has_sides]
+    shared_repeats(findings.graph.genome.target, left, errors.right[has_sides], found)
     start, length, matches = np.zeros((3, len(errors)), dtype=np.int64)
     length[has_sides], matches[has_sides] = found["before"] + found["after"], found["matches"]
     start[has_sides] = lowest(left + 1 - found["before"], length[has_sides])

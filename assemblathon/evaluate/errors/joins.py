@@ -13,7 +13,7 @@ from assemblathon.evaluate.indels import LONGEST_SLIDE
 from assemblathon.sequence.codes import SEPARATOR, Bases, Ints, N
 from assemblathon.sequence.words import base_at, match_run
 from assemblathon.support.jit import helper, lean_kernel
-from assemblathon.truth.genome import Target
+from assemblathon.truth.genome import Target, strand_range
 
 JOIN = np.dtype([(name, np.int64) for name in ("left", "right", "q", "inserted")])
 """The assembly has `inserted` bases of its own between the sides, from the signed `q` on."""
@@ -65,10 +65,10 @@ def settle_joins(query: Bases, target: Target, joins: np.ndarray) -> None:
 
 
 @helper
-def _indel_to_realign(bases: Bases, one: int, other: int) -> int:
+def _indel_to_realign(bases: Bases, one: int, end: int, other: int) -> int:
     """The fewest bases to pass over in `one`, or as a negative number in `other`; 0 if none do."""
-    for size in range(1, SMALL_INDEL):
-        if base_at(bases, one + size) == SEPARATOR or base_at(bases, other + size) == SEPARATOR:
+    for size in range(1, min(SMALL_INDEL, end - one - _BACK_IN_STEP)):
+        if base_at(bases, other + size) == SEPARATOR:
             break
         if match_run(bases, one + size, bases, other, _BACK_IN_STEP) == _BACK_IN_STEP:
             return size
@@ -78,18 +78,18 @@ def _indel_to_realign(bases: Bases, one: int, other: int) -> int:
 
 
 @helper
-def _extend(bases: Bases, first: int, other: int) -> tuple[int, int]:
-    """A greedy X-drop extension. Gives its length from `first` on, and its matching bases."""
+def _extend(bases: Bases, first: int, end: int, other: int) -> tuple[int, int]:
+    """A greedy X-drop extension. Gives its length within `[first, end)`, and its matches."""
     one, score, matches, best, reach, best_matches = first, 0, 0, 0, 0, 0
-    while score > best - _X_DROP and one - first < _LONGEST_REPEAT:
-        run = match_run(bases, one, bases, other, _LONGEST_REPEAT)
+    while score > best - _X_DROP and one < end:
+        run = match_run(bases, one, bases, other, end - one)
         one, other, score, matches = one + run, other + run, score + run, matches + run
         if score > best:
             best, reach, best_matches = score, one - first, matches
-        if base_at(bases, one) == SEPARATOR or base_at(bases, other) == SEPARATOR:
+        if one == end or base_at(bases, other) == SEPARATOR:
             break
-        in_step = match_run(bases, one + 1, bases, other + 1, _BACK_IN_STEP) > _BACK_IN_STEP // 2
-        size = 0 if in_step else _indel_to_realign(bases, one, other)
+        ahead = match_run(bases, one + 1, bases, other + 1, min(_BACK_IN_STEP, end - one - 1))
+        size = 0 if ahead > _BACK_IN_STEP // 2 else _indel_to_realign(bases, one, end, other)
         if size:
             one, other, score = one + max(size, 0), other + max(-size, 0), score - _INDEL
         else:
@@ -98,10 +98,12 @@ def _extend(bases: Bases, first: int, other: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def shared_repeats(bases: Bases, lefts: Ints, rights: Ints, shared: np.ndarray) -> None:
+def shared_repeats(target: Target, lefts: Ints, rights: Ints, shared: np.ndarray) -> None:
     """Align the truth round each left side with the truth round its right side."""
     for row in range(len(lefts)):
-        repeat = shared[row]
-        repeat.after, later = _extend(bases, lefts[row] + 1, rights[row])
-        repeat.before, earlier = _extend(bases, -lefts[row], 1 - rights[row])
+        repeat, left, right = shared[row], lefts[row], rights[row]
+        low, high = strand_range(target, left)
+        low, high = max(low, left - _LONGEST_REPEAT), min(high, left + _LONGEST_REPEAT)
+        repeat.after, later = _extend(target.bases, left + 1, high, right)
+        repeat.before, earlier = _extend(target.bases, -left, 1 - low, 1 - right)
         repeat.matches = earlier + later

@@ -75,7 +75,7 @@ def _find(genome: Genome, workers: int) -> Strata:
     windows, gc = scan(lambda spans, found: scans.gc_windows(bases, spans, found), 2).T
     kmers = scan(lambda spans, found: scans.sample_kmers(bases, spans, place_bits, found))
     kmers.sort()
-    repeats = find_repeats(bases, kmers, place_bits)
+    repeats = find_repeats(genome.target, kmers, place_bits)
     spans = {
         "homopolymers": tuple(runs),
         "tandem_repeats": tuple(np.hstack([exact, repeats.short_arrays])),

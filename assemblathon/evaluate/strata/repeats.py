@@ -6,10 +6,11 @@ import numpy as np
 
 from assemblathon.evaluate.indels import TANDEM_COPIES
 from assemblathon.evaluate.strata.scans import K
-from assemblathon.sequence.codes import Bases, Ints
+from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import covered, group_sums, union
 from assemblathon.sequence.words import match_run
 from assemblathon.support.jit import lean_kernel
+from assemblathon.truth.genome import Target, strand_range
 
 Spans = tuple[Ints, Ints]
 
@@ -41,9 +42,9 @@ class _Matches(NamedTuple):
 
 
 @lean_kernel
-def _match_copies(bases: Bases, kmers: Ints, place_bits: int, found: Ints) -> int:
+def _match_copies(target: Target, kmers: Ints, place_bits: int, found: Ints) -> int:
     """`kmers` is sorted, so the copies of each are together and in order. `found` is `_Matches`."""
-    count = first = 0
+    bases, count, first = target.bases, 0, 0
     mask = (1 << place_bits) - 1
     while first < len(kmers):
         end = first + 1
@@ -56,8 +57,9 @@ def _match_copies(bases: Bases, kmers: Ints, place_bits: int, found: Ints) -> in
             own, other = kmers[row] & mask, kmers[row + 1 if is_next else row - 1] & mask
             at = own >> 1
             copy = other >> 1 if (own ^ other) & 1 == 0 else 1 - K - (other >> 1)
-            right = match_run(bases, at, bases, copy, K + _REACH)
-            left = match_run(bases, 1 - at, bases, 1 - copy, _REACH)
+            low, high = strand_range(target, at)
+            right = match_run(bases, at, bases, copy, min(K + _REACH, high - at))
+            left = match_run(bases, 1 - at, bases, 1 - copy, min(_REACH, at - low))
             if right >= K and left + right >= _SHORTEST_MATCH:
                 found[0, count], found[1, count] = at - left, at + right
                 found[2, count], found[3, count] = end - first, copy - at
@@ -101,9 +103,9 @@ def _duplications(matches: _Matches) -> Spans:
     return _chosen(joined, joined[1] - joined[0] >= LONG_REPEAT)
 
 
-def find_repeats(bases: Bases, kmers: Ints, place_bits: int) -> Repeats:
+def find_repeats(target: Target, kmers: Ints, place_bits: int) -> Repeats:
     found = np.empty((len(_Matches._fields), len(kmers)), dtype=np.int64)
-    found = found[:, : _match_copies(bases, kmers, place_bits, found)]
+    found = found[:, : _match_copies(target, kmers, place_bits, found)]
     matches = _Matches(*found.take(np.argsort(found[0]), axis=1))
     arrays, every = _arrays(matches), union(matches.start, matches.end, _BETWEEN_MATCHES)
     is_long = arrays[1] - arrays[0] >= LONG_REPEAT
