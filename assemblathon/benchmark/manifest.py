@@ -25,6 +25,7 @@ class Manifest(BaseModel, frozen=True):
     format_version: int
     release: str
     seed: int | None
+    """None for a user's own truth, and for a secret seed, which only `truth/` holds."""
     circular: bool
     settings: dict[str, Any]
     checksums: dict[str, str]

@@ -21,7 +21,14 @@ def simulate(
         str | None,
         typer.Option(metavar="BASES", help="A haplotype's length, as 2000000, 2e6 or 2Mb."),
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same files.")] = 1,
+    seed: Annotated[
+        str,
+        typer.Option(
+            metavar="N|secret",
+            help="The same seed gives the same files. For a blind contest, `secret` draws one that "
+            "cannot be guessed.",
+        ),
+    ] = "1",
     config: Annotated[
         str | None, typer.Option(metavar="TOML", help="Settings, in [genome] and [reads] tables.")
     ] = None,
@@ -59,6 +66,7 @@ def simulate(
     """Evolve a diploid genome and an outgroup, and sequence the genome."""
     with running(quiet):
         from assemblathon.jobs.simulate import simulate_benchmark
+        from assemblathon.simulate.seeds import SECRET_FILE
 
         result = simulate_benchmark(
             output,
@@ -77,9 +85,17 @@ def simulate(
             threads=threads,
             max_bases=parse_size(max_bases),
         )
-    print(f"{result.folder}: seed {result.seed}, {result.genes:,} gene(s)")
+    is_secret = isinstance(result.seed, str)  # and so is never printed: logs are often public
+    said = f"secret, in {SECRET_FILE}" if is_secret else result.seed
+    print(f"{result.folder}: seed {said}, {result.genes:,} gene(s)")
     for branch in result.branches:
         if branch.name in ("hap1", "hap2"):
             print(f"{branch.name}: {branch.length:,} bases in {branch.chromosomes:,} chromosome(s)")
     for made in result.libraries:
         print(made)
+    if not (is_secret or quiet):
+        typer.echo(
+            "A numeric seed can be guessed from public/, and it gives the truth. For a blind "
+            "contest, use --seed secret.",
+            err=True,
+        )

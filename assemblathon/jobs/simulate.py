@@ -22,6 +22,7 @@ from assemblathon.simulate.genome.tree import Evolution, evolve
 from assemblathon.simulate.genome.user_root import known_bases, read_root
 from assemblathon.simulate.presets import BenchmarkSettings, benchmark_settings
 from assemblathon.simulate.reads.sequencing import SequencedLibrary, check_reads, write_reads
+from assemblathon.simulate.seeds import SECRET_FILE, checked_seed, seed_sequences
 from assemblathon.support.disk import check_disk
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike
@@ -37,7 +38,8 @@ _DISK_PER_BASE = 6.0
 @dataclass(frozen=True)
 class SimulatedBenchmark:
     folder: Path
-    seed: int
+    seed: int | str
+    """A number, or the secret that `truth/seed.txt` holds."""
     truth_checksum: str
     """The benchmark's identity."""
     branches: tuple[Branch, ...]
@@ -90,7 +92,7 @@ def simulate_benchmark(
     *,
     preset: str = "demo",
     size: int | str | None = None,
-    seed: int = 1,
+    seed: int | str = 1,
     config: PathLike | None = None,
     root: PathLike | None = None,
     annotations: PathLike | None = None,
@@ -107,12 +109,12 @@ def simulate_benchmark(
 
     The `[genome]` and `[reads]` tables of the TOML file `config` change the preset; `size` and
     `libraries` override both. `root` (with its `annotations`) and `contamination` are genomes to
-    use in place of generated ones.
+    use in place of generated ones. The `seed` "secret" draws 128 random bits, for a blind contest;
+    they are kept in `truth/seed.txt`, whose line gives the same benchmark again as a `seed`.
     """
     workers = worker_count(threads)
     libraries = [libraries] if isinstance(libraries, str) else libraries
-    if seed < 0:
-        raise UsageError(f"the seed must be 0 or more, not {seed}")
+    seed = checked_seed(seed)
     if annotations is not None and root is None:
         raise UsageError("--annotations describes a root genome; give that with --root")
     if not reads and (libraries or origins):
@@ -144,7 +146,7 @@ def simulate_benchmark(
         "contamination": _described(contamination, foreign),
     }
 
-    genome_seed, bacterium_seed, reads_seed = np.random.SeedSequence(seed).spawn(3)
+    genome_seed, bacterium_seed, reads_seed = seed_sequences(seed)
     evolution = evolve(settings.genome, genome_seed, start, workers)
     if foreign is None and settings.reads.contamination:
         rng = np.random.default_rng(bacterium_seed)
@@ -167,6 +169,9 @@ def simulate_benchmark(
                 compress=compress,
                 origins=folder / "truth" / "origins" if origins else None,
             )
-        manifest = write_manifest(folder, settings=record, seed=seed, workers=workers)
+        if isinstance(seed, str):
+            (folder / SECRET_FILE).write_text(f"{seed}\n", encoding="utf-8")
+        number = None if isinstance(seed, str) else seed
+        manifest = write_manifest(folder, settings=record, seed=number, workers=workers)
     identity = manifest.truth_checksum
     return SimulatedBenchmark(Path(output), seed, identity, branches, genes, tuple(made))
