@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.assemble import assemble_reads
+    from assemblathon.jobs.compare import compare
     from assemblathon.jobs.compete import compete
     from assemblathon.jobs.demo import demo
     from assemblathon.jobs.prepare import Benchmark, prepare
@@ -22,9 +23,17 @@ if TYPE_CHECKING:
     from assemblathon.jobs.score import read_scores, score
     from assemblathon.jobs.simulate import simulate_benchmark
     from assemblathon.jobs.stats import stats
-    from assemblathon.jobs.submit import list_entries, rescore, submit, withdraw
+    from assemblathon.jobs.submit import (
+        Submissions,
+        list_entries,
+        rescore,
+        submit,
+        submit_many,
+        withdraw,
+    )
     from assemblathon.jobs.train_profile import train_profile
     from assemblathon.leaderboard.board import Entry
+    from assemblathon.leaderboard.comparison import Comparison
     from assemblathon.leaderboard.correlation import Correlation
     from assemblathon.leaderboard.standings import Leaderboard, Spread, Standing
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
@@ -43,11 +52,15 @@ _HOMES = {
     "prepare": "jobs.prepare",
     "read_scores": "jobs.score",
     "score": "jobs.score",
+    "compare": "jobs.compare",
+    "Comparison": "leaderboard.comparison",
     "stats": "jobs.stats",
     "simulate_benchmark": "jobs.simulate",
     "simulate_reads": "jobs.reads",
     "Entry": "leaderboard.board",
     "submit": "jobs.submit",
+    "submit_many": "jobs.submit",
+    "Submissions": "jobs.submit",
     "list_entries": "jobs.submit",
     "withdraw": "jobs.submit",
     "rescore": "jobs.submit",
@@ -69,6 +82,7 @@ __all__ = [
     "AssemblathonError",
     "Assembly",
     "Benchmark",
+    "Comparison",
     "Correlation",
     "DataError",
     "Entry",
@@ -77,9 +91,11 @@ __all__ = [
     "Spread",
     "Standing",
     "Stats",
+    "Submissions",
     "UsageError",
     "__version__",
     "assemble_reads",
+    "compare",
     "compete",
     "correlate",
     "demo",
@@ -97,6 +113,7 @@ __all__ = [
     "simulate_reads",
     "stats",
     "submit",
+    "submit_many",
     "train_profile",
     "withdraw",
 ]

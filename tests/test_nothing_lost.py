@@ -51,6 +51,7 @@ def commands(inputs):
     truth = inputs / "truth.fa"
     return {
         "score": ["score", inputs / "a.fa", "--truth", truth],
+        "compare": ["compare", inputs / "a.fa", f"{inputs / 'board'}:B", "--truth", truth],
         "prepare": ["prepare", "--truth", truth],
         "simulate": ["simulate", "--size", "60kb", "--no-reads"],
         "reads": ["reads", truth, "--library", "pe200", "--origins"],

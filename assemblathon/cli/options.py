@@ -61,6 +61,16 @@ Fragmented = Annotated[
     bool,
     typer.Option("--fragmented", help="The truth is a draft: joins of its ends are no errors."),
 ]
+Benchmark = Annotated[
+    str | None, typer.Option("--benchmark", metavar="DIR", help="A benchmark folder.")
+]
+MinContig = Annotated[
+    str, typer.Option("--min-contig", metavar="BASES", help="Leave out shorter records.")
+]
+Exclude = Annotated[
+    list[str] | None,
+    typer.Option(metavar="BED", help="Leave out doubtful parts of the truth. Repeatable."),
+]
 Ranking = Annotated[
     str | None,
     typer.Option("--ranking", metavar="NAME", help="assemblathon1 (the eight of 2011) or modern."),

@@ -25,9 +25,7 @@ def _named_regions(texts: list[str]) -> dict[str, str]:
 
 def score(
     assemblies: options.Assemblies,
-    benchmark: Annotated[
-        str | None, typer.Option("--benchmark", metavar="DIR", help="A benchmark folder.")
-    ] = None,
+    benchmark: options.Benchmark = None,
     truth: Annotated[list[str] | None, options.TRUTH] = None,
     contamination: options.Contamination = None,
     annotations: options.Annotations = None,
@@ -40,13 +38,8 @@ def score(
             help="The files are one assembly of both haplotypes. Several: a1,a2 b1,b2.",
         ),
     ] = False,
-    min_contig: Annotated[
-        str, typer.Option("--min-contig", metavar="BASES", help="Leave out shorter records.")
-    ] = "0",
-    exclude: Annotated[
-        list[str] | None,
-        typer.Option(metavar="BED", help="Leave out doubtful parts of the truth. Repeatable."),
-    ] = None,
+    min_contig: options.MinContig = "0",
+    exclude: options.Exclude = None,
     regions: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=BED", help="Give these a row in regions.tsv. Repeatable."),

@@ -1,13 +1,14 @@
 """`assemblathon submit`, `entries`, `withdraw` and `rescore`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import assemblathon
 from assemblathon.cli import options
 from assemblathon.cli.terminal import running
+from assemblathon.support.errors import UsageError
 
 _Board = Annotated[str, typer.Argument(metavar="DIR", help="A board folder.")]
 _Benchmark = Annotated[
@@ -22,19 +23,36 @@ def _show(entries: "list[assemblathon.Entry]", as_json: bool) -> None:
 
 
 def submit(
-    assembly: Annotated[
-        list[str], typer.Argument(metavar="ASM", help="An assembly; several files with --diploid.")
-    ],
     benchmark: _Benchmark,
     board: Annotated[
         str, typer.Option("--board", metavar="DIR", help="The board; a new one is made if need be.")
     ],
-    team: Annotated[str, typer.Option("--team", metavar="TEXT", help="Whose entry this is.")],
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[ASM...|DIR]",
+            help="With --team, an assembly or several. Without, a folder of teams' folders.",
+        ),
+    ] = None,
+    team: Annotated[
+        str | None, typer.Option("--team", metavar="TEXT", help="Whose entries these are.")
+    ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="TSV", help="A list of entries, with the columns team and file."),
+    ] = None,
     name: Annotated[
         str | None,
-        typer.Option("--name", metavar="TEXT", help="Its name.", show_default="the file's"),
+        typer.Option(
+            "--name", metavar="TEXT", help="The name of a single entry.", show_default="the file's"
+        ),
     ] = None,
-    diploid: options.Diploid = False,
+    diploid: Annotated[
+        bool,
+        typer.Option(
+            "--diploid", help="The files are one assembly of both haplotypes. Several: a1,a2 b1,b2."
+        ),
+    ] = False,
     max_entries: Annotated[
         int | None,
         typer.Option(metavar="N", help="Set the board's limit for each team.", show_default="5"),
@@ -46,22 +64,35 @@ def submit(
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Score an assembly, and record it on a board."""
+    """Score an assembly, or many, and record them on a board."""
+    shared: dict[str, Any] = {
+        "benchmark": benchmark,
+        "board": board,
+        "diploid": diploid,
+        "max_entries": max_entries,
+        "ranking": ranking,
+        "rank_by": rank_by or (),
+        "threads": threads,
+        "max_bases": max_bases,
+    }
     with running(quiet):
-        entry = assemblathon.submit(
-            assembly,
-            benchmark=benchmark,
-            board=board,
-            team=team,
-            name=name,
-            diploid=diploid,
-            max_entries=max_entries,
-            ranking=ranking,
-            rank_by=rank_by or (),
-            threads=threads,
-            max_bases=max_bases,
-        )
-    _show([entry], as_json)
+        from assemblathon.jobs.inputs import grouped_assemblies
+
+        groups = grouped_assemblies(sources, None, diploid)[0] if sources else []
+        if team is not None and table is None and len(groups) == 1:
+            entry = assemblathon.submit(groups[0], team=team, name=name, **shared)
+            result = assemblathon.Submissions((entry,), ())
+        elif name is not None:
+            raise UsageError("--name is for one entry, with --team; a --table can name several")
+        else:
+            result = assemblathon.submit_many(sources or (), team=team, table=table, **shared)
+    if result.entries:
+        _show(list(result.entries), as_json)
+    if refused := result.refused:
+        total = len(refused) + len(result.entries)
+        lines = [*(f"error: {each}" for each in refused), f"Refused {len(refused)} of {total}."]
+        typer.echo("\n".join(lines), err=True)
+        raise typer.Exit(1)
 
 
 def entries(

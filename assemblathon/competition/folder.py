@@ -5,7 +5,7 @@ from pathlib import Path
 
 from assemblathon.benchmark.folder import BENCHMARK
 from assemblathon.competition.records import COMPETITION, LOG, TRIAL, CompetitionRecord
-from assemblathon.evaluate.detail.stored import DETAIL, ERRORS
+from assemblathon.evaluate.detail.stored import DETAIL, ERRORS, HELD
 from assemblathon.leaderboard.board import ASSEMBLY
 from assemblathon.leaderboard.rankings import Choice
 from assemblathon.support.errors import UsageError
@@ -19,7 +19,7 @@ WORK_NAME_DIGITS = 12
 def clear_trial(folder: Path) -> None:
     """The file that marks a trial as done goes first, so that a kill leaves none half there."""
     plain_copy = ASSEMBLY.removesuffix(".gz")
-    remove_files(folder, (TRIAL, LOG, ASSEMBLY, plain_copy, DETAIL, ERRORS))
+    remove_files(folder, (TRIAL, LOG, ASSEMBLY, plain_copy, DETAIL, ERRORS, HELD))
 
 
 def _discard_results(folder: Path) -> None:

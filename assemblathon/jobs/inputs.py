@@ -7,6 +7,7 @@ from pathlib import Path
 
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike, resolved
+from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import check_input, decode
 from assemblathon.support.text import distinct
 
@@ -17,6 +18,11 @@ def as_list(paths: Paths | None) -> list[PathLike]:
     if paths is None:
         return []
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def least_length(min_contig: int | str) -> int:
+    """Unlike other sizes, `--min-contig` may be 0."""
+    return 0 if str(min_contig).strip() == "0" else parse_size(min_contig)
 
 
 def check_inputs(paths: Sequence[PathLike], output: PathLike | None = None) -> None:

@@ -1,15 +1,12 @@
 """Score assemblies against a truth."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from assemblathon.benchmark.folder import check_spares_benchmarks
-from assemblathon.benchmark.truth import Truth, TruthFiles, align_truth
 from assemblathon.evaluate.evaluation import Evaluation, evaluate
 from assemblathon.evaluate.score import Score
 from assemblathon.jobs.inputs import (
@@ -18,42 +15,20 @@ from assemblathon.jobs.inputs import (
     check_inputs,
     check_outside,
     grouped_assemblies,
+    least_length,
 )
+from assemblathon.jobs.truths import own_truth, truth_loader, with_options
 from assemblathon.report.folders import PAGE, REPORT, SCORED, SCORES, assembly_folders
 from assemblathon.report.tables import json_lines, write_report
 from assemblathon.sequence.assembly_files import read_assembly
-from assemblathon.sequence.intervals import union
-from assemblathon.support.errors import DataError, UsageError, warn
+from assemblathon.support.errors import DataError, warn
 from assemblathon.support.files import PathLike
 from assemblathon.support.folders import check_folder, output_folder
 from assemblathon.support.limits import MAX_BASES
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode, open_input
 from assemblathon.support.workers import worker_count
-from assemblathon.truth.regions import Bed, Columns, with_alleles
-
-
-def _truth_loader(
-    benchmark: PathLike | None, files: TruthFiles | None, limit: int, workers: int
-) -> Callable[[], Truth]:
-    if files:
-        return lambda: Truth.of(*align_truth(files, limit, workers), workers)
-    from assemblathon.benchmark.cache import benchmark_loader
-
-    assert benchmark is not None
-    return benchmark_loader(benchmark, workers)
-
-
-def _with_options(
-    truth: Truth, fragmented: bool, exclude: list[Bed], regions: dict[str, Bed]
-) -> Truth:
-    genome, excluded = truth.genome, Columns.none()
-    for bed in exclude:
-        more = bed.columns(genome)
-        both = union(np.r_[excluded.starts, more.starts], np.r_[excluded.ends, more.ends])
-        excluded = with_alleles(genome, Columns(*both))
-    named = {name: bed.columns(genome) for name, bed in regions.items()}
-    return replace(truth, is_draft=truth.is_draft or fragmented, excluded=excluded, regions=named)
+from assemblathon.truth.regions import Bed
 
 
 def score(
@@ -87,26 +62,16 @@ def score(
     """
     workers, limit = worker_count(threads), parse_size(max_bases)
     groups, names = grouped_assemblies(assemblies, labels, diploid)
-    shortest = 0 if str(min_contig).strip() == "0" else parse_size(min_contig)
-    haplotypes, regions, files = as_list(truth), regions or {}, None
-    if (benchmark is None) == (not haplotypes):
-        raise UsageError("give either --benchmark FOLDER, or --truth FASTA once or twice")
-    if benchmark is None:
-        files = TruthFiles(haplotypes, as_list(contamination), as_list(annotations), circular)
-    elif contamination or annotations or circular:
-        raise UsageError(
-            "--contamination, --annotations and --circular go with --truth; a benchmark has its "
-            "own, which `prepare` sets"
-        )
-    else:
-        check_outside([benchmark], output)
+    shortest, regions = least_length(min_contig), regions or {}
+    files = own_truth(benchmark, truth, contamination, annotations, circular)
+    check_outside(as_list(benchmark), output)
     if regions and output is None:
         warn("--regions are scored in regions.tsv, which only -o writes")
     paths = [path for group in groups for path in group]
     check_inputs(
         [*paths, *(files.paths if files else ()), *as_list(exclude), *regions.values()], output
     )
-    load = _truth_loader(benchmark, files, limit, workers)
+    load = truth_loader(benchmark, files, limit, workers)
     if output is not None:
         check_spares_benchmarks(output, tells_of_truth=True)
         check_folder(output, force, SCORED)
@@ -119,7 +84,7 @@ def score(
         for group, label in zip(groups, names, strict=True):
             # The first is read before the truth, so that a bad file is refused at once.
             assembly = read_assembly(group, limit)
-            against = against or _with_options(load(), fragmented, doubtful, named)
+            against = against or with_options(load(), fragmented, doubtful, named)
             yield evaluate(label, assembly, against, workers, diploid, shortest)
             del assembly
 
@@ -156,8 +121,13 @@ def read_scores(path: PathLike) -> list[Score]:
         rows = json_rows(decode(stream.read()).lstrip(), str(file))
     if not all({"assembly", "structural_errors"} <= row.keys() for row in rows):
         raise DataError(f"{file}: not a score; give the output of `score --json` or `-o`")
+    return [score_of(row) for row in rows]
+
+
+def score_of(row: Mapping[str, Any]) -> Score:
+    """A stored score, of any release."""
     absent: dict[str, Any] = {
         field.name: None if field.default is MISSING else field.default for field in fields(Score)
     }
     absent |= {"format_version": 1, "scorer_revision": 1}
-    return [Score(**{key: row.get(key, value) for key, value in absent.items()}) for row in rows]
+    return Score(**{key: row.get(key, value) for key, value in absent.items()})

@@ -3,23 +3,29 @@
 import os
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from assemblathon.jobs.inputs import Paths, as_list, check_inputs, labels_for
+from assemblathon.jobs.inputs import Paths, as_list, check_inputs, grouped_assemblies, labels_for
 from assemblathon.leaderboard.board import BOARD, Board, Entry, entry_id
+from assemblathon.leaderboard.intake import Submission, from_folders, from_table
 from assemblathon.leaderboard.rankings import Choice
 from assemblathon.sequence.assembly_files import AssemblyFiles, read_assembly
-from assemblathon.support.errors import DataError, UsageError, quoted, warn
-from assemblathon.support.files import PathLike
+from assemblathon.support.errors import AssemblathonError, DataError, UsageError, quoted, warn
+from assemblathon.support.files import PathLike, resolved
 from assemblathon.support.limits import MAX_BASES, MAX_ENTRY_ERRORS
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import decode
-from assemblathon.support.text import distinct
+from assemblathon.support.text import distinct, printable
 from assemblathon.support.workers import worker_count
+
+if TYPE_CHECKING:
+    from assemblathon.benchmark.truth import Truth
 
 _MAX_NAME = 200  # characters; a name stands in every table and figure
 
@@ -44,6 +50,112 @@ def _identity(board: Board, team: str, checksum: str, files: AssemblyFiles) -> s
     return identity
 
 
+class _Desk:
+    """Takes entries for one board, and loads its benchmark only once."""
+
+    def __init__(
+        self,
+        benchmark: PathLike,
+        board: PathLike,
+        diploid: bool,
+        max_entries: int | None,
+        choice: Choice,
+        threads: int | None,
+        max_bases: int | str,
+    ) -> None:
+        from assemblathon.benchmark.manifest import read_manifest
+
+        if max_entries is not None and max_entries < 1:
+            raise UsageError(f"--max-entries must be at least 1, not {max_entries}")
+        self.benchmark, self.board, self.diploid = benchmark, Board(Path(board)), diploid
+        self.max_entries, self.choice = max_entries, choice
+        self.workers, self.max_bases = worker_count(threads), parse_size(max_bases)
+        self.truth_checksum = read_manifest(Path(benchmark)).truth_checksum
+        self.board.check_truth(self.truth_checksum, diploid)
+
+    @cached_property
+    def truth(self) -> "Truth":
+        from assemblathon.benchmark.cache import benchmark_loader
+
+        return benchmark_loader(self.benchmark, self.workers)()
+
+    def take(self, paths: Sequence[PathLike], team: str, name: str) -> Entry:
+        """The arguments have passed `_checked_names`."""
+        from assemblathon.evaluate.detail.describe import write_figure_data
+        from assemblathon.evaluate.evaluation import evaluate
+        from assemblathon.leaderboard.archive import sequence_checksum, write_copy, write_files
+
+        target, diploid, max_entries, choice = (
+            self.board,
+            self.diploid,
+            self.max_entries,
+            self.choice,
+        )
+        settings = target.check_truth(self.truth_checksum, diploid)
+        files = read_assembly(paths, self.max_bases)
+        checksum = sequence_checksum(files.sequences)
+        identity, evaluation = _identity(target, team, checksum, files), None
+        if not (entry := target.get(identity)):
+            target.check_room(team, max_entries or settings.max_entries)
+            evaluation = evaluate(name, files, self.truth, self.workers, diploid)
+            if (errors := evaluation.score.structural_errors) > MAX_ENTRY_ERRORS:
+                raise DataError(
+                    f"{name} has {errors:,} structural errors, and a board takes at most "
+                    f"{MAX_ENTRY_ERRORS:,}; polish it first, or use `score`"
+                )
+
+        def fill(copy: Path, detail: Path) -> None:
+            assert evaluation is not None
+            write_copy(copy, files.sequences)
+            write_files(copy, files)
+            write_figure_data(detail, evaluation)
+
+        # Others may have written while this one was scored, so each check is made again.
+        with stage("Recording the entry"), target.writing():
+            settings = target.check_truth(self.truth_checksum, diploid)
+            settings = settings.model_copy(
+                update={"max_entries": max_entries or settings.max_entries}
+            )
+            settings = settings.ranked_by(choice or settings.choice)
+            if not (entry := target.get(identity) or entry):
+                target.check_room(team, settings.max_entries)
+            if max_entries or choice or not (target.folder / BOARD).exists():
+                settings.write(target.folder / BOARD)
+            if entry:
+                warn(f"{quoted(team)} has submitted this assembly before, as {quoted(entry.name)}")
+                return entry
+            assert evaluation is not None
+            others = target.entries()
+            if twin := next((other for other in others if other.checksum == checksum), None):
+                warn(f"team {quoted(twin.team)} has submitted the same assembly")
+            name = distinct([*(other.name for other in others if other.team == team), name])[-1]
+            entry = Entry(
+                id=identity,
+                team=team,
+                name=name,
+                checksum=checksum,
+                submitted=datetime.now(UTC).isoformat(timespec="microseconds"),
+                release=RELEASE,
+                score=evaluation.score.as_dict() | {"assembly": name},
+            )
+            target.add(entry, fill)
+        return entry
+
+
+def _checked_names(
+    paths: Sequence[PathLike], team: str, name: str | None, diploid: bool
+) -> tuple[str, str]:
+    """An entry's team and name, if its files can be one entry."""
+    team = _name(team, "--team")
+    name = _name(
+        labels_for(paths, None, diploid)[0][-_MAX_NAME:] if name is None else name, "--name"
+    )
+    if len(paths) > 1 and not diploid:
+        raise UsageError("an entry is one file, unless --diploid makes several one assembly")
+    check_inputs(paths)
+    return team, name
+
+
 def submit(
     assembly: Paths,
     *,
@@ -65,72 +177,89 @@ def submit(
     likewise sets how it is ranked. With `diploid`, the files
     are one assembly of both haplotypes.
     """
-    from assemblathon.benchmark.cache import benchmark_loader
-    from assemblathon.benchmark.manifest import read_manifest
-    from assemblathon.evaluate.detail.describe import write_figure_data
-    from assemblathon.evaluate.evaluation import evaluate
-    from assemblathon.leaderboard.archive import sequence_checksum, write_copy, write_files
-
-    paths, workers, target = as_list(assembly), worker_count(threads), Board(Path(board))
-    team = _name(team, "--team")
-    name = _name(
-        labels_for(paths, None, diploid)[0][-_MAX_NAME:] if name is None else name, "--name"
+    paths, choice = as_list(assembly), Choice.checked(ranking, rank_by)
+    names = _checked_names(paths, team, name, diploid)
+    return _Desk(benchmark, board, diploid, max_entries, choice, threads, max_bases).take(
+        paths, *names
     )
-    if len(paths) > 1 and not diploid:
-        raise UsageError("submit one file at a time, or give --diploid if they are one assembly")
-    if max_entries is not None and max_entries < 1:
-        raise UsageError(f"--max-entries must be at least 1, not {max_entries}")
-    choice = Choice.checked(ranking, rank_by)
-    check_inputs(paths)
-    truth = read_manifest(Path(benchmark)).truth_checksum
-    settings = target.check_truth(truth, diploid)
-    files = read_assembly(paths, parse_size(max_bases))
-    checksum = sequence_checksum(files.sequences)
-    identity, evaluation = _identity(target, team, checksum, files), None
-    if not (entry := target.get(identity)):
-        target.check_room(team, max_entries or settings.max_entries)
-        load = benchmark_loader(benchmark, workers)
-        evaluation = evaluate(name, files, load(), workers, diploid)
-        if (errors := evaluation.score.structural_errors) > MAX_ENTRY_ERRORS:
-            raise DataError(
-                f"{name} has {errors:,} structural errors, and a board takes at most "
-                f"{MAX_ENTRY_ERRORS:,}; polish it first, or use `score`"
+
+
+@dataclass(frozen=True)
+class Submissions:
+    """What became of the entries that were submitted together."""
+
+    entries: tuple[Entry, ...]
+    """Those that the board now holds, whether or not they are new to it."""
+    refused: tuple[str, ...]
+    """For each of the others, a message that names it and the cause."""
+
+
+def _gathered(
+    sources: Sequence[PathLike], team: str | None, table: PathLike | None, diploid: bool
+) -> list[Submission]:
+    if table is not None:
+        if sources or team is not None:
+            raise UsageError("--table names the teams and their files; give no others beside it")
+        return from_table(table)
+    if not sources:
+        raise UsageError("give an assembly and --team, a folder of teams' folders, or --table")
+    if team is not None:
+        team = _name(team, "--team")
+        groups, _ = grouped_assemblies(sources, None, diploid)
+        return [Submission(team, tuple(files)) for files in groups]
+    for source in sources:
+        if not Path(source).is_dir():
+            raise UsageError(
+                f"{source} is no folder of teams' folders; say whose it is with --team or --table"
             )
+    return [each for source in sources for each in from_folders(Path(source), diploid)]
 
-    def fill(copy: Path, detail: Path) -> None:
-        assert evaluation is not None
-        write_copy(copy, files.sequences)
-        write_files(copy, files)
-        write_figure_data(detail, evaluation)
 
-    # Others may have written while this one was scored, so each check is made again.
-    with stage("Recording the entry"), target.writing():
-        settings = target.check_truth(truth, diploid)
-        settings = settings.model_copy(update={"max_entries": max_entries or settings.max_entries})
-        settings = settings.ranked_by(choice or settings.choice)
-        if not (entry := target.get(identity) or entry):
-            target.check_room(team, settings.max_entries)
-        if max_entries or choice or not (target.folder / BOARD).exists():
-            settings.write(target.folder / BOARD)
-        if entry:
-            warn(f"{quoted(team)} has submitted this assembly before, as {quoted(entry.name)}")
-            return entry
-        assert evaluation is not None
-        others = target.entries()
-        if twin := next((other for other in others if other.checksum == checksum), None):
-            warn(f"team {quoted(twin.team)} has submitted the same assembly")
-        name = distinct([*(other.name for other in others if other.team == team), name])[-1]
-        entry = Entry(
-            id=identity,
-            team=team,
-            name=name,
-            checksum=checksum,
-            submitted=datetime.now(UTC).isoformat(timespec="microseconds"),
-            release=RELEASE,
-            score=evaluation.score.as_dict() | {"assembly": name},
-        )
-        target.add(entry, fill)
-    return entry
+def submit_many(
+    sources: Paths = (),
+    *,
+    benchmark: PathLike,
+    board: PathLike,
+    team: str | None = None,
+    table: PathLike | None = None,
+    diploid: bool = False,
+    max_entries: int | None = None,
+    ranking: str | None = None,
+    rank_by: Sequence[str] = (),
+    threads: int | None = None,
+    max_bases: int | str = MAX_BASES,
+) -> Submissions:
+    """`submit` many entries. One that is refused does not stop the rest, and the result names it.
+
+    `sources` is a folder with a subfolder of assemblies for each team; or with `team`, that team's
+    assemblies. Or else `table` is a TSV or CSV file with the columns `team`, `file` and `name`.
+    """
+    choice, given = Choice.checked(ranking, rank_by), as_list(sources)
+    submissions = _gathered(given, team, table, diploid)
+    if not submissions:
+        raise DataError(f"{table or given[0]} holds no entries; check the path")
+    if sum(str(file) == "-" for each in submissions for file in each.files) > 1:
+        raise UsageError("standard input (-) can be read only once; give the others as files")
+    if team is None and any(resolved(board).is_relative_to(resolved(each)) for each in given):
+        raise UsageError(f"{board} lies among the teams' folders; keep the board elsewhere")
+    desk = _Desk(benchmark, board, diploid, max_entries, choice, threads, max_bases)
+    _ = desk.truth  # a benchmark that cannot be loaded is no entry's fault
+    entries, refused = {}, []
+    with stage("Scoring entries", len(submissions)) as progress:
+        for each in submissions:
+            try:
+                if each.fault:
+                    raise DataError(each.fault)
+                names = _checked_names(each.files, each.team, each.name, diploid)
+                entry = desk.take(each.files, *names)
+                entries[entry.id] = entry
+            except AssemblathonError as error:
+                files = ",".join(os.fspath(file) for file in each.files)
+                refused.append(
+                    printable(str(error) if files in str(error) else f"{files}: {error}")
+                )
+            progress.advance()
+    return Submissions(tuple(entries.values()), tuple(refused))
 
 
 def list_entries(board: PathLike) -> list[Entry]:

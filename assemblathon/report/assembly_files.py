@@ -34,9 +34,11 @@ def _as_cells(names: pd.Series) -> pd.Series:
     return names.map(lambda name: changed.get(name, name), na_action="ignore") if changed else names
 
 
-def _write_tsv(path: Path, frame: pd.DataFrame) -> None:
+def write_tsv(path: Path, frame: pd.DataFrame) -> None:
     names = [
-        name for name in frame if name in ("record", "gene", "region") or name.endswith("sequence")
+        name
+        for name in frame
+        if name in ("gene", "region") or name.endswith(("record", "sequence"))
     ]
     safe = {name: _as_cells(frame[name]) for name in names}
     frame.assign(**safe).to_csv(path, sep="\t", index=False, lineterminator="\n", compression=None)
@@ -93,18 +95,18 @@ def _write_copy_errors(path: Path, evaluation: Evaluation) -> None:
 
 def _write_tables(folder: Path, evaluation: Evaluation) -> None:
     errors = error_table(evaluation)
-    _write_tsv(folder / "errors.tsv", errors)
+    write_tsv(folder / "errors.tsv", errors)
     _write_error_tracks(folder, errors, evaluation)
-    _write_tsv(folder / "substitutions.tsv", substitution_table(evaluation))
-    _write_tsv(folder / "misassemblies.tsv", misassembly_table(evaluation))
+    write_tsv(folder / "substitutions.tsv", substitution_table(evaluation))
+    write_tsv(folder / "misassemblies.tsv", misassembly_table(evaluation))
     write_vcf(folder / "errors.vcf", evaluation)
     _write_copy_errors(folder / "copy_errors.bed", evaluation)
-    _write_tsv(folder / "sequences.tsv", summaries.sequence_table(evaluation))
-    _write_tsv(folder / "records.tsv", summaries.record_table(evaluation))
-    _write_tsv(folder / "genes.tsv", summaries.gene_table(evaluation))
-    _write_tsv(folder / "regions.tsv", region_table(evaluation))
+    write_tsv(folder / "sequences.tsv", summaries.sequence_table(evaluation))
+    write_tsv(folder / "records.tsv", summaries.record_table(evaluation))
+    write_tsv(folder / "genes.tsv", summaries.gene_table(evaluation))
+    write_tsv(folder / "regions.tsv", region_table(evaluation))
     if evaluation.graph.diploid:
-        _write_tsv(folder / "files.tsv", summaries.file_table(evaluation))
+        write_tsv(folder / "files.tsv", summaries.file_table(evaluation))
 
 
 def _write_graph(folder: Path, evaluation: Evaluation) -> None:

@@ -19,7 +19,7 @@ _DETAILS = (
         f"{name}.tsv"
         for name in ("misassemblies", "sequences", "records", "genes", "regions", "files")
     ),
-    *("errors.vcf", "copy_errors.bed"),
+    *("errors.vcf", "copy_errors.bed", "held.parquet"),
     *(f"errors{part}.bed" for part in ("", ".hap1", ".hap2", ".contamination")),
     *(f"{table}.parquet" for table in _TABLES),
 )

@@ -31,7 +31,7 @@ def _blocks(widths: list[int], kept: int, room: int) -> list[list[int]]:
     return blocks
 
 
-def _aligned(rows: Grid, text_columns: range, room: int | None = None) -> str:
+def aligned(rows: Grid, text_columns: range, room: int | None = None) -> str:
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
     def padded(column: int, text: str) -> str:
@@ -97,9 +97,9 @@ def as_text(board: Leaderboard, room: int | None = None) -> str:
     parts = []
     if board.standings:
         headings, rows, text = _columns(board)
-        parts.append(_aligned([*map(list, zip(*headings, strict=True)), *rows], text, room))
+        parts.append(aligned([*map(list, zip(*headings, strict=True)), *rows], text, room))
     if wins := _wins(board.standings):
-        parts.append(_aligned(wins, range(1), room))
+        parts.append(aligned(wins, range(1), room))
     return "\n".join([*parts, *(f"{note}\n" for note in board.notes)])
 
 
@@ -176,4 +176,4 @@ def entry_table(entries: Sequence[Entry]) -> str:
         when, score = entry.submitted[:16].replace("T", " "), dict[str, Any](entry.score)
         row = [entry.id, entry.team, entry.name, when, entry.release]
         rows.append([*map(printable, row), *(brief(key, score.get(key)) for key in keys)])
-    return _aligned(rows, range(5))
+    return aligned(rows, range(5))

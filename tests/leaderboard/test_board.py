@@ -184,7 +184,10 @@ def test_a_board_holds_diploid_entries_or_haploid_ones(cli, world, board, submit
     (tmp_path / "b").write_text(f">chr1\n{second[0][:9000]}{first[0][9000:]}\n")
     phased, both = tmp_path / "phased", (tmp_path / "b", "--diploid")
     assert submit(tmp_path / "a", board, "t", *both).exit_code == 2
-    assert submit(tmp_path / "a", phased, "t", tmp_path / "b").exit_code == 2
+    with pytest.raises(assemblathon.UsageError, match="--diploid"):
+        assemblathon.submit(
+            [tmp_path / "a", tmp_path / "b"], benchmark=world.bench, board=phased, team="t"
+        )
     entry = json.loads(submit(tmp_path / "a", phased, "t", *both, "--json").stdout)
     assert (entry["name"], entry["diploid"], entry["switch_errors"]) == ("a+b", True, 2)
     assert "--diploid" in submit("whole", phased, "t").stderr

@@ -9,7 +9,8 @@ from assemblathon.evaluate import places
 from assemblathon.evaluate.detail import along
 from assemblathon.evaluate.detail.axes import DotPlot, TruthAxis
 from assemblathon.evaluate.detail.bounds import copy_number_bounds, substitution_bounds
-from assemblathon.evaluate.detail.stored import DETAIL, ERRORS, INDEL_EDGES, Detail
+from assemblathon.evaluate.detail.stored import DETAIL, ERRORS, HELD, INDEL_EDGES, Detail
+from assemblathon.evaluate.errors.held import Held
 from assemblathon.evaluate.errors.listing import NO_ROW, SUBSTITUTION, error_list
 from assemblathon.evaluate.errors.table import every_error, file_order
 from assemblathon.evaluate.evaluation import Evaluation
@@ -79,4 +80,5 @@ def write_figure_data(folder: Path, evaluation: Evaluation) -> None:
         with (folder / ERRORS).open("wb") as file:
             errors.to_parquet(file, index=False, compression="zstd")
         flush(folder / ERRORS)
+        Held.of(evaluation).write(folder / HELD)
         detail.write(folder / DETAIL, indent=None)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 DETAIL = "detail.json"
 ERRORS = "errors.parquet"
+HELD = "held.parquet"
 FIGURE_COLUMNS = ("change", "x", "y", "plot_x", "plot_other_x")
 """Those columns of the errors that only figures need."""
 

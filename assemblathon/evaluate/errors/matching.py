@@ -1,0 +1,83 @@
+"""Match two assemblies' errors by their ids: which are shared, and which only one has."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from assemblathon.evaluate.detail.stored import FIGURE_COLUMNS
+from assemblathon.evaluate.errors.held import Held
+from assemblathon.sequence.codes import Flags, Ints
+
+NOT_HELD = "not_held"
+"""The status of an error whose stretch the other assembly lacks, and so cannot get right."""
+
+
+class ErrorSets(NamedTuple):
+    """Each has a `status`, and then the columns of `errors.tsv`."""
+
+    shared: pd.DataFrame
+    """As the second assembly has them, with `first_record`, `first_start` and `first_end`."""
+    only_first: pd.DataFrame
+    only_second: pd.DataFrame
+
+
+def _pair_up(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
+    """The rows that match, one to one: an error made twice and then once is half fixed.
+
+    With `--diploid` an id can lie on either haplotype. Those on the same one pair up first, so that
+    the row left over names the haplotype on which the assemblies differ.
+    """
+    left = [each[["id", "left_source"]].reset_index(drop=True) for each in (first, second)]
+    pairs = []
+    for keys in (["id", "left_source"], ["id"]):
+        one, other = (
+            each[keys].assign(copy=each.groupby(keys, dropna=False).cumcount(), row=each.index)
+            for each in left
+        )
+        rows = one.merge(other, on=[*keys, "copy"])[["row_x", "row_y"]].to_numpy(dtype=np.int64)
+        left = [each.drop(index=own) for each, own in zip(left, rows.T, strict=True)]
+        pairs.append(rows)
+    rows = np.concatenate(pairs)
+    in_first, in_second = rows[np.argsort(rows[:, 1])].T
+    return in_first, in_second
+
+
+def _is_held(errors: pd.DataFrame, other: Held) -> Flags:
+    """Whether the other assembly holds the place of each error.
+
+    It must hold the base on each side. One side will do for a join, which is mended by breaking
+    it, even if the piece that was wrongly joined is then left out.
+    """
+    held, present = [], []
+    for side in ("left", "right"):
+        place = [errors[f"{side}_{part}"] for part in ("source", "sequence", "position")]
+        held.append(other.holds(*place))
+        present.append(place[-1].notna().to_numpy())
+    is_join = errors["class"].str.endswith("join").to_numpy(dtype=np.bool_)
+    both = (held[0] | ~present[0]) & (held[1] | ~present[1])
+    return np.where(is_join, held[0] | held[1], both)
+
+
+def _with_status(errors: pd.DataFrame, status: object) -> pd.DataFrame:
+    errors = errors.drop(columns=list(FIGURE_COLUMNS), errors="ignore").reset_index(drop=True)
+    errors.insert(0, "status", pd.Series(status, index=errors.index, dtype="string"))
+    return errors
+
+
+def match_by_address(
+    first: pd.DataFrame, second: pd.DataFrame, first_holds: Held, second_holds: Held
+) -> ErrorSets:
+    """Each of two tables of `every_error` keeps its order."""
+    in_first, in_second = _pair_up(first, second)
+
+    def alone(errors: pd.DataFrame, paired: Ints, other: Held, status: str) -> pd.DataFrame:
+        errors = errors[~np.isin(np.arange(len(errors)), paired)]
+        return _with_status(errors, np.where(_is_held(errors, other), status, NOT_HELD))
+
+    earlier = first.iloc[in_first][["record", "start", "end"]].reset_index(drop=True)
+    return ErrorSets(
+        _with_status(second.iloc[in_second], "shared").join(earlier.add_prefix("first_")),
+        alone(first, in_first, second_holds, "fixed"),
+        alone(second, in_second, first_holds, "new"),
+    )
