@@ -26,15 +26,20 @@ HOMOPOLYMER = 5
 TANDEM_COPIES = 3
 """The fewest copies of a longer unit that count as a tandem repeat. Two are common by chance."""
 
-_INDEL = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("start", "deleted", "q", "inserted", "slide", "unit", "run", "fingerprint")
-    ]
-)
+_RESULTS = ("start", "deleted", "q", "inserted", "slide", "unit", "run", "fingerprint")
+_INDEL = np.dtype([(name, np.int64) for name in (*_RESULTS, "origin", "circle")])
 """The truth's `[start, start + deleted)` gives way to the assembly's `[q, q + inserted)`, with `q`
 signed so that it reads along the truth. Then the indel is moved `slide` bases left. If it only adds
-or drops copies of a `unit`, the truth has a `run` of that unit there; both are in bases."""
+or drops copies of a `unit`, the truth has a `run` of that unit there; both are in bases. Its
+sequence starts at `origin`, and `circle` is that one's length if it is a circle, or else 0."""
+
+
+@helper
+def _wrapped(indel: np.void, position: int) -> int:
+    """On a circle, a position past either end lies round the origin."""
+    if indel["circle"]:
+        return indel["origin"] + (position - indel["origin"]) % indel["circle"]
+    return position
 
 
 @helper
@@ -42,7 +47,7 @@ def _allele(query: Bases, truth: Bases, indel: np.void, offset: int) -> int:
     """The bases that an indel adds or drops, as a ring: offset -1 is the last."""
     if indel["inserted"]:
         return base_at(query, indel["q"] + offset % indel["inserted"])
-    return base_at(truth, indel["start"] + offset % indel["deleted"])
+    return base_at(truth, _wrapped(indel, indel["start"] + offset % indel["deleted"]))
 
 
 @helper
@@ -50,8 +55,8 @@ def _trim(query: Bases, truth: Bases, indel: np.void) -> None:
     """Take from a replacement the bases at its ends that are right after all."""
     while indel["inserted"] and indel["deleted"]:
         ours, theirs = indel["q"] + indel["inserted"], indel["start"] + indel["deleted"]
-        if base_at(query, ours - 1) != truth[theirs - 1]:
-            if base_at(query, indel["q"]) != truth[indel["start"]]:
+        if base_at(query, ours - 1) != truth[_wrapped(indel, theirs - 1)]:
+            if base_at(query, indel["q"]) != truth[_wrapped(indel, indel["start"])]:
                 break
             indel["q"] += 1
             indel["start"] += 1
@@ -94,23 +99,33 @@ def _left_align(query: Bases, target: Target, indels: np.ndarray) -> None:
             before, after = indel["q"] - 1, indel["q"] + indel["inserted"]
             in_record = 1  # the record's flank is read no further than its end
             while left < LONGEST_SLIDE and _goes_on(
-                query, before, target, start - 1 - left, _allele(query, truth, indel, -1 - left)
+                query,
+                before,
+                target,
+                _wrapped(indel, start - 1 - left),
+                _allele(query, truth, indel, -1 - left),
             ):
                 in_record &= base_at(query, before) != SEPARATOR
                 left, before = left + 1, before - in_record
             in_record = 1
             while right < LONGEST_SLIDE and _goes_on(
-                query, after, target, end + right, _allele(query, truth, indel, right)
+                query,
+                after,
+                target,
+                _wrapped(indel, end + right),
+                _allele(query, truth, indel, right),
             ):
                 in_record &= base_at(query, after) != SEPARATOR
                 right, after = right + 1, after + in_record
             indel["unit"] = _shortest_unit(query, truth, indel, size)
             indel["run"] = left + indel["deleted"] + right
             # One base stays on the left, so that the indel has a flank there.
-            indel["slide"] = left - (left > 0 and truth[start - 1 - left] == SEPARATOR)
+            at_start = truth[_wrapped(indel, start - 1 - left)] == SEPARATOR
+            indel["slide"] = left - (left > 0 and at_start)
         for offset in range(indel["inserted"]):
             code = _allele(query, truth, indel, offset - indel["slide"])
             indel["fingerprint"] = fnv_step(indel["fingerprint"], code)
+        indel["start"] = _wrapped(indel, indel["start"] - indel["slide"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +143,7 @@ class Indels:
     unit: Ints
     run: Ints
     fingerprint: Ints
-    """Of the inserted bases."""
+    """Of the inserted bases, and of how many deleted ones lie past a circle's origin."""
     skipped: Ints
     """As the thread has it: negative for columns that it holds twice."""
     skip_start: Ints
@@ -183,15 +198,20 @@ def indels(findings: Findings) -> Indels:
 
     table = np.zeros(len(rows), dtype=_INDEL)
     start = np.where(forward, first - deleted, 1 - first)
-    # A deletion across a circle's origin is cut off there.
-    table["start"] = start.clip(low, high)
-    table["deleted"] = (start + deleted).clip(low, high) - table["start"]
+    is_circle = graph.genome.circular[sequence]
+    table["origin"], table["circle"] = low, (high - low) * is_circle
+    inside = start.clip(low, high)
+    table["start"] = np.where(is_circle, start, inside)
+    table["deleted"] = np.where(is_circle, deleted, (start + deleted).clip(low, high) - inside)
     table["q"], table["inserted"] = np.where(forward, q, 1 - q - inserted), inserted
     _left_align(assembly.bases, graph.genome.target, table)
+    # A deletion across a circle's origin is cut off there, but only once it has its one place.
+    past_origin = (table["start"] + table["deleted"] - high).clip(0)
+    table["deleted"] -= past_origin
+    table["fingerprint"] ^= past_origin
     return Indels(
         junction=rows,
-        start=table["start"] - table["slide"],
         skipped=np.sign(skipped) * (skip_end - skip_start),
         skip_start=skip_start,
-        **{name: table[name] for name in table.dtype.names or () if name != "start"},
+        **{name: table[name] for name in _RESULTS},
     )

@@ -1,12 +1,17 @@
 """Law 4: one error has one address, whatever the strand, the record or the cut."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
+from assemblathon.evaluate.errors.held import Held
+from assemblathon.evaluate.errors.matching import match_by_address
 from assemblathon.evaluate.errors.table import every_error
+from tests.evaluate import versions
 from tests.evaluate.awkward import AwkwardDiploid, mutated, with_small_edits
 from tests.evaluate.cases import dna, evaluated, make_truth
-from tests.evaluate.planted import first_allele, reverse_complement, second_allele
+from tests.evaluate.planted import first_allele, random_bases, reverse_complement, second_allele
 
 pytestmark = pytest.mark.kernels
 
@@ -45,6 +50,99 @@ def test_small_errors_keep_their_addresses(seed, ploidy):
     whole = addresses([record], truth)
     assert len(whole) > 40
     assert addresses(recut(source.rng, record, [each.position for each in edits]), truth) == whole
+
+
+def compared(first, second, truth, **options):
+    both = [evaluated(records, truth, **options) for records in (first, second)]
+    return match_by_address(*map(every_error, both), *map(Held.of, both))
+
+
+def planted_outcomes(source, mode, kinds, spacing):
+    """Of the edits in two versions of an assembly, as `versions.outcomes` gives them."""
+    haplotypes = source.whole(first_allele), source.whole(second_allele)
+    truth = make_truth(*haplotypes[: 1 if mode == "haploid" else 2])
+    sequences = {
+        "haploid": haplotypes[0],
+        "mosaic": source.whole(source.either_allele),
+        "diploid": haplotypes[0] + haplotypes[1],
+    }[mode]
+    edits = versions.plan_edits(source.rng, sequences, spacing, kinds)
+    both = versions.two_versions(source.rng, sequences, edits, 8000)
+    found = compared(*(each.records for each in both), truth, diploid=mode == "diploid")
+    return versions.outcomes(edits, both, found)
+
+
+@pytest.mark.parametrize("mode", ["haploid", "mosaic", "diploid"])
+@pytest.mark.parametrize("seed", range(3))
+def test_exactly_the_small_errors_that_differ_are_found_in_every_kind_of_repeat(seed, mode):
+    outcomes = planted_outcomes(AwkwardDiploid(seed, 120_000), mode, versions.SMALL, 1200)
+    counts = Counter(outcomes.values())
+    assert counts["wrong"] == 0 and counts["right"] > 80 and counts["unseen"] < 3
+
+
+@pytest.mark.parametrize("mode", ["haploid", "mosaic", "diploid"])
+@pytest.mark.parametrize("seed", range(3))
+def test_exactly_the_large_errors_that_differ_are_found(seed, mode):
+    """This genome has no long, nearly identical copies, between which a flank cannot choose."""
+    kinds = "homopolymer", "young_elements", "diverged"
+    outcomes = planted_outcomes(AwkwardDiploid(seed, 150_000, kinds), mode, versions.LARGE, 3000)
+    assert set(outcomes.values()) == {"right"} and len(outcomes) > 30
+
+
+@pytest.mark.parametrize("repeat", [b"", b"A" * 14, b"CAT" * 8], ids=["unique", "run", "tandem"])
+@pytest.mark.parametrize("kind", [*versions.SMALL, *versions.LARGE[:-1]])
+def test_an_error_at_a_circles_origin_has_one_address_in_every_rotation(kind, repeat):
+    rng = np.random.default_rng([*kind.encode(), len(repeat)])
+    circle = random_bases(rng, 3000) + repeat + random_bases(rng, 9000)
+    at = 3000 + int(rng.integers(len(repeat) + 1))
+    gone, come = versions.change(rng, [circle[6000:11_000]], circle, at, kind)
+    origin = at + int(rng.integers(min(gone, 20) + 2))
+    truth = make_truth([circle[origin:] + circle[:origin]], circular=True)
+    record = circle[:at] + come + circle[at + gone :]
+    # The strand on which a record is read follows from its first bases, so these give both.
+    tables = [errors_of([record[n:] + record[:n]], truth) for n in (0, 700, 1501, -900, -777)]
+    key = "cluster" if kind == "replacement" else "id"
+    assert len({frozenset(each[key]) for each in tables}) == 1 and len(tables[0])
+
+
+def test_neighbouring_edits_are_shared_however_they_are_spelt():
+    rng, bases = np.random.default_rng(5), dna(5, 60_000)
+    truth, record = make_truth([bases]), bytearray(bases)
+    for at in range(59_000, 0, -1000):
+        record[at : at + 14] = random_bases(rng, 30)
+    # Records are read on the strand that sorts first: one of these forward, and one backward.
+    forward, backward = (
+        [bytes(record[record.index(first) : record.rindex(last) + 3])]
+        for first, last in ((b"AAA", b"AAA"), (b"TTT", b"TTT"))
+    )
+    one, other = (errors_of(records, truth) for records in (forward, backward))
+    assert set(one["id"]) != set(other["id"])
+    found = compared(forward, backward, truth)
+    assert [len(each) for each in found] == [len(other), 0, 0]
+    twice = compared(forward, backward * 2, truth)
+    assert len(twice.only_first) == 0 and len(twice.only_second) >= len(other) - 10
+
+
+def test_mending_one_of_two_neighbours_leaves_the_other_shared():
+    bases = dna(6, 4000)
+    one = bases[:2000] + b"GATTACA" + bases[2000:]
+    found = compared(
+        [one[:2020] + b"N" + one[2021:]], [reverse_complement(one)], make_truth([bases])
+    )
+    assert [list(each["class"]) for each in found] == [["insertion"], ["uncalled"], []]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_switch_keeps_its_address(seed):
+    rng, first = np.random.default_rng(seed), dna(seed, 30_000)
+    second = mutated(rng, first, 0.01)
+    truth, record = (
+        make_truth([first], [second]),
+        first[:7000] + second[7000:22_000] + first[22_000:],
+    )
+    pieces = [reverse_complement(record[int(rng.integers(3000)) : 15_000]), record[15_000:]]
+    found = compared([record], pieces, truth, diploid=True)
+    assert [list(each["class"]) for each in found] == [["switch"] * 2, [], []]
 
 
 REPEAT = dna(1, 300)

@@ -28,7 +28,7 @@ _BACK_IN_STEP = 12
 
 
 @helper
-def _alleles(target: Target, position: int) -> int:
+def alleles_at(target: Target, position: int) -> int:
     """The bases of a column on either haplotype, as one code."""
     code = base_at(target.bases, position) % N  # an N, like a separator, stands for no base here
     if not code:
@@ -38,8 +38,40 @@ def _alleles(target: Target, position: int) -> int:
 
 
 @helper
-def _is_inside(target: Target, position: int) -> bool:
-    return base_at(target.bases, position) != SEPARATOR
+def stepped(target: Target, position: int, step: int) -> int:
+    """A signed position's neighbour: round the origin of a circle, or past the end of a line."""
+    if base_at(target.bases, position + step) == SEPARATOR:
+        sequence = locate(target, position)[0].sequence
+        if target.circular[sequence]:
+            return position + step * (1 - target.ends[sequence] + target.starts[sequence])
+    return position + step
+
+
+@helper
+def _lower_first(left: int, right: int) -> tuple[int, int]:
+    return min(abs(left), abs(right)), max(abs(left), abs(right))
+
+
+@helper
+def _lowest_form(target: Target, left: int, right: int, q: int) -> tuple[int, int, int]:
+    """Of all the places for a join among the bases that its sides share, that with the lowest side.
+
+    Both ways are tried, since the lowest may lie past a circle's origin, or be the other side.
+    """
+    best = left, right, q
+    for step in (-1, 1):
+        one, other = left, right
+        for moved in range(1, LONGEST_SLIDE + 1):
+            next_one, next_other = stepped(target, one, step), stepped(target, other, step)
+            given, taken = (next_one, other) if step > 0 else (one, next_other)
+            if not alleles_at(target, given) & alleles_at(target, taken):
+                break
+            if SEPARATOR in (base_at(target.bases, next_one), base_at(target.bases, next_other)):
+                break
+            one, other = next_one, next_other
+            if _lower_first(one, other) < _lower_first(best[0], best[1]):
+                best = one, other, q + step * moved
+    return best
 
 
 @lean_kernel
@@ -49,18 +81,16 @@ def settle_joins(query: Bases, target: Target, joins: np.ndarray) -> None:
         left, right, q, inserted = join.left, join.right, join.q, join.inserted
         if abs(left) > abs(right):
             left, right, q = -right, -left, 1 - q - inserted
-        while inserted and base_at(query, q) & _alleles(target, left + 1):
-            left, q, inserted = left + 1, q + 1, inserted - 1
-        while inserted and base_at(query, q + inserted - 1) & _alleles(target, right - 1):
-            right, inserted = right - 1, inserted - 1
-        for _ in range(0 if inserted else LONGEST_SLIDE):
-            step = -1 if left > 0 else 1
-            shared = _alleles(target, left + max(step, 0)) & _alleles(target, right + min(step, 0))
-            if not (
-                shared and _is_inside(target, left + step) and _is_inside(target, right + step)
-            ):
-                break
-            left, right, q = left + step, right + step, q + step
+        while inserted and base_at(query, q) & alleles_at(target, stepped(target, left, 1)):
+            left, q, inserted = stepped(target, left, 1), q + 1, inserted - 1
+        while inserted and base_at(query, q + inserted - 1) & alleles_at(
+            target, stepped(target, right, -1)
+        ):
+            right, inserted = stepped(target, right, -1), inserted - 1
+        if not inserted:
+            left, right, q = _lowest_form(target, left, right, q)
+        if abs(left) > abs(right):
+            left, right, q = -right, -left, 1 - q - inserted
         join.left, join.right, join.q, join.inserted = left, right, q, inserted
 
 

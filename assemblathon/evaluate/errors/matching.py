@@ -1,4 +1,4 @@
-"""Match two assemblies' errors by their ids: which are shared, and which only one has."""
+"""Match two assemblies' errors: which are shared, and which only one has."""
 
 from typing import NamedTuple
 
@@ -26,11 +26,15 @@ def _pair_up(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
     """The rows that match, one to one: an error made twice and then once is half fixed.
 
     With `--diploid` an id can lie on either haplotype. Those on the same one pair up first, so that
-    the row left over names the haplotype on which the assemblies differ.
+    the row left over names the haplotype on which the assemblies differ. Last come the errors that
+    make the same sequence, but were spelt in two ways.
     """
-    left = [each[["id", "left_source"]].reset_index(drop=True) for each in (first, second)]
+    left = [
+        each[["id", "left_source", "cluster"]].reset_index(drop=True) for each in (first, second)
+    ]
     pairs = []
-    for keys in (["id", "left_source"], ["id"]):
+    for keys in (["id", "left_source"], ["id"], ["cluster"]):
+        left = [each.dropna(subset=keys[0]) for each in left]
         one, other = (
             each[keys].assign(copy=each.groupby(keys, dropna=False).cumcount(), row=each.index)
             for each in left
@@ -38,9 +42,30 @@ def _pair_up(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
         rows = one.merge(other, on=[*keys, "copy"])[["row_x", "row_y"]].to_numpy(dtype=np.int64)
         left = [each.drop(index=own) for each, own in zip(left, rows.T, strict=True)]
         pairs.append(rows)
-    rows = np.concatenate(pairs)
-    in_first, in_second = rows[np.argsort(rows[:, 1])].T
+    in_first, in_second = np.concatenate(pairs).T
     return in_first, in_second
+
+
+def _copies(errors: pd.DataFrame) -> pd.Series:
+    """How often an assembly has each cluster: in as many records, or with an id as many times."""
+    repeats = errors.groupby(["cluster", "id"]).size().groupby(level=0).max()
+    return np.maximum(repeats, errors.groupby("cluster")["record"].nunique())
+
+
+def _counterparts(errors: pd.DataFrame, other: pd.DataFrame, paired: Ints, partners: Ints) -> Ints:
+    """For each error its row in the other table, or -1.
+
+    One spelling of a cluster may take more errors than another. Those left over are shared too.
+    """
+    rows = np.full(len(errors), -1)
+    rows[paired] = partners
+    wanted = errors["cluster"].where(rows < 0)
+    own, theirs = (each[each["cluster"].isin(wanted.dropna())] for each in (errors, other))
+    copies = _copies(theirs)
+    heads = theirs.drop_duplicates("cluster").reset_index().set_index("cluster")["index"]
+    heads = heads[copies.index[copies >= _copies(own)[copies.index]]]
+    found = heads.index.get_indexer(wanted)
+    return np.where(found < 0, rows, np.append(heads.to_numpy(dtype=np.int64), -1)[found])
 
 
 def _is_held(errors: pd.DataFrame, other: Held) -> Flags:
@@ -69,15 +94,19 @@ def match_by_address(
     first: pd.DataFrame, second: pd.DataFrame, first_holds: Held, second_holds: Held
 ) -> ErrorSets:
     """Each of two tables of `every_error` keeps its order."""
+    first, second = first.reset_index(drop=True), second.reset_index(drop=True)
     in_first, in_second = _pair_up(first, second)
+    of_first = _counterparts(first, second, in_first, in_second)
+    of_second = _counterparts(second, first, in_second, in_first)
 
-    def alone(errors: pd.DataFrame, paired: Ints, other: Held, status: str) -> pd.DataFrame:
-        errors = errors[~np.isin(np.arange(len(errors)), paired)]
+    def alone(errors: pd.DataFrame, other: Held, status: str) -> pd.DataFrame:
         return _with_status(errors, np.where(_is_held(errors, other), status, NOT_HELD))
 
-    earlier = first.iloc[in_first][["record", "start", "end"]].reset_index(drop=True)
+    earlier = first.iloc[of_second[of_second >= 0]][["record", "start", "end"]]
     return ErrorSets(
-        _with_status(second.iloc[in_second], "shared").join(earlier.add_prefix("first_")),
-        alone(first, in_first, second_holds, "fixed"),
-        alone(second, in_second, first_holds, "new"),
+        _with_status(second[of_second >= 0], "shared").join(
+            earlier.reset_index(drop=True).add_prefix("first_")
+        ),
+        alone(first[of_first < 0], second_holds, "fixed"),
+        alone(second[of_second < 0], first_holds, "new"),
     )

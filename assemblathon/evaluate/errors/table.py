@@ -6,6 +6,7 @@ import pandas as pd
 from assemblathon.align.skips import INVERTED
 from assemblathon.evaluate.columns import in_truth, named, optional
 from assemblathon.evaluate.errors import context
+from assemblathon.evaluate.errors.clusters import clusters
 from assemblathon.evaluate.errors.listing import (
     ERROR_CLASSES,
     NO_ROW,
@@ -36,12 +37,30 @@ def _hash_rows(rows: Ints, hashes: np.ndarray) -> None:
             hashes[number] = mix(hashes[number] ^ np.uint64(value))
 
 
-def _ids(findings: Findings, errors: ErrorList) -> list[str]:
-    """A letter for the sort of error, so that no reader takes an id for a number; then a hash.
+def _place_parts(findings: Findings, positions: Ints) -> list[Ints]:
+    """Signed positions by their columns, which are the same on either haplotype. 0 is no place."""
+    genome, sequences, present = (
+        findings.graph.genome,
+        findings.graph.genome.sequences,
+        positions != 0,
+    )
+    column = columns_of(genome, np.where(present, positions, sequences.starts[0])) * present
+    sequence = sequences.record_at(np.abs(column)).clip(0)
+    return [np.sign(column) * (sequence + 1), np.abs(column) - sequences.starts[sequence] * present]
 
-    It is of columns, so an error has one id on either haplotype.
-    """
-    genome, sequences = findings.graph.genome, findings.graph.genome.sequences
+
+def _hashed(letter: Ints, parts: list[Ints]) -> list[str]:
+    """A letter, so that no reader takes the whole for a number; then a hash."""
+    hashes = np.zeros(len(letter), dtype=np.uint64)
+    _hash_rows(np.column_stack([letter, *parts]), hashes)
+    hashes >>= np.uint64(64 - 4 * _ID_DIGITS)
+    return [
+        f"{a:c}{b:0{_ID_DIGITS}x}" for a, b in zip(letter.tolist(), hashes.tolist(), strict=True)
+    ]
+
+
+def _ids(findings: Findings, errors: ErrorList) -> list[str]:
+    """Each begins with a letter for its sort of error."""
     sorts = {
         "s": errors.kind == SUBSTITUTION,
         "n": errors.kind == NOT_CALLED,
@@ -50,22 +69,18 @@ def _ids(findings: Findings, errors: ErrorList) -> list[str]:
         "h": errors.left * errors.right == 0,
     }
     letter = np.select(list(sorts.values()), [ord(each) for each in sorts], ord("j"))
-    parts = [letter, errors.deleted, errors.fingerprint]
+    parts = [errors.deleted, errors.fingerprint]
     for side in np.where(
         errors.is_edit, [errors.start, 0 * errors.start], [errors.left, errors.right]
     ):
-        column = columns_of(genome, np.where(side, side, errors.start)) * (side != 0)
-        sequence = sequences.record_at(np.abs(column)).clip(0)
-        parts += [
-            np.sign(column) * (sequence + 1),
-            np.abs(column) - sequences.starts[sequence] * (side != 0),
-        ]
-    hashes = np.zeros(len(errors), dtype=np.uint64)
-    _hash_rows(np.column_stack(parts), hashes)
-    hashes >>= np.uint64(64 - 4 * _ID_DIGITS)
-    return [
-        f"{a:c}{b:0{_ID_DIGITS}x}" for a, b in zip(letter.tolist(), hashes.tolist(), strict=True)
-    ]
+        parts += _place_parts(findings, side)
+    return _hashed(letter, parts)
+
+
+def _cluster_ids(findings: Findings) -> pd.Series:
+    of_error, found = clusters(findings)
+    parts = [*_place_parts(findings, found["first"]), *_place_parts(findings, found["last"])]
+    return named(_hashed(np.full(len(found), ord("c")), [*parts, found["fingerprint"]]), of_error)
 
 
 def spelt(bases: Bases, starts: Ints, lengths: Ints, rotation: Ints | int = 0) -> list[str]:
@@ -109,6 +124,7 @@ def _explanation(findings: Findings, errors: ErrorList) -> dict[str, object]:
         "repeat_identity": identity.round(4),
         "severity": named(SEVERITIES, np.where(errors.level, errors.level, -1)),
         "reversed": errors.q < 0,
+        "cluster": _cluster_ids(findings),
     }
 
 
