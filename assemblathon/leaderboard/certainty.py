@@ -14,6 +14,7 @@ from assemblathon.support.errors import quoted
 
 LEVEL = 0.05
 """The p-value up to which a lead counts as beyond chance: the usual one."""
+_WHOLE_NAME = 200  # characters; two settings of one assembler often differ only at their ends
 
 
 def sign_test(won: int, lost: int) -> float:
@@ -79,7 +80,7 @@ class Matchup:
 
     def sentence(self, team: str, other: str) -> str:
         """What was won, tied and lost, and what may be concluded from it."""
-        team, other = quoted(team), quoted(other)
+        team, other = quoted(team, _WHOLE_NAME), quoted(other, _WHOLE_NAME)
         seeds = f"{self.seeds} seed{'s' * (self.seeds != 1)}"
         record = f"{team} won {self.won}, tied {self.tied} and lost {self.lost}"
         test = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"

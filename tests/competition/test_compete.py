@@ -127,6 +127,15 @@ def test_the_result(cli, finished, tmp_path):
     assert cli("plot", "uncertainty", finished, "-o", tmp_path / "f.png").exit_code == 0
 
 
+def test_two_runs_can_be_compared_if_they_are_on_one_genome(finished):
+    first, second = sorted(finished.glob("trials/*/seed-1"))[:2]
+    compared = assemblathon.compare(first, second)
+    assert {compared.first.assembly, compared.second.assembly} < {"<script>", "../x", "=1+1"}
+    assert compared.metrics["scaffolds"].change
+    with pytest.raises(assemblathon.DataError, match="different truths"):
+        assemblathon.compare(first, second.with_name("seed-2"))
+
+
 def test_its_page(finished, visit):
     page = visit(finished / "site" / "index.html")
     assert page.find_element("id", "figure-uncertainty").is_displayed()

@@ -12,6 +12,8 @@ from assemblathon.sequence.codes import Flags, Ints
 NOT_HELD = "not_held"
 """The status of an error whose stretch the other assembly lacks, and so cannot get right."""
 
+_KEYS = ["id", "left_source", "cluster", "record"]
+
 
 class ErrorSets(NamedTuple):
     """Each has a `status`, and then the columns of `errors.tsv`."""
@@ -22,6 +24,13 @@ class ErrorSets(NamedTuple):
     only_second: pd.DataFrame
 
 
+def _numbered(first: pd.DataFrame, second: pd.DataFrame) -> list[pd.DataFrame]:
+    """The columns that matching needs, as numbers that mean the same in both; -1 for no value."""
+    both = pd.concat([each[_KEYS] for each in (first, second)], ignore_index=True)
+    numbers = pd.DataFrame({key: pd.factorize(both[key])[0] for key in _KEYS})
+    return [numbers[: len(first)], numbers[len(first) :].reset_index(drop=True)]
+
+
 def _pair_up(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
     """The rows that match, one to one: an error made twice and then once is half fixed.
 
@@ -29,14 +38,12 @@ def _pair_up(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
     the row left over names the haplotype on which the assemblies differ. Last come the errors that
     make the same sequence, but were spelt in two ways.
     """
-    left = [
-        each[["id", "left_source", "cluster"]].reset_index(drop=True) for each in (first, second)
-    ]
+    left = [first, second]
     pairs = []
     for keys in (["id", "left_source"], ["id"], ["cluster"]):
-        left = [each.dropna(subset=keys[0]) for each in left]
+        left = [each[each[keys[0]] >= 0] for each in left]
         one, other = (
-            each[keys].assign(copy=each.groupby(keys, dropna=False).cumcount(), row=each.index)
+            each[keys].assign(copy=each.groupby(keys, sort=False).cumcount(), row=each.index)
             for each in left
         )
         rows = one.merge(other, on=[*keys, "copy"])[["row_x", "row_y"]].to_numpy(dtype=np.int64)
@@ -59,11 +66,10 @@ def _counterparts(errors: pd.DataFrame, other: pd.DataFrame, paired: Ints, partn
     """
     rows = np.full(len(errors), -1)
     rows[paired] = partners
-    wanted = errors["cluster"].where(rows < 0)
-    own, theirs = (each[each["cluster"].isin(wanted.dropna())] for each in (errors, other))
-    copies = _copies(theirs)
-    heads = theirs.drop_duplicates("cluster").reset_index().set_index("cluster")["index"]
-    heads = heads[copies.index[copies >= _copies(own)[copies.index]]]
+    wanted = np.where(rows < 0, errors["cluster"], -1)
+    theirs = other[other["cluster"].isin(wanted[wanted >= 0])]
+    own, copies = errors[errors["cluster"].isin(theirs["cluster"])], _copies(theirs)
+    heads = theirs.index.to_series().groupby(theirs["cluster"]).first()[copies >= _copies(own)]
     found = heads.index.get_indexer(wanted)
     return np.where(found < 0, rows, np.append(heads.to_numpy(dtype=np.int64), -1)[found])
 
@@ -94,10 +100,10 @@ def match_by_address(
     first: pd.DataFrame, second: pd.DataFrame, first_holds: Held, second_holds: Held
 ) -> ErrorSets:
     """Each of two tables of `every_error` keeps its order."""
-    first, second = first.reset_index(drop=True), second.reset_index(drop=True)
-    in_first, in_second = _pair_up(first, second)
-    of_first = _counterparts(first, second, in_first, in_second)
-    of_second = _counterparts(second, first, in_second, in_first)
+    one, other = _numbered(first, second)
+    in_first, in_second = _pair_up(one, other)
+    of_first = _counterparts(one, other, in_first, in_second)
+    of_second = _counterparts(other, one, in_second, in_first)
 
     def alone(errors: pd.DataFrame, other: Held, status: str) -> pd.DataFrame:
         return _with_status(errors, np.where(_is_held(errors, other), status, NOT_HELD))
