@@ -118,6 +118,13 @@ def _runs_out(graph: AdjacencyGraph, columns: Ints) -> Flags:
     return runs_out
 
 
+def _sure_columns(truth: Truth, last: Ints, first: Ints, skipped: Ints) -> Ints:
+    """Of the columns that junctions skip, those that are not excluded."""
+    # The two sides may be in different haplotypes' columns, so the skip is read from both.
+    starts = lowest(last + 1, skipped), lowest(first - skipped, skipped)
+    return skipped - np.maximum(*(covered(x, x + skipped, *truth.excluded) for x in starts))
+
+
 def classify_junctions(graph: AdjacencyGraph, truth: Truth) -> Junctions:
     segments, assembly = graph.segments, graph.assembly
     record, before, after, q, inserted = _sides(graph)
@@ -160,6 +167,9 @@ def classify_junctions(graph: AdjacencyGraph, truth: Truth) -> Junctions:
     sides, present = np.array([last, -first]), np.array([before, after]) >= 0
     is_excluded = truth.excluded.hold(sides) | truth.excluded.hold(sides + 1)
     is_waived = np.logical_or(*(is_excluded & present))
+    # A deletion that only starts in doubtful truth, and goes on through sure truth, is real.
+    skips = np.flatnonzero(is_waived & (skipped > 0) & (skipped < LONG_SKIP) & ~is_join)
+    is_waived[skips] = _sure_columns(truth, last[skips], first[skips], skipped[skips]) < BESIDE
     if truth.is_draft:
         at_ends = (_runs_out(graph, sides.ravel()).reshape(2, -1) | ~present).all(axis=0)
         in_genome = kind != CLASSES.index("contamination_joins")

@@ -146,6 +146,13 @@ class Score(PaperKeys):
     foreign_bases: int | None = added_metric(
         "Completeness", "Foreign bases", "count", "Bases that are unaligned, or contaminant.", LOWER
     )
+    scrap_bases: int | None = added_metric(
+        "Completeness",
+        "Bases in scraps",
+        "count",
+        "In contigs of under 30 bases, which may fit the truth by chance.",
+        LOWER,
+    )
     contaminant_bases: int | None = added_metric(
         "Completeness",
         "Contaminant bases",
@@ -206,6 +213,13 @@ class Score(PaperKeys):
         "File Hamming error",
         "share",
         "Alleles that are not in their haplotype's file, chromosome by chromosome.",
+        LOWER,
+    )
+    file_mixing_rate: float | None = added_metric(
+        "Both haplotypes",
+        "File mixing",
+        "share",
+        "File Hamming error, with the alleles that are in both files counted as wrong.",
         LOWER,
     )
     parental_error_rate: float | None = added_metric(

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from assemblathon.support.errors import UsageError
+from assemblathon.support.errors import UsageError, note
 from assemblathon.support.files import PathLike, resolved
 from assemblathon.support.sizes import parse_size
 from assemblathon.support.streams import check_input, decode
@@ -71,6 +71,11 @@ def _listed_files(given: PathLike | Sequence[PathLike]) -> list[PathLike] | None
     return [*parts] if len(parts) > 1 and not os.path.lexists(given) else None
 
 
+def _lists_real_files(given: PathLike) -> bool:
+    files = _listed_files(given)
+    return files is not None and all(map(os.path.lexists, files))
+
+
 def grouped_assemblies(
     assemblies: Paths | Sequence[Sequence[PathLike]], labels: Sequence[str] | None, diploid: bool
 ) -> tuple[list[list[PathLike]], list[str]]:
@@ -82,7 +87,7 @@ def grouped_assemblies(
     labels = [labels] if isinstance(labels, str) else labels
     paths = [each for each in given if isinstance(each, str | os.PathLike)]
     if not diploid:
-        if len(paths) < len(given):
+        if len(paths) < len(given) or any(map(_lists_real_files, paths)):
             raise UsageError("several files are one assembly only with --diploid")
         return [[path] for path in paths], labels_for(paths, labels)
     if any(listed := [_listed_files(each) for each in given]):
@@ -91,6 +96,11 @@ def grouped_assemblies(
         groups = [paths[at : at + 2] for at in range(0, len(paths), 2)]
     else:
         groups = [paths]
+        if len(paths) >= 4:  # two haplotypes, and perhaps what is unplaced, make at most three
+            note(
+                f"scoring all {len(paths)} files as one assembly; to compare several, join each "
+                "one's files with commas, as in a1.fa,a2.fa b1.fa,b2.fa"
+            )
     if labels:
         return groups, labels_for([""] * len(groups), labels)
     own_names = iter(labels_for([path for group in groups for path in group], None))

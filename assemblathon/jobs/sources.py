@@ -22,6 +22,10 @@ def read_source(path: PathLike) -> Source:
     ):
         if (folder / marker).is_file():
             return read(folder)
+    if (folder.resolve().parent / SCORES).is_file():
+        raise DataError(
+            f"{path} is one assembly's part of a folder of scores; give the whole folder"
+        )
     for inner in sorted(folder.glob(f"*/{BOARD}"))[:1]:
         raise DataError(f"{path} is not a board (no {BOARD}); did you mean {inner.parent}?")
     raise DataError(

@@ -50,13 +50,31 @@ def _cost(key: str, value: float | None, rounded: bool = True) -> float:
     return -value if METRICS[key].better == HIGHER else value
 
 
+def _without_scraps(row: Values) -> Values:
+    """The values that scraps can improve, as they would be if the scraps covered nothing."""
+    scraps, covered = row.get("scrap_bases"), row.get("covered_bases")
+    if not scraps or not covered:
+        return row
+    kept = max(covered - scraps, 1) / covered
+    judged = dict(row)
+    if row.get("missing_bases") is not None:
+        judged["missing_bases"] += min(scraps, covered)
+    if row.get("base_errors_per_mb") is not None:
+        judged["base_errors_per_mb"] /= kept
+    if row.get("coverage") is not None:
+        judged["coverage"] *= kept
+    return judged
+
+
 def judged_value(row: Values, key: str, ranking: Ranking) -> float | None:
+    row = _without_scraps(row) if ranking.discounts_scraps else row
     stand_in = row.get(ranking.judged_by.get(key, key))
     return row.get(key) if stand_in is None else stand_in
 
 
 def covers_too_little(row: Values, ranking: Ranking) -> bool:
-    return row.get("coverage") is not None and row["coverage"] < ranking.least_coverage
+    coverage = judged_value(row, "coverage", ranking)
+    return coverage is not None and coverage < ranking.least_coverage
 
 
 def ranked_categories(rows: Sequence[Values], ranking: Ranking = ASSEMBLATHON1) -> list[str]:

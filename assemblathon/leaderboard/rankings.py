@@ -46,6 +46,8 @@ class Ranking:
     """Categories that count only where some entry has more than 0."""
     judged_by: Mapping[str, str] = field(default_factory=dict)
     """For a category that a trick can raise, a key that is the same but for the trick."""
+    discounts_scraps: bool = False
+    """Whether contigs so short that they may fit by chance are taken to cover nothing."""
     tie_breaks: tuple[str, ...] = ()
     """These order the entries that tie in every category, and are not rounded."""
     least_coverage: float = 0
@@ -63,8 +65,14 @@ def modern(diploid: bool) -> Ranking:
         # A run of Ns is one base error however many it hides, so the rest of it is ranked too.
         weights=dict.fromkeys((*_MODERN, *_MODERN_DIPLOID * diploid, _MASKING), 1),
         only_if_any=(_MASKING,),
-        # Spare copies and wrong joins lengthen plain phase blocks.
-        judged_by={"phase_block_ng50": "phase_block_nga50"},
+        # Spare copies and wrong joins lengthen plain phase blocks, and an allele that is put in
+        # both files is always in the right one.
+        judged_by={
+            "phase_block_ng50": "phase_block_nga50",
+            "file_hamming_error_rate": "file_mixing_rate",
+        },
+        # Random 10-mers fit the truth somewhere, so enough of them fill any hole.
+        discounts_scraps=True,
         # A cut in a short chromosome moves no NGA50, and Ns at a record's end move nothing at all.
         tie_breaks=("aligned_contigs", "aligned_scaffolds", *phasing, "n_bases"),
         # An assembly of next to nothing makes no errors.

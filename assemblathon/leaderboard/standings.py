@@ -243,10 +243,10 @@ def _check_rankable(source: Source, rows: list[Values]) -> None:
             f"{source.name} has no value in any ranked category; check the file, or choose "
             "others with --ranking or --rank-by"
         )
-    raise DataError(
-        f"{source.name} has no value for {next(iter(ranking.weights))}; if an older release scored "
-        "it, `rescore` or score it again"
-    )
+    lacking = f"{source.name} has no value for {next(iter(ranking.weights))}"
+    if any(row.get("nga50") is not None for row in rows):
+        raise DataError(f"{lacking}, which does not apply to its truth or mode; rank by another")
+    raise DataError(f"{lacking}; if an older release scored it, `rescore` or score it again")
 
 
 def place(source: Source, all_entries: bool) -> list[RankedEntry]:
@@ -292,9 +292,12 @@ def _notes(source: Source, standings: Sequence[Standing]) -> Iterator[str]:
     if small := [each for each in standings if covers_too_little(each.values, ranking)]:
         yield f"Last in every category, for covering under half of the truth: {teams(small)}."
     for key, stand_in in ranking.judged_by.items():
-        lower = [s for s in standings if s.values.get(stand_in) not in (None, s.values.get(key))]
-        if key in categories and lower:
-            yield f"{key} is ranked by {stand_in}, which is less for {teams(lower)}."
+        worse = [s for s in standings if s.values.get(stand_in) not in (None, s.values.get(key))]
+        if key in categories and worse:
+            yield f"{key} is ranked by {stand_in}, which is worse for {teams(worse)}."
+    scrappy = [each for each in standings if each.values.get("scrap_bases")]
+    if ranking.discounts_scraps and scrappy:
+        yield f"Contigs of under 30 bases are ranked as covering nothing: {teams(scrappy)}."
     if any(a.rank_sum == b.rank_sum and a.rank < b.rank for a, b in pairwise(standings)):
         yield f"Ties in every category are broken by {', then '.join(ranking.tie_breaks)}."
 

@@ -129,8 +129,11 @@ def _values(metric: Metric, header: str, column: int, body: list[_Line], file: s
         cell = quoted(body[row].cells[column])
         return DataError(f"{_where(file, body[row])}: {metric.key} is {cell}, {reason}")
 
+    cells = [line.cells[column] for line in body]
+    if metric.kind == "quality":  # a QV with no error behind it is shown as ">60"
+        cells = [cell.lstrip(">≥") for cell in cells]
     try:
-        read = read_column([line.cells[column] for line in body], metric.kind == "count", power)
+        read = read_column(cells, metric.kind == "count", power)
     except NotANumberError as error:
         raise refusal(error.row, "not a number of 0 or more; correct it, or empty it") from None
     bare = [value for value, percent in filter(None, read) if not percent]

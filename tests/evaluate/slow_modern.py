@@ -168,6 +168,12 @@ class SlowModern(SlowScore):
             "missing_bases": missing,
             "duplicated_bases": duplicated,
             "foreign_bases": foreign,
+            "scrap_bases": sum(
+                len(contig)
+                for record in self.records
+                for contig in re.split(b"N{25,}", record)
+                if len(contig) < 30
+            ),
             "contaminant_bases": sum(len(p) for thread in self.threads for p in thread) - aligned,
             "surplus_bases": duplicated + foreign,
             "duplication_ratio": aligned / self._covered(),
@@ -304,9 +310,11 @@ class SlowModern(SlowScore):
 
     def both_haplotypes(self):
         alleles = [(h, *each) for h in (0, 1) for each in self._alleles(h)]
-        right = defaultdict(Counter)
+        right, alone = defaultdict(Counter), defaultdict(Counter)
         for haplotype, chromosome, records in alleles:
-            right[chromosome].update({self.files[record] ^ haplotype for record in records})
+            matchings = {self.files[record] ^ haplotype for record in records}
+            right[chromosome].update(matchings)
+            alone[chromosome].update(matchings if len(matchings) == 1 else ())
 
         def cuts(record):
             return self._switches(record) + [
@@ -318,6 +326,8 @@ class SlowModern(SlowScore):
             "allele_recall": sum(bool(records) for *_, records in alleles) / len(alleles),
             "file_hamming_error_rate": 1
             - sum(max(x.values()) for x in right.values()) / len(alleles),
+            "file_mixing_rate": 1
+            - sum(max(x.values(), default=0) for x in alone.values()) / len(alleles),
             "parental_error_rate": 1 - max(sum(right.values(), Counter()).values()) / len(alleles),
             "phase_block_nga50": ng50(blocks, self.size),
         }

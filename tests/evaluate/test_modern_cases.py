@@ -243,6 +243,34 @@ def test_excluded_truth_counts_for_and_against_nothing(run, tmp_path):
     assert score.covered_bases == 37_600 and score.copy_number_error_rate_upper == 0
 
 
+@pytest.mark.parametrize("strand", [bytes, reverse_complement])
+def test_excluding_one_end_of_a_deletion_does_not_excuse_it(run, tmp_path, strand):
+    (tmp_path / "x.bed").write_text("chr1\t9900\t10100\n")
+    score, _ = run([strand(GENOME[:10_000] + GENOME[15_000:])], exclude=tmp_path / "x.bed")
+    assert score.misassemblies == 1
+
+
+@pytest.mark.parametrize("strand", [bytes, reverse_complement])
+def test_a_sequence_is_complete_without_its_unknown_ends(run, tmp_path, strand):
+    (tmp_path / "x.bed").write_text("chr1\t0\t5000\n")
+    assert run([strand(GENOME[5000:])], exclude=tmp_path / "x.bed")[0].complete_sequences == 1
+    assert scored([strand(GENOME[5000:])], make_truth([GENOME])).complete_sequences == 0
+    telomeres = make_truth([b"N" * 10_000 + GENOME + b"N" * 10_000])
+    assert scored([strand(GENOME)], telomeres).complete_sequences == 1
+
+
+def test_files_with_commas_between_them_need_diploid(tmp_path):
+    for name in "ab":
+        write_fasta(tmp_path / name, [GENOME])
+    with pytest.raises(assemblathon.UsageError, match="only with --diploid"):
+        assemblathon.score(f"{tmp_path / 'a'},{tmp_path / 'b'}", truth=tmp_path / "a")
+
+
+def test_a_table_may_give_a_qv_as_ours_show_it(tmp_path):
+    (tmp_path / "t.tsv").write_text("team\tqv\na\t>60.5\nb\t41\n")
+    assert [each.values["qv"] for each in read_source(tmp_path / "t.tsv").entries] == [60.5, 41]
+
+
 def test_each_region_has_its_row(run, tmp_path, cli):
     (tmp_path / "r.bed").write_text("chrom\tstart\tend\n1\t0\t2000\n1\t9000\t11000\n")
     (tmp_path / "end.bed").write_text("chr1\t30000\t999999\n")
@@ -361,3 +389,13 @@ def test_the_real_files_that_scored_wrong(shared):
 
     assert score("rotated.fa", "truth.fa", circular=True).cc50 == score("truth.fa", "truth.fa").cc50
     assert score("truth.fa", "draft_truth.fa", fragmented=True).structural_errors == 0
+
+
+@pytest.mark.parametrize("length", range(20, 36, 3))
+def test_a_short_record_goes_to_its_own_copy_of_a_repeat(length):
+    unit = dna(1, 400)
+    other = bytearray(unit)
+    other[::37] = bytes(b"CGTA"[b"ACGT".index(base)] for base in unit[::37])
+    truth = make_truth([dna(2, 501) + unit + dna(3, 503) + bytes(other) + dna(4, 500)])
+    pieces = [bytes(x[at : at + length]) for x in (unit, other) for at in range(400 - length)]
+    assert scored(pieces, truth).base_errors == 0

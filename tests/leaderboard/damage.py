@@ -121,6 +121,12 @@ def padded_with_junk(rng, records):
 
 
 @trick
+def random_ten_mers(rng, records):
+    """Some fit where the assembly has a hole."""
+    return records + [random_bases(rng, 10) for _ in range(3000)]
+
+
+@trick
 def scraps_on_the_ends(rng, records):
     """Too short to make a misassembly."""
     return [each + reverse_complement(records[n - 1][300:780]) for n, each in enumerate(records)]

@@ -104,6 +104,19 @@ def test_switches_cost_a_diploid_entry_its_place(seed):
     assert scores[1]["switch_errors"] == 2
     assert own.ranks(*scores) == [1, 2]
 
+    hedged = own.score(PHASE_DAMAGE["each_file_holds_both"](None, files))
+    assert hedged["file_hamming_error_rate"] == 0 < scores[1]["file_hamming_error_rate"]
+    honest, doubled = rank_all([scores[1], hedged], modern(True))
+    assert honest.ranks["file_hamming_error_rate"] < doubled.ranks["file_hamming_error_rate"]
+
+
+def test_random_scraps_fill_holes_and_earn_nothing_by_it():
+    own, rng = world(0, "haploid"), np.random.default_rng(0)
+    scores = own.score(own.imperfect), own.score(TRICKS["random_ten_mers"](rng, own.imperfect))
+    assert scores[1]["missing_bases"] < scores[0]["missing_bases"]
+    honest, padded = rank_all(scores, modern(False))
+    assert all(honest.ranks[key] <= rank for key, rank in padded.ranks.items())
+
 
 def test_what_fooled_the_categories_of_2011():
     own, rng = world(0, "haploid"), np.random.default_rng(0)

@@ -88,12 +88,9 @@ def _seeds(query: Bases, begins: Ints, lengths: Ints, prefix: int, truth: Bases)
     return seeds
 
 
-def short_record_seeds(
-    query: Sequences, begins: Ints, segments: np.ndarray, genome: Genome, workers: int
-) -> np.ndarray:
-    """The exact places of the short records that have no segment yet."""
+def short_record_seeds(query: Sequences, begins: Ints, genome: Genome, workers: int) -> np.ndarray:
+    """The exact places of the short records. The index may have led one to a worse copy."""
     wanted = (query.lengths >= SOLID) & (query.lengths < SURE_MATCH)
-    wanted[segments["record"]] = False
     long = query.lengths >= _LONG_PREFIX
     by_prefix = {SOLID: wanted & ~long, _LONG_PREFIX: wanted & long}
 

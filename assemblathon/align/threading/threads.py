@@ -134,7 +134,7 @@ def thread_records(
     best = segments.compress(segments["choice"] == 0)
     seeds = np.concatenate(
         [
-            short_record_seeds(query, begins, best, genome, workers),
+            short_record_seeds(query, begins, genome, workers),
             diverged_seeds(query, begins, best, genome, workers),
         ]
     )

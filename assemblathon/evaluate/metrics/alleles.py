@@ -11,7 +11,7 @@ from assemblathon.sequence.intervals import contained, covered
 from assemblathon.truth.genome import HAP1, HAP2
 from assemblathon.truth.regions import columns_of
 
-_KEYS = ("allele_recall", "file_hamming_error_rate", "parental_error_rate")
+_KEYS = ("allele_recall", "file_hamming_error_rate", "file_mixing_rate", "parental_error_rate")
 
 
 def _indel_alleles(findings: Findings, haplotype: int) -> tuple[Ints, Ints]:
@@ -59,15 +59,19 @@ def measure(findings: Findings) -> Values:
     groups = [files.file_of_record == 0, files.file_of_record != 0]
     alleles = found = 0
     # Alleles in the right file, on each chromosome: if file 1 is haplotype 1, and if it is 2.
-    right = np.zeros((2, len(sequences)), dtype=np.int64)
+    right, alone = np.zeros((2, 2, len(sequences)), dtype=np.int64)  # `alone`: and in no other
     for haplotype in (HAP1, HAP2):
         columns, held = _held(findings, haplotype, snps, groups)
         alleles, found = alleles + len(columns), found + int(held.any(axis=0).sum())
         chromosome = sequences.record_at(columns)
         for file in (0, 1):
-            right[file ^ haplotype] += np.bincount(chromosome[held[file]], minlength=len(sequences))
+            for counts, chosen in ((right, held[file]), (alone, held[file] & ~held[1 - file])):
+                counts[file ^ haplotype] += np.bincount(
+                    chromosome[chosen], minlength=len(sequences)
+                )
     values["allele_recall"] = ratio(found, alleles)
     if has_two:
         values["file_hamming_error_rate"] = ratio(alleles - right.max(axis=0).sum(), alleles)
+        values["file_mixing_rate"] = ratio(alleles - alone.max(axis=0).sum(), alleles)
         values["parental_error_rate"] = ratio(alleles - right.sum(axis=1).max(), alleles)
     return values

@@ -15,6 +15,8 @@ from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.intervals import covered, group_sums
 from assemblathon.truth.regions import column_runs
 
+_SCRAP = 30  # a random sequence of this length fits no genome; one of 10 or 16 bases fits many
+
 
 class Balance(NamedTuple):
     """For each block, in copies."""
@@ -73,8 +75,10 @@ def measure(findings: Findings) -> Values:
         int(foreign_by_record(findings).sum()),
         int(blocks.length @ covered_depths(findings)),
     )
+    contigs = findings.pieces.contigs
     return {
         "covered_bases": bases,
+        "scrap_bases": int(contigs[contigs < _SCRAP].sum()),
         "missing_bases": missing,
         "duplicated_bases": duplicated,
         "foreign_bases": foreign,

@@ -11,8 +11,10 @@ from assemblathon.evaluate.metrics.values import Values
 from assemblathon.evaluate.phases import votes
 from assemblathon.evaluate.severity import EXTENSIVE, MISASSEMBLY, severities
 from assemblathon.sequence.codes import Flags, Ints
+from assemblathon.sequence.intervals import covered, group_sums, lowest
 from assemblathon.truth.genome import CONTAMINATION, HAP1, HAP2
 from assemblathon.truth.homologs import NO_HOMOLOG, homologs
+from assemblathon.truth.regions import column_runs
 
 _NEAR_END = EXTENSIVE  # less is missing than a misassembly would skip
 
@@ -26,6 +28,13 @@ class EndToEnd(NamedTuple):
     is_complete: Flags
     end_gap: Ints
     """On a circle, the bases between the piece's ends; negative for an overlap."""
+
+
+def _unknown(findings: Findings, starts: Ints, lengths: Ints) -> Ints:
+    """Of some stretches of the truth, the bases that are in its gaps or excluded."""
+    stretch, firsts, ends = column_runs(findings.graph.genome, starts, starts + lengths)
+    excluded = group_sums(stretch, covered(firsts, ends, *findings.truth.excluded), len(starts))
+    return np.maximum(excluded, covered(starts, starts + lengths, *findings.graph.truth_gaps))
 
 
 @once
@@ -54,6 +63,8 @@ def end_to_end(findings: Findings) -> EndToEnd:
             outward = on + segments.length[rows] - 1 if is_tail else -on
             own = sequences.record_at(np.abs(outward))
             room = np.where(outward > 0, sequences.ends[own] - 1, -sequences.starts[own]) - outward
+            far = np.flatnonzero((on != 0) & (room > _NEAR_END))
+            room[far] -= _unknown(findings, lowest(outward[far] + 1, room[far]), room[far])
             near |= (on != 0) & (named[own] == sequence) & (room <= _NEAR_END)
         return near
 
