@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import assemblathon
+from tests.browsing import settled
 
 TEAMS = {
     "whole": "<script>alert(1)</script>",
@@ -26,6 +27,10 @@ def _fasta(path, records):
 
 def _other(base):
     return "CGTA"["ACGT".index(base)]
+
+
+def backward(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
 
 
 def _changed(bases, positions):
@@ -56,16 +61,16 @@ def world(tmp_path_factory):
     )
     # Two wrong bases at homozygous sites, and one that neither haplotype has at a SNP.
     wrong = _changed(one, [3000, 3100, 3500, 3500])
-    backward = two[::-1].translate(str.maketrans("ACGT", "TGCA"))
+    turned = backward(two)
     assemblies = {
         "whole": first,
         "flawed": {
             ODD_RECORD: wrong[:8000] + wrong[8200:15_000],
             "=2+2": one[15_000:] + two[:10_000],
-            "../y": backward[:5000] + "GATTACAGATTACA" + backward[5000:10_000],
+            "../y": turned[:5000] + "GATTACAGATTACA" + turned[5000:10_000],
         },
         "pieces": {f"p{n}": (one + two)[n : n + 5000] for n in range(0, 50_000, 5000)},
-        "half": {"a": one[:22_000], "b": backward},
+        "half": {"a": one[:22_000], "b": turned},
         "doubled": first | {"again": one[:4000], "bug": foreign[:2000]},
     }
     files = {name: _fasta(folder / f"{name}.fa", each) for name, each in assemblies.items()}
@@ -86,6 +91,59 @@ def full_board(world):
 @pytest.fixture
 def board(full_board, tmp_path):
     return shutil.copytree(full_board, tmp_path / "board")
+
+
+@pytest.fixture(scope="session")
+def versions(tmp_path_factory):
+    """Two versions of one team's assembly, and two perfect entries, on a board and its site.
+
+    Both versions have a wrong base in a gene and a deletion of 700. The first also slips in a
+    homopolymer, and joins the chromosomes through a repeat. The second is on the other strand,
+    inserts 33 bases, and has the wrong base again in a spare record.
+    """
+    folder, rng = tmp_path_factory.mktemp("versions"), random.Random(2)
+    one, two, new = ("".join(rng.choices("ACGT", k=n)) for n in (24_000, 12_000, 33))
+    one = one[:2110] + "CAAAAAAAAG" + one[2120:]
+    two = two[:7100] + _changed(one[5100:5400], [40, 150, 260]) + two[7400:]
+    first = {"chrAlpha": one, "chrBeta": two}
+    second = {name: _changed(s, range(17, len(s), 1000)) for name, s in first.items()}
+    second["chrAlpha"] = second["chrAlpha"][:3025] + second["chrAlpha"][3029:]
+    (folder / "genes.gff3").write_text(
+        "##gff-version 3\n"
+        "chrAlpha\t.\tmRNA\t2501\t3400\t.\t+\t.\tID=geneOmega\n"
+        "chrAlpha\t.\tCDS\t2501\t3400\t.\t+\t0\tParent=geneOmega\n"
+    )
+    haplotypes = [_fasta(folder / "hap1.fa", first), _fasta(folder / "hap2.fa", second)]
+    assemblathon.prepare(haplotypes, folder / "bench", annotations=folder / "genes.gff3")
+    wrong, long_name = _changed(one, [3006]), "chrAlpha_" + "_".join(["scaffold"] * 12)
+    assemblies = {
+        ("lab", "v1"): {
+            long_name: wrong[300:2115] + wrong[2116:5300] + two[7300:],
+            "rest": one[5400:12_345] + one[13_045:],
+            "start": two[200:7100],
+        },
+        ("lab", "v2"): {
+            "back": backward(wrong[300:12_345] + one[13_045:17_777] + new + one[17_777:23_900]),
+            "other": two[100:],
+            "spare": wrong[2600:3900],
+        },
+        ("first", "first"): first,
+        ("second", "second"): first,
+    }
+    ids = {}
+    for (team, name), records in assemblies.items():
+        file = _fasta(folder / f"{name}.fa", records)
+        where = {"benchmark": folder / "bench", "board": folder / "board"}
+        ids[name] = assemblathon.submit(file, team=team, name=name, **where).id
+    assemblathon.rank(folder / "board", output=folder / "site")
+    return SimpleNamespace(
+        folder=folder,
+        board=folder / "board",
+        page=folder / "site" / "index.html",
+        ids=ids,
+        truth={"hap1": first, "hap2": second},
+        inserted=new,
+    )
 
 
 @pytest.fixture(scope="session")
@@ -113,15 +171,16 @@ def visit(chromium):
     """Open a page. The test fails if the page logs anything, or asks for anything but itself."""
     opened = []
 
-    def open_page(path):
+    def open_page(path, address=""):
         chromium.get("about:blank")
-        chromium.get_log("performance")
+        if not opened:
+            chromium.get_log("performance")
         opened.append(path.as_uri())
-        chromium.get(path.as_uri())
-        return chromium
+        chromium.get(path.as_uri() + address)
+        return settled(chromium)
 
     yield open_page
     assert chromium.get_log("browser") == []
     events = [json.loads(line["message"])["message"] for line in chromium.get_log("performance")]
     asked = [e["params"]["request"]["url"] for e in events if e["method"].endswith("WillBeSent")]
-    assert [url for url in asked if not url.startswith("data:")] == opened
+    assert {url for url in asked if not url.startswith("data:")} == set(opened)

@@ -58,6 +58,10 @@ def leaderboard(
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="SITE", help="Write a static site.")
     ] = None,
+    blind: Annotated[
+        bool,
+        typer.Option("--blind", help="Only scores and ranks: nothing that tells of the truth."),
+    ] = False,
     force: options.Force = False,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
@@ -72,6 +76,7 @@ def leaderboard(
             ranking=ranking,
             rank_by=rank_by or (),
             output=output,
+            blind=blind,
             force=force,
         )
     show(board, Format.JSON if as_json else form)

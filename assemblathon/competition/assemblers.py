@@ -38,6 +38,7 @@ def plan_assembler(
         folder=f"{file_names([assembler.name])[0][:40]}-{_digest(assembler.name)[:6]}",
         fingerprint=_digest([benchmark, assembler.model_dump(exclude_defaults=True)]),
         steps=[list(step) for step in assembler.commands],
+        libraries=assembler.libraries,
     )
     return PlannedAssembler(assembler, home, record)
 

@@ -24,6 +24,8 @@ class AssemblerRecord(BaseModel, frozen=True):
     fingerprint: str
     """A checksum of its commands and limits. A trial with another is out of date."""
     steps: list[list[str]]
+    libraries: tuple[str, ...] = ()
+    """The reads that it is given. Release 0.1.0 did not keep them."""
 
 
 class CompetitionRecord(RankedFolder):

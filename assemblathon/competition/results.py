@@ -47,5 +47,6 @@ def read_competition(folder: Path) -> Source:
         diploid=record.diploid,
         choice=record.choice,
         commands={assembler.name: assembler.steps for assembler in record.assemblers},
+        libraries={assembler.name: assembler.libraries for assembler in record.assemblers},
         notes=notes + revision_notes(scores, "`compete --force` runs all again"),
     )

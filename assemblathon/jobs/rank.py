@@ -12,6 +12,7 @@ from assemblathon.jobs.sources import read_source
 from assemblathon.leaderboard.rankings import Choice
 from assemblathon.leaderboard.sources import Source
 from assemblathon.leaderboard.standings import Leaderboard, leaderboard_of, place
+from assemblathon.report.blind import blinded
 from assemblathon.report.folders import SITE
 from assemblathon.support.errors import DataError, UsageError, quoted
 from assemblathon.support.files import PathLike, atomic_file, check_output
@@ -46,6 +47,7 @@ def rank(
     ranking: str | None = None,
     rank_by: Sequence[str] = (),
     output: PathLike | None = None,
+    blind: bool = False,
     force: bool = False,
 ) -> Leaderboard:
     """Rank each team's best entry, or all entries. With `output`, also write a static site.
@@ -53,6 +55,9 @@ def rank(
     `source` is a folder that `submit`, `compete` or `score -o` wrote, a file of the JSON lines of
     `score`, or a table with a row for each entry. `ranking` is "assemblathon1" or "modern", and
     `rank_by` lists keys, each as "qv" or "qv:2". Either takes the place of the source's own.
+
+    With `blind` there are only scores and ranks: no place, base or name of the truth, and no seed,
+    id or checksum by which a guess at it could be checked.
     """
     choice = Choice.checked(ranking, rank_by)
     if output is not None:
@@ -60,13 +65,13 @@ def rank(
         from assemblathon.report.site import write_site
 
         check_outside([source], output)
-        check_spares_benchmarks(output, tells_of_truth=True)
+        check_spares_benchmarks(output, tells_of_truth=not blind)
         check_folder(output, force, SITE)
-    read = _read(source, choice)
+    read = blinded(_read(source, choice)) if blind else _read(source, choice)
     placed = place(read, all_entries)
     if output is not None:
         with output_folder(output, SITE) as folder:
-            write_site(folder, read, placed, all_entries)
+            write_site(folder, read, placed, all_entries, blind)
     return leaderboard_of(read, placed)
 
 

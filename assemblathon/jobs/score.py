@@ -103,7 +103,8 @@ def score(
         if folder:
             from assemblathon.report.scored import write_pages
 
-            write_pages(folder / PAGE, scores, [folder / name for name in subfolders])
+            details = [folder / name for name in subfolders]
+            write_pages(folder / PAGE, scores, details, truth=haplotypes or as_list(benchmark))
             write_report(folder / REPORT, scores)
             (folder / SCORES).write_text(json_lines(scores), encoding="utf-8")
     return scores

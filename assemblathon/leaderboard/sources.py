@@ -56,10 +56,11 @@ class ScoredEntry:
             warn(f"{error.path} is damaged, so some figures leave this entry out; score it again")
         return None
 
-    def errors(self) -> "pd.DataFrame | None":
+    def errors(self, with_excerpts: bool = False) -> "pd.DataFrame | None":
         try:
             with suppress(FileNotFoundError):
-                return read_errors(self.folder) if self.folder and self.detail else None
+                folder = self.folder if self.detail else None
+                return read_errors(folder, with_excerpts) if folder else None
         except DamagedError as error:
             warn(f"{error.path} is damaged, so this entry's errors are not shown; score it again")
         return None
@@ -78,6 +79,8 @@ class Source:
     """In a competition, the steps that were run for each team."""
     notes: list[str] = field(default_factory=list)
     choice: Choice = field(default_factory=Choice)
+    libraries: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """In a competition, the reads that each team was given."""
 
     @property
     def ranking(self) -> Ranking:

@@ -1,35 +1,20 @@
 """The data behind each entry's panel of a page."""
 
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.sources import ScoredEntry, Source
 from assemblathon.leaderboard.standings import RankedEntry
+from assemblathon.report.error_lists import error_lists
 from assemblathon.report.tables import bound_mark, shown
 from assemblathon.report.values import brief
+from assemblathon.support.text import distinct, printable
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-# A page's share for each entry shrinks as entries grow in number, so that it still opens at once.
-_ERRORS_IN_PAGE, _ERRORS_IN_PANEL = 100_000, 20_000
-_LINES_IN_PAGE = 100_000
 _LOG_BYTES = 4000
-_COLUMNS = [
-    "class",
-    "size",
-    "change",
-    "record",
-    "start",
-    "end",
-    *(
-        f"{side}_{part}"
-        for side in ("left", "right")
-        for part in ("source", "sequence", "position")
-    ),
-    "x",
-    "y",
-]
 
 
 def exact(key: str, value: float | None) -> str:
@@ -38,48 +23,63 @@ def exact(key: str, value: float | None) -> str:
     return brief(key, value).removesuffix(" bp") if in_short else shown(value, metric.kind)
 
 
-def _listed(errors: "pd.DataFrame", counts: dict[str, int], room: int) -> "pd.DataFrame":
-    """The errors that fit: the largest of each class, with rare classes kept whole."""
-    if len(errors) <= room:
-        return errors
-    for done, count in enumerate(sorted(counts.values())):
-        quota = room // (len(counts) - done)
-        if count > quota:
-            break
-        room -= count
-    largest = errors.sort_values("size", ascending=False, na_position="first", kind="stable")
-    return largest.groupby("class").head(quota).sort_index()
+def entry_keys(entries: Sequence[ScoredEntry]) -> dict[ScoredEntry, str]:
+    """What stands for each entry in the page's addresses. No other entry can change it."""
+
+    def key(entry: ScoredEntry) -> str:
+        names = f"{entry.team}\n{entry.name}".encode(errors="backslashreplace")
+        return entry.id or hashlib.sha256(names).hexdigest()[:12]
+
+    return dict(zip(entries, distinct([key(each) for each in entries]), strict=True))
 
 
-def _log_tail(log: Path | None) -> str:
-    return log.read_bytes()[-_LOG_BYTES:].decode(errors="replace") if log and log.is_file() else ""
+def entry_label(entry: ScoredEntry) -> str:
+    return printable(entry.team if entry.name == entry.team else f"{entry.team}: {entry.name}")
 
 
-def panel_data(placed: RankedEntry, entries: int) -> dict[str, Any]:
-    entry = placed.entry
-    data: dict[str, Any] = {
-        "values": {
-            key: bound_mark(key, entry.values) + exact(key, v)
-            for key, v in entry.values.items()
-            if v is not None
-        },
-        "tiles": {key: brief(key, entry.values.get(key)) for key in placed.standing.ranks},
-        "ranks": placed.standing.ranks,
-    }
-    if entry.failure:
-        return {"failure": entry.failure, "log": _log_tail(entry.log)}
-    if (detail := entry.detail) and (errors := entry.errors()) is not None:
-        counts = {str(name): int(n) for name, n in errors["class"].value_counts().items()}
-        errors = errors.assign(x=errors["plot_x"])
-        listed = _listed(errors, counts, min(_ERRORS_IN_PANEL, max(40, _ERRORS_IN_PAGE // entries)))
-        data |= {
-            "counts": counts,
-            "errors": {
-                name: listed[name].to_numpy(dtype=object, na_value=None).tolist()
-                for name in _COLUMNS
-            },
-            "truth": detail.plot_axis.model_dump(),
-            "records": detail.records.model_dump(),
-            "lines": detail.lines[: max(100, _LINES_IN_PAGE // entries)],
-        }
-    return data
+def _log_tail(log: Path) -> str:
+    return log.read_bytes()[-_LOG_BYTES:].decode(errors="replace") if log.is_file() else ""
+
+
+def _rankings(
+    source: Source, placed: Sequence[RankedEntry], every: Sequence[RankedEntry]
+) -> dict[ScoredEntry, list[dict[str, Any]]]:
+    """An entry's ranks in each table that has it, so that a panel agrees with them all."""
+    found: dict[ScoredEntry, list[dict[str, Any]]] = {each.entry: [] for each in every}
+
+    def add(each: RankedEntry, among: str) -> None:
+        standing = each.standing
+        found[each.entry].append({"among": among, "rank": standing.rank, "ranks": standing.ranks})
+
+    has_two = len(placed) < len(every) and not source.is_competition
+    for each in placed if has_two else ():
+        add(each, f"of {len(placed):,} team{'s' * (len(placed) > 1)}")
+    rivals = Counter(each.entry.seed for each in every)
+    for each in every if len(every) > 1 else ():
+        where = " on this genome" if source.is_competition else " entries" * has_two
+        add(each, f"of {rivals[each.entry.seed]:,}{where}")
+    return found
+
+
+def panels(
+    source: Source, placed: Sequence[RankedEntry], every: Sequence[RankedEntry], keys: list[str]
+) -> list[dict[str, Any]]:
+    """One for each of `every`. Its `numbers` and `texts` are the values of the metrics `keys`."""
+    rankings, found = _rankings(source, placed, every), []
+    lists = error_lists([each.entry for each in every])
+    for number, (each, errors) in enumerate(zip(every, lists, strict=True)):
+        entry, values = each.entry, each.entry.values
+        data: dict[str, Any] = {"number": number, "label": entry_label(entry)}
+        # Errors on different genomes cannot be compared.
+        data["genome"] = entry.name if source.is_competition else None
+        if entry.failure:
+            data |= {"failure": entry.failure, "log": entry.log and _log_tail(entry.log)}
+        else:
+            data |= errors | {
+                "numbers": [values.get(key) for key in keys],
+                "texts": [bound_mark(key, values) + exact(key, values.get(key)) for key in keys],
+                "tiles": [[key, brief(key, values.get(key))] for key in each.standing.ranks],
+                "rankings": rankings[entry],
+            }
+        found.append(data)
+    return found

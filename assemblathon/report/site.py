@@ -3,31 +3,37 @@
 import base64
 import hashlib
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rankings import CATEGORIES
 from assemblathon.leaderboard.sources import Source
-from assemblathon.leaderboard.standings import Leaderboard, RankedEntry, leaderboard_of, place
+from assemblathon.leaderboard.standings import (
+    Leaderboard,
+    RankedEntry,
+    Standing,
+    leaderboard_of,
+    place,
+)
 from assemblathon.report.figures.catalogue import CATALOGUE, MAX_ROWS, draw, render, rows_of, usable
-from assemblathon.report.panels import exact, panel_data
+from assemblathon.report.panels import entry_keys, entry_label, exact, panels
+from assemblathon.report.script import TEMPLATES, page_script
 from assemblathon.report.standings import as_json, as_tsv
 from assemblathon.report.tables import SUMMARY, bound_mark
 from assemblathon.report.values import beside_ranks, brief, interval
 from assemblathon.support.progress import stage
 from assemblathon.support.release import RELEASE
-from assemblathon.support.text import printable
+from assemblathon.support.text import cell, printable
 
 MARKER = "leaderboard.jsonl"
 # The table shows the ranks, and each panel its own dot plot.
 _NOT_IN_PAGE = ("ranks", "dotplot")
 _LEAST_TO_CORRELATE = 5
-_TEMPLATES = files("assemblathon.report") / "templates"
+_PODIUM = 3  # places
+_MOST_ON_PODIUM = 6  # entries, which ties can make more than the places
 
 
 def _figures(
@@ -72,63 +78,103 @@ def _digest(script: str) -> str:
     return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
+def _podium(standings: Sequence[Standing]) -> list[Standing]:
+    """Those in the first places. Of entries that tie, all are there or none is."""
+    if len(standings) < _PODIUM or standings[0].seed is not None:
+        return []
+    ran = [s for s in standings if not s.spread or s.spread.failures < s.spread.seeds]
+    podiums = ([s for s in ran if s.rank <= last] for last in range(_PODIUM, 0, -1))
+    return next((each for each in podiums if len(each) <= _MOST_ON_PODIUM), [])
+
+
+def _entrant(source: Source) -> str:
+    """What a row of the table is."""
+    if source.is_competition:
+        return "Assembler"
+    has_teams = any(each.id or each.team != each.name for each in source.entries)
+    return "Team" if has_teams else "Assembly"
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (TEMPLATES / name).read_text("utf-8")),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"printable": printable, "interval": interval, "cell": cell}
+    environment.globals |= {"bound_mark": bound_mark, "brief": brief, "exact": exact}
+    environment.globals |= {"tint": _tint, "entry_label": entry_label, "metrics": METRICS}
+    return environment
+
+
 def page(
     source: Source,
     placed: Sequence[RankedEntry],
     all_entries: bool,
     *,
     opens_on_comparison: bool = False,
+    truth: str | None = None,
+    is_blind: bool = False,
 ) -> str:
-    """With `opens_on_comparison`, it first shows the source's second entry against its first."""
+    """With `opens_on_comparison`, it first shows the source's second entry against its first.
+
+    `truth` names what the entries were scored against. `is_blind` only says that the source is.
+    """
     every = placed if all_entries else place(source, all_entries=True)
-    tables = {"All entries" if all_entries else "Each team's best": placed}
+    tables = {"all": ("All entries", every)}
     if source.is_competition and not all_entries:
-        tables = {"Mean of all seeds": placed, "Each run": every}
+        tables = {"mean": ("Mean of all seeds", placed), "all": ("Each run", every)}
     elif len(every) > len(placed):
-        tables["All entries"] = every
-    panels: list[dict[str, Any]] = []
-    with stage("Listing errors", len(every)) as progress:
-        for each in every:
-            panels.append(panel_data(each, len(every)))
-            progress.advance()
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"printable": printable, "interval": interval}
-    script = "".join((_TEMPLATES / name).read_text("utf-8") for name in ("table.js", "panel.js"))
-    board = leaderboard_of(source, placed)
-    views = _views(every, board)
-    return environment.from_string((_TEMPLATES / "page.html").read_text("utf-8")).render(
-        source=source,
-        opens_on_comparison=opens_on_comparison,
-        board=board,
-        tables=tables,
-        every=every,
-        numbers={each.entry: number for number, each in enumerate(every)},
-        panels=panels,
-        views=views,
-        keys=list(dict.fromkeys(key for keys in views.values() for key in keys)),
-        metrics=METRICS,
-        groups={name: list(each) for name, each in groupby(METRICS.values(), lambda m: m.group)},
-        bound_mark=bound_mark,
-        figures=list(_figures(source, placed, every)),
-        brief=brief,
-        exact=exact,
-        tint=_tint,
-        style=(_TEMPLATES / "page.css").read_text("utf-8"),
-        script=script,
-        digest=_digest(script),
-        release=RELEASE,
+        tables = {"best": ("Each team's best", placed)} | tables
+    board, addresses = leaderboard_of(source, placed), entry_keys(source.entries)
+    views, script = _views(every, board), page_script()
+    keys = list(dict.fromkeys(key for keys in views.values() for key in keys))
+    home = "entry" if len(every) == 1 else "ranking"
+    if opens_on_comparison and len(every) > 1:
+        home = "/".join(["compare", *(addresses[each] for each in source.entries[:2])])
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            source=source,
+            board=board,
+            truth=truth or (source.truth_checksum or "")[:12],
+            is_blind=is_blind,
+            home=home,
+            entrant=_entrant(source),
+            podium=_podium(board.standings),
+            tables=tables,
+            every=every,
+            addresses=addresses,
+            panels=panels(source, placed, every, keys),
+            views=views,
+            keys=keys,
+            described=[
+                METRICS[key]._asdict() | {"isMain": key in (*views["Ranked"], *SUMMARY)}
+                for key in keys
+            ],
+            figures=list(_figures(source, placed, every)),
+            style=(TEMPLATES / "page.css").read_text("utf-8"),
+            script=script,
+            digest=_digest(script),
+            release=RELEASE,
+        )
     )
 
 
 def write_site(
-    folder: Path, source: Source, placed: Sequence[RankedEntry], all_entries: bool
+    folder: Path,
+    source: Source,
+    placed: Sequence[RankedEntry],
+    all_entries: bool,
+    is_blind: bool = False,
 ) -> None:
     board = leaderboard_of(source, placed)
     for name, text in {
-        "index.html": page(source, placed, all_entries),
+        "index.html": page(source, placed, all_entries, is_blind=is_blind),
         "leaderboard.tsv": as_tsv(board),
         MARKER: as_json(board),
     }.items():

@@ -1,13 +1,15 @@
-"""Coverage and annotations along haplotype 1, and what the assembly's gaps hold."""
+"""Coverage, annotations and contexts along haplotype 1, and what the assembly's gaps hold."""
 
 import numpy as np
 
 from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.detail.axes import TruthAxis
+from assemblathon.evaluate.errors.context import CONTEXTS
 from assemblathon.evaluate.evaluation import Evaluation
 from assemblathon.evaluate.metrics.completeness import balance
+from assemblathon.evaluate.strata.kinds import strata_of
 from assemblathon.sequence.codes import Ints
-from assemblathon.sequence.intervals import covered, lowest, uncovered
+from assemblathon.sequence.intervals import covered, lowest, uncovered, union
 from assemblathon.truth.genome import HAP1
 
 Spans = tuple[Ints, Ints]
@@ -47,6 +49,27 @@ def annotation_tracks(truth: Truth, axis: TruthAxis) -> dict[str, list[int]]:
     return {
         kind: _rounded(1000 * _binned(axis, *each)) for kind, each in spans.items() if len(each[0])
     }
+
+
+def context_sizes(evaluation: Evaluation) -> dict[str, int]:
+    """The bases of haplotype 1 in each context. Each counts for the first that holds it."""
+    genome = evaluation.graph.genome
+    kinds, haplotype = strata_of(genome, evaluation.workers).kinds, genome.source(HAP1)
+    first, *others, last = CONTEXTS
+
+    def spans(context: str) -> Spans:
+        starts, ends = kinds[f"{context}s"]
+        count = np.searchsorted(starts, haplotype.ends[-1])
+        return starts[:count], ends[:count]
+
+    # Homopolymers are by far the most spans, so they are kept out of the unions.
+    runs, so_far = spans(first), (np.zeros(0, dtype=np.int64),) * 2
+    totals = [int((runs[1] - runs[0]).sum())]
+    for context in others:
+        so_far = union(*np.hstack([so_far, spans(context)]))
+        totals.append(totals[0] + int((so_far[1] - so_far[0] - covered(*so_far, *runs)).sum()))
+    sizes = np.diff([0, *totals, haplotype.lengths.sum()])
+    return dict(zip((first, *others, last), sizes.tolist(), strict=True))
 
 
 def path_edges(truth: Truth) -> list[int]:

@@ -11,9 +11,12 @@ from assemblathon.sequence.intervals import group_sums, lowest
 from assemblathon.truth.genome import HAP1, HAP2, Genome
 from assemblathon.truth.homologs import NO_HOMOLOG, homologs
 
+Lines = list[tuple[int, int, int, int]]
+
 _MARKS = 60  # sequences that an axis has room to mark
 _LINES = 4000  # more would only overlap
 _RESOLUTION = 2000  # steps across a plot, finer than a screen shows
+_FINEST = 8  # bases; a plot zooms no further than a few hundred, where the error view takes over
 _KEEPS_TO = 0.9  # of its alleles; a mosaic that switches freely has about half
 
 
@@ -117,7 +120,9 @@ class DotPlot:
         slope = np.where(along != self._flipped[record], 1, -1)
         first = np.where(slope > 0, x, x + length)
         lines = np.column_stack([first, y, first + slope * length, y + length])
-        self.lines = _joined(lines[np.argsort(y)], axis.ruler.length // _RESOLUTION)
+        lines, tolerance = lines[np.argsort(y)], axis.ruler.length // _RESOLUTION
+        self.lines = _longest(_joined(lines, tolerance))
+        self.fine_lines, self.fine_tolerance = _finest(lines, tolerance)
 
     def place_on_truth(self, record: Ints, positions: Ints) -> Ints:
         """Plain positions on the x axis, on the haplotype that each record is drawn against."""
@@ -132,13 +137,31 @@ class DotPlot:
         return self._starts[record] + turned
 
 
-def _joined(lines: Ints, tolerance: int) -> list[tuple[int, int, int, int]]:
-    """Join each line to the one before where the eye could not tell them apart."""
+def _joined(lines: Ints, tolerance: int, is_strict: bool = False) -> Ints:
+    """Join each line to the one before where the eye could not tell them apart.
+
+    Many small steps can add up. If `is_strict`, a joined line keeps to one band of diagonals.
+    """
     if not len(lines):
-        return []
-    rising = lines[:, 2] > lines[:, 0]
+        return lines
+    slope = np.where(lines[:, 2] > lines[:, 0], 1, -1)
     near = (np.abs(lines[1:, :2] - lines[:-1, 2:]) <= tolerance).all(axis=1)
-    breaks = np.flatnonzero(~near | (rising[1:] != rising[:-1]))
-    joined = np.hstack([lines[np.append(0, breaks + 1), :2], lines[np.append(breaks, -1), 2:]])
-    longest = np.argsort(joined[:, 1] - joined[:, 3], kind="stable")[:_LINES]
-    return [tuple(line) for line in joined[longest].tolist()]
+    if is_strict:
+        near &= np.diff((lines[:, 1] - slope * lines[:, 0]) // tolerance) == 0
+    breaks = np.flatnonzero(~near | (slope[1:] != slope[:-1]))
+    return np.hstack([lines[np.append(0, breaks + 1), :2], lines[np.append(breaks, -1), 2:]])
+
+
+def _longest(lines: Ints) -> Lines:
+    longest = np.argsort(lines[:, 1] - lines[:, 3], kind="stable")[:_LINES]
+    return [tuple(line) for line in lines[longest].tolist()]
+
+
+def _finest(lines: Ints, coarse: int) -> tuple[Lines, int]:
+    """The lines at the least tolerance that leaves few enough, if any below `coarse` does."""
+    tolerance = _FINEST
+    while tolerance < coarse:
+        if len(joined := _joined(lines, tolerance, is_strict=True)) <= _LINES:
+            return _longest(joined), tolerance
+        tolerance *= 4
+    return [], 0

@@ -1,4 +1,8 @@
-"""The bounds on substitution and copy-number errors, split as in the paper's Figures 6 and 7."""
+"""Two rates each of substitution and copy-number errors, as in the paper's Figures 6 and 7.
+
+The paper calls them lower and upper bounds. They are over different columns, so the first can be
+the greater, and the figures name them by their columns.
+"""
 
 from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.metrics.bases import confident_tallies, valid_tallies

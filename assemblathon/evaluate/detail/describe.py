@@ -9,6 +9,7 @@ from assemblathon.evaluate import places
 from assemblathon.evaluate.detail import along
 from assemblathon.evaluate.detail.axes import DotPlot, TruthAxis
 from assemblathon.evaluate.detail.bounds import copy_number_bounds, substitution_bounds
+from assemblathon.evaluate.detail.excerpts import excerpts, repeat_before
 from assemblathon.evaluate.detail.stored import DETAIL, ERRORS, HELD, INDEL_EDGES, Detail
 from assemblathon.evaluate.errors.held import Held
 from assemblathon.evaluate.errors.listing import NO_ROW, SUBSTITUTION, error_list
@@ -32,6 +33,8 @@ def _error_rows(evaluation: Evaluation, axis: TruthAxis, plot: DotPlot) -> pd.Da
         y=plot.place(errors.record, table["start"].to_numpy()),
         plot_x=plot.place_on_truth(errors.record, errors.start),
         plot_other_x=plot.place_on_truth(errors.record, other_side),
+        repeat_before=repeat_before(evaluation),
+        excerpt=excerpts(evaluation),
     )
     order = np.r_[file_order(evaluation, ~is_base), file_order(evaluation, is_base)]
     return table.iloc[order].reset_index(drop=True)
@@ -75,6 +78,9 @@ def write_figure_data(folder: Path, evaluation: Evaluation) -> None:
             homopolymers=list(homopolymer_table(evaluation).itertuples(index=False, name=None)),
             records=plot.ruler,
             lines=plot.lines,
+            contexts=along.context_sizes(evaluation),
+            fine_lines=plot.fine_lines,
+            fine_tolerance=plot.fine_tolerance,
         )
         folder.mkdir(parents=True, exist_ok=True)
         with (folder / ERRORS).open("wb") as file:

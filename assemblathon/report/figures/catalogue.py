@@ -64,9 +64,9 @@ CATALOGUE = {
     ),
     "uncertainty": FigureKind(
         "How sure are the ranks?",
-        "Left: the range of each rank when the seeds are drawn again with replacement. Right: the "
-        "share of seeds on which one assembler has a lower rank sum than another; blue is over "
-        "half, and orange under.",
+        "Left: each rank, and the places that sign tests leave open. Right: the seeds on which the "
+        "row won, tied and lost against the column, by rank sum. Blue is ahead and orange behind; "
+        "a cell is dark only if that is beyond chance (sign test, p ≤ 0.05).",
         ranks.uncertainty,
         "a competition of two seeds or more",
         lambda row: bool(row.standing.spread and row.standing.spread.rank_interval),
@@ -149,15 +149,17 @@ CATALOGUE = {
     ),
     "substitutions": FigureKind(
         "Substitution errors per correct bit",
-        "The lower bound counts only long blocks of high identity; the upper, every valid column.",
+        "The dot is the rate in long blocks of high identity, whose alignment is beyond doubt. The "
+        "bar is the rate in every valid column. They are over different columns, so either can be "
+        "the greater.",
         errors.substitutions,
         f"{_DETAIL}, with some valid columns",
         _has_bounds("substitutions"),
     ),
     "copy-number": FigureKind(
         "Copy-number errors",
-        "The share of columns that an assembly holds too often or lacks. The lower bound counts "
-        "only runs of 1,000 columns or more.",
+        "The share of columns that an assembly holds too often or lacks. The dot counts only runs "
+        "of 1,000 columns or more, and the bar runs of any length.",
         errors.copy_number,
         takes=_has_bounds("copy_number"),
     ),

@@ -1,4 +1,4 @@
-"""Figures of errors: their classes, sizes and bounds, and what the gaps hold."""
+"""Figures of errors: their classes, sizes and rates, and what the gaps hold."""
 
 import math
 from collections.abc import Sequence
@@ -122,8 +122,14 @@ def indels(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             sheet.text(middle, top - 0.1, label, ha="center", size=size - 0.5, color=MUTED)
 
 
-def _bounds(sheet: Sheet, rows: Sequence[FigureRow], titles: dict[str, str], percent: bool) -> None:
-    """Intervals on one log scale, with 0 set apart at its left."""
+def _two_rates(
+    sheet: Sheet,
+    rows: Sequence[FigureRow],
+    titles: dict[str, str],
+    names: tuple[str, str],
+    percent: bool,
+) -> None:
+    """Two rates, which have these `names`, on one log scale, with 0 set apart at its left."""
     whole = next(iter(titles))
     rows = sorted(rows, key=lambda row: row.detail.bounds[whole][::-1])
     titles = {key: title for key, title in titles.items() if key in rows[0].detail.bounds}
@@ -137,14 +143,14 @@ def _bounds(sheet: Sheet, rows: Sequence[FigureRow], titles: dict[str, str], per
         return "0" if rate == zero else text.replace("e-0", "e-")
 
     for axes, key in zip(panels, titles, strict=True):
-        lower, upper = np.maximum([row.detail.bounds[key] for row in rows], zero).T
+        strict, overall = np.maximum([row.detail.bounds[key] for row in rows], zero).T
         y = np.arange(len(rows))
         axes.set(xscale="log", xlim=(zero / (high / low) ** 0.06, high))
-        axes.hlines(y, lower, upper, color=SKY, linewidth=3)
-        axes.plot(upper, y, "|", color=INK, markersize=9, markeredgewidth=1.6)
-        axes.plot(lower, y, "o", color=BLUE, markersize=5)
+        axes.hlines(y, strict, overall, color=SKY, linewidth=3)
+        axes.plot(overall, y, "|", color=INK, markersize=9, markeredgewidth=1.6)
+        axes.plot(strict, y, "o", color=BLUE, markersize=5)
         set_ticks(axes.xaxis, [zero, *log_ticks(low, high, 9 // len(titles))], label)
-    handles = [mark("Lower bound, which is ranked", BLUE, "o"), mark("Upper bound", INK, "|")]
+    handles = [mark(names[0], BLUE, "o"), mark(names[1], INK, "|")]
     sheet.legend(handles, panels[0].get_position().x0 * WIDTH)
 
 
@@ -154,12 +160,14 @@ def substitutions(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
         "homozygous": "Homozygous",
         "heterozygous": "Heterozygous",
     }
-    _bounds(sheet, rows, titles, percent=False)
+    names = "In long blocks of high identity", "In all valid columns"
+    _two_rates(sheet, rows, titles, names, percent=False)
 
 
 def copy_number(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     titles = {"copy_number": "All errors", "excess": "Excess or foreign", "deficiency": "Missing"}
-    _bounds(sheet, rows, titles, percent=True)
+    names = "In runs of 1,000 or more", "In runs of any length"
+    _two_rates(sheet, rows, titles, names, percent=True)
 
 
 def gaps(sheet: Sheet, rows: Sequence[FigureRow]) -> None:

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from matplotlib.colors import to_rgba
+
+from assemblathon.leaderboard.certainty import Matchup
 from assemblathon.report.figures.sheet import (
     MARGIN,
     WIDTH,
@@ -36,6 +39,13 @@ def ranks(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
         )
 
 
+def _shade(matchup: Matchup | None) -> tuple[float, ...]:
+    if matchup is None or matchup.won == matchup.lost:
+        return to_rgba("white" if matchup is None else STRIPE)
+    shades = BLUES if matchup.won > matchup.lost else ORANGES
+    return shades(0.8 if matchup.beyond_chance else 0.15)
+
+
 def uncertainty(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     count, top, step = len(rows), 0.6, row_height(len(rows))
     sheet.start(top + step * count + 0.4)
@@ -55,24 +65,19 @@ def uncertainty(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
     for number, (row, spread) in enumerate(zip(rows, spreads, strict=True)):
         if number % 2 == 0:
             axes.axhspan(number - 0.5, number + 0.5, color=STRIPE, linewidth=0, zorder=0)
-        ends = spread.rank_interval or ()
+        ends = spread.possible_ranks or ()
         axes.plot(ends, [number] * len(ends), color=SKY, linewidth=6, solid_capstyle="round")
         axes.plot(row.standing.rank, number, "o", color=BLUE, markersize=8)
-    sheet.text(left, 0.2, "Rank, with its 95% interval", weight="bold")
+    sheet.text(left, 0.2, "Rank, and the possible ranks", weight="bold")
 
     left += width + 0.35
     width = WIDTH - MARGIN - left
-    chances = [[spread.beats.get(other.standing.team) for other in rows] for spread in spreads]
-    colours = [
-        [
-            (1.0,) * 4 if p is None else (BLUES if p >= 0.5 else ORANGES)(1.6 * abs(p - 0.5))
-            for p in line
-        ]
-        for line in chances
-    ]
-    texts = [["" if p is None or count > 20 else f"{p:.0%}" for p in line] for line in chances]
-    sheet.cells((left, top, width, step * count), colours, texts, 8.5 if count <= 10 else 6.5)
-    sheet.text(left, 0.2, "Chance that the row beats the column", weight="bold")
+    grid = [[spread.matchups.get(other.standing.team) for other in rows] for spread in spreads]
+    colours = [[_shade(each) for each in line] for line in grid]
+    texts = [[str(each) if each and count <= 14 else "" for each in line] for line in grid]
+    size = min(8.5, 15 * width / count)
+    sheet.cells((left, top, width, step * count), colours, texts, size)
+    sheet.text(left, 0.2, "Seeds that the row won–tied–lost against the column", weight="bold")
     for column in range(0, count, 1 + count // 21):
         middle = left + width * (column + 0.5) / count
         sheet.text(middle, top - 0.1, heads[column], ha="center", size=7.5, color=MUTED)
