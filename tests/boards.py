@@ -40,6 +40,25 @@ def _changed(bases, positions):
     return "".join(bases)
 
 
+def damaged(rng, haplotypes):
+    """Records of pieces from anywhere, on either strand, with small errors and loose ends."""
+
+    def junk(most):
+        return "".join(rng.choices("ACGT", k=rng.randrange(most)))
+
+    def piece():
+        bases = rng.choice([*rng.choice(haplotypes).values()])
+        start = rng.choice([0, len(bases) - 3000, rng.randrange(len(bases) - 3000)])
+        bases = bases[start : start + 3000]
+        for at in (2975, 2400, 1800, 1200, 600, 25):
+            added = rng.choice([junk(3), junk(3), junk(300), "NN"]) if 100 < at < 2900 else "A"
+            bases = bases[:at] + added + bases[at + rng.choice([0, 1, 1, 200][: 3 + (at == 600)]) :]
+        return rng.choice([bases, backward(bases)])
+
+    ends = [rng.choice(["", junk(300)]) for _ in range(24)]
+    return {f"r{n}": ends[2 * n] + piece() + piece() + ends[2 * n + 1] for n in range(12)}
+
+
 @pytest.fixture(scope="session")
 def world(tmp_path_factory):
     """Chromosomes of 30 and 20 kb. The haplotypes differ at a SNP every 1,000 bases."""

@@ -155,5 +155,6 @@ def compare(
         comparison = compare_scored(*both)
         if output is not None:
             with output_folder(output, COMPARED) as folder:
-                write_comparison(folder, comparison, [each.folder for each in both])
+                details = [each.folder for each in both]
+                write_comparison(folder, comparison, details, as_list(truth or benchmark))
     return comparison

@@ -104,7 +104,7 @@ def score(
             from assemblathon.report.scored import write_pages
 
             details = [folder / name for name in subfolders]
-            write_pages(folder / PAGE, scores, details, truth=haplotypes or as_list(benchmark))
+            write_pages(folder / PAGE, scores, details, truth=as_list(truth or benchmark))
             write_report(folder / REPORT, scores)
             (folder / SCORES).write_text(json_lines(scores), encoding="utf-8")
     return scores

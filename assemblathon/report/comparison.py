@@ -19,6 +19,7 @@ from assemblathon.leaderboard.comparison import (
 from assemblathon.report.folders import PAGE
 from assemblathon.report.standings import aligned
 from assemblathon.report.tables import SUMMARY, bound_mark, shown
+from assemblathon.support.files import PathLike
 from assemblathon.support.folders import FolderKind
 from assemblathon.support.text import printable
 
@@ -147,7 +148,9 @@ def comparison_json(comparison: Comparison) -> str:
     return f'{opening}, "errors": {{{", ".join(lists)}}}}}\n'
 
 
-def write_comparison(folder: Path, comparison: Comparison, details: Sequence[Path]) -> None:
+def write_comparison(
+    folder: Path, comparison: Comparison, details: Sequence[Path], truth: Sequence[PathLike] = ()
+) -> None:
     """`details` are the folders in which the page finds each assembly's errors and figures."""
     from assemblathon.report.assembly_files import write_tsv
     from assemblathon.report.scored import write_pages
@@ -157,6 +160,6 @@ def write_comparison(folder: Path, comparison: Comparison, details: Sequence[Pat
     metrics = [{"metric": key} | asdict(each) for key, each in comparison.metrics.items()]
     write_tsv(folder / _METRICS, pd.DataFrame(metrics, dtype=object))
     scores = [comparison.first, comparison.second]
-    write_pages(folder / PAGE, scores, details, opens_on_comparison=True)
+    write_pages(folder / PAGE, scores, details, opens_on_comparison=True, truth=truth)
     marker = json.dumps(comparison.as_dict(with_errors=False), allow_nan=False, indent=1)
     (folder / _MARKER).write_text(marker + "\n", encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Each entry's errors as a page holds them: as many as fit, and which other entries share them."""
+"""Each entry's errors as a page holds them: as many as fit, the worst first."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -9,6 +9,7 @@ import pandas as pd
 from assemblathon.evaluate.detail.stored import EXCERPT, Detail, count_errors
 from assemblathon.leaderboard.sources import ScoredEntry
 from assemblathon.report.packing import as_codes, as_steps, packed
+from assemblathon.report.pairs import ListedEntry, for_matching, match_crowded, read_held
 from assemblathon.support.progress import stage
 
 ERRORS_IN_PAGE = 100_000
@@ -17,7 +18,7 @@ _LEAST_LISTED = 40  # for an entry, however many entries there are
 _EXCERPT_LETTERS = 400  # for each listed error, on average; a small one of two haplotypes takes 320
 _SPARE_LETTERS = 3_000_000  # in a page, for the longer excerpts of joins
 _LINES_IN_PAGE, _LEAST_LINES = 100_000, 100
-_MOST_HOLDERS = 64  # entries, each of which is a bit of a word
+_RUNS_IN_PAGE = 200_000  # of the truth that entries hold, at about 5 bytes each
 _SHORT_ALLELE = 6  # bases that a row of the list has room for
 
 _SEVERITIES = ["misassembly", "local_misassembly", "phasing", "base_error", "other"]
@@ -46,12 +47,12 @@ def listed(errors: pd.DataFrame, room: int) -> pd.DataFrame:
         return errors
     quota = fair_quota(errors["class"].value_counts().tolist(), room)
     largest = errors.sort_values("size", ascending=False, na_position="first", kind="stable")
-    return largest.groupby("class").head(quota).sort_index()
+    return errors[errors.index.isin(largest.groupby("class").head(quota).index)]
 
 
 def _prepared(errors: pd.DataFrame) -> pd.DataFrame:
-    """The worst first. An id's second and later rows get `.2` and so on, so that two entries'
-    errors can be compared as plain sets. Release 0.1.0 stored no id, nor any severity."""
+    """The worst first. An id's second and later rows get `.2` and so on, so that each has an
+    address. Release 0.1.0 stored no id, nor any severity."""
     if "id" not in errors:
         return errors.assign(id=[f"row{number + 1}" for number in range(len(errors))])
     again = errors.groupby("id", sort=False).cumcount()
@@ -59,7 +60,7 @@ def _prepared(errors: pd.DataFrame) -> pd.DataFrame:
     ids[again > 0] += "." + (again[again > 0] + 1).astype("string")
     severity = errors["severity"].mask(errors["class"] == "switch", "phasing").fillna("other")
     order = np.argsort(pd.Categorical(severity, _SEVERITIES).codes, kind="stable")
-    return errors.assign(id=ids, severity=severity).iloc[order].reset_index(drop=True)
+    return errors.assign(id=ids, severity=severity).iloc[order]
 
 
 def _columns(errors: pd.DataFrame) -> dict[str, Any]:
@@ -92,55 +93,39 @@ def _plot(detail: Detail, room: int) -> dict[str, Any]:
     }
 
 
-def holders(ids: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """For each of each entry's distinct ids, a word with a bit for every entry that has it."""
-    codes, distinct = pd.factorize(np.concatenate(ids))
-    words = np.zeros(len(distinct), dtype=np.uint64)
-    parts = np.split(codes, np.cumsum([len(each) for each in ids])[:-1])
-    for number, part in enumerate(parts):
-        words[part] |= np.uint64(1 << number)
-    return [words[part] for part in parts]
-
-
-def _shared_counts(words: np.ndarray, entries: int) -> list[int]:
-    distinct, counts = np.unique(words, return_counts=True)
-    return [int(counts[distinct & np.uint64(1 << n) != 0].sum()) for n in range(entries)]
+def _list_of(entry: ScoredEntry, room: int, entries: int) -> tuple[dict[str, Any], np.ndarray]:
+    """An entry's data, and the rows of its stored errors that are listed."""
+    if not entry.detail or (stored := entry.errors(with_excerpts=True)) is None:
+        return {}, np.zeros(0)
+    errors = _prepared(stored)
+    shown, plot = (
+        listed(errors, room),
+        _plot(entry.detail, max(_LEAST_LINES, _LINES_IN_PAGE // entries)),
+    )
+    data = {
+        "total": len(errors),
+        "hasIds": "id" in stored,
+        "tallies": {
+            name: errors[name].value_counts().to_dict() for name in _FACETS if name in errors
+        },
+        "contexts": entry.detail.contexts,
+        "list": packed({"columns": _columns(shown), "plot": plot}),
+    }
+    if EXCERPT in shown:
+        data["excerpts"] = packed(_excerpts(shown, _SPARE_LETTERS // entries))
+    if entries > 1 and "cluster" in shown and (held := read_held(entry)):
+        data |= for_matching(shown, held, _RUNS_IN_PAGE // entries)
+    return data, shown.index.to_numpy()
 
 
 def error_lists(entries: Sequence[ScoredEntry]) -> list[dict[str, Any]]:
-    """For each entry, what `scripts/entries.js` reads of its errors; nothing if it has no list.
-
-    Two whole lists are compared in the browser. Where some list is cut short, the comparison needs
-    to be told what is shared, and is, for as many entries as a word has bits.
-    """
+    """For each entry, what `scripts/entries.js` reads of its errors; nothing if it has no list."""
     counts = [count_errors(each.folder) if each.folder else 0 for each in entries]
-    room = max(_LEAST_LISTED, fair_quota(counts, ERRORS_IN_PAGE))
-    tells_shared = max(counts, default=0) > room and 1 < len(entries) <= _MOST_HOLDERS
-    lists: list[dict[str, Any]] = [{} for _ in entries]
-    hashes, kept = [np.zeros(0, dtype=np.uint64)] * len(entries), {}
+    room, found = max(_LEAST_LISTED, fair_quota(counts, ERRORS_IN_PAGE)), []
     with stage("Listing errors", len(entries)) as progress:
-        for number, (entry, data) in enumerate(zip(entries, lists, strict=True)):
+        for number, entry in enumerate(entries):
+            data, rows = _list_of(entry, room, len(entries))
+            found.append(ListedEntry(entry, data, number, rows))
             progress.advance()
-            if not entry.detail or (stored := entry.errors(with_excerpts=True)) is None:
-                continue
-            errors = _prepared(stored)
-            shown = listed(errors, room)
-            lines = max(_LEAST_LINES, _LINES_IN_PAGE // len(entries))
-            data |= {
-                "total": len(errors),
-                "hasIds": "id" in stored,
-                "tallies": {f: errors[f].value_counts().to_dict() for f in _FACETS if f in errors},
-                "contexts": entry.detail.contexts,
-                "list": packed({"columns": _columns(shown), "plot": _plot(entry.detail, lines)}),
-            }
-            if EXCERPT in shown:
-                data["excerpts"] = packed(_excerpts(shown, _SPARE_LETTERS // len(entries)))
-            if tells_shared and "id" in stored:
-                hashes[number] = pd.util.hash_array(errors["id"].to_numpy(dtype=object))
-                kept[number] = shown.index.to_numpy()
-    words = holders(hashes) if kept else []
-    for number, rows in kept.items():
-        lists[number]["shared"] = _shared_counts(words[number], len(entries))
-        # As text, since JavaScript's numbers hold only 53 bits.
-        lists[number]["holders"] = packed(as_codes(pd.Series(words[number][rows]).astype(str)))
-    return lists
+        match_crowded([each for each in found if "matching" in each.data])
+    return [each.data for each in found]

@@ -3,15 +3,14 @@
 import random
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import assemblathon
 from assemblathon.evaluate.detail.excerpts import FLANK
 from assemblathon.leaderboard.sources import read_board
-from assemblathon.report.error_lists import fair_quota, holders, listed
-from tests.boards import backward
+from assemblathon.report.error_lists import fair_quota, listed
+from tests.boards import backward, damaged
 
 
 def test_a_crowded_page_keeps_rare_classes_and_the_largest_errors():
@@ -27,14 +26,6 @@ def test_the_quota_is_the_greatest_that_fits(seed):
     assert fair_quota(counts, room) == fits[-1]
 
 
-def test_holders_are_the_entries_that_have_an_id():
-    rng = random.Random(1)
-    ids = [rng.sample(range(30), rng.randrange(12)) for _ in range(64)]
-    words = holders([np.array(each, dtype=np.uint64) for each in ids])
-    wanted = [[sum(1 << n for n in range(64) if i in ids[n]) for i in own] for own in ids]
-    assert [each.tolist() for each in words] == wanted
-
-
 def test_contexts_part_the_haplotype_among_them(versions):
     sizes = read_board(versions.board).entries[0].detail.contexts
     runs = [
@@ -44,25 +35,6 @@ def test_contexts_part_the_haplotype_among_them(versions):
     ]
     assert (sum(sizes.values()), sizes["homopolymer"]) == (36_000, sum(runs))
     assert 400 < sizes["repeat"] < 700  # two copies of 300, with rough edges
-
-
-def damaged(rng, haplotypes):
-    """Records of pieces from anywhere, on either strand, with small errors and loose ends."""
-
-    def junk(most):
-        return "".join(rng.choices("ACGT", k=rng.randrange(most)))
-
-    def piece():
-        bases = rng.choice([*rng.choice(haplotypes).values()])
-        start = rng.choice([0, len(bases) - 3000, rng.randrange(len(bases) - 3000)])
-        bases = bases[start : start + 3000]
-        for at in (2975, 2400, 1800, 1200, 600, 25):
-            added = rng.choice([junk(3), junk(3), junk(300), "NN"]) if 100 < at < 2900 else "A"
-            bases = bases[:at] + added + bases[at + rng.choice([0, 1, 1, 200][: 3 + (at == 600)]) :]
-        return rng.choice([bases, backward(bases)])
-
-    ends = [rng.choice(["", junk(300)]) for _ in range(24)]
-    return {f"r{n}": ends[2 * n] + piece() + piece() + ends[2 * n + 1] for n in range(12)}
 
 
 @pytest.mark.parametrize("diploid", [False, True])
@@ -86,8 +58,8 @@ def test_excerpts_are_the_files_own_bases_and_meet_at_the_error(versions, tmp_pa
         return before, own, after
 
     def alike(one, other):
-        """But for a SNP."""
-        return sum(a != b for a, b in zip(one[:10], other[:10], strict=False)) <= 1
+        """But for a SNP, and Ns."""
+        return sum(a not in (b, "N") for a, b in zip(one[:10], other[:10], strict=False)) <= 1
 
     flanks = []
     for error in errors.itertuples():

@@ -43,7 +43,7 @@ def test_the_table_sorts_and_filters(world, site, visit):
     click(page, "#terms summary")
     assert {"NG50", "Column"} < set(texts(page, "#terms dt"))
     page.find_element(CSS, "#team-filter").send_keys("=1+")
-    assert names() == ["flawed", "half"]
+    assert names() == ["half", "flawed"]
 
 
 def test_an_entrys_errors_filter_and_sort(world, site, visit):

@@ -1,6 +1,8 @@
 """Debugging with the page: errors, comparisons, links, the keyboard, and taking results away."""
 
 import io
+import random
+import re
 import shutil
 import time
 from xml.etree import ElementTree
@@ -12,8 +14,8 @@ from selenium.webdriver import ActionChains, Keys
 import assemblathon
 from assemblathon.leaderboard.sources import read_board
 from assemblathon.leaderboard.standings import place
-from assemblathon.report import error_lists, site
-from tests.boards import backward
+from assemblathon.report import error_lists, pairs, site
+from tests.boards import backward, damaged
 from tests.browsing import (
     CSS,
     LAPTOP,
@@ -173,22 +175,64 @@ def test_a_comparison(versions, at):
     assert listed(page) == ["Insertion", "Substitution"]
 
 
-@pytest.mark.parametrize("is_told", [True, False])
-def test_a_crowded_comparison_is_exact_or_says_not(versions, visit, tmp_path, monkeypatch, is_told):
-    monkeypatch.setattr(error_lists, "ERRORS_IN_PAGE", 6)
-    monkeypatch.setattr(error_lists, "_LEAST_LISTED", 1)
-    monkeypatch.setattr(error_lists, "_MOST_HOLDERS", 64 * is_told)
+@pytest.fixture(scope="module", params=[False, True], ids=["mosaic", "diploid"])
+def rivals(request, versions, tmp_path_factory):
+    """A board of two assemblies with many errors, and what `compare` makes of them."""
+    folder, rng = tmp_path_factory.mktemp("rivals"), random.Random(3)
+    truth = list(versions.truth.values())
+    both, own, others = ([*damaged(rng, truth).values()] for _ in range(3))
+    # Edits that lie close together can be spelt otherwise where the records are cut otherwise.
+    bases = truth[0]["chrBeta"]
+    parts = [
+        bases[at : at + 50] + "".join(rng.choices("ACGT", k=2 + at % 3)) + bases[at + 51 : at + 100]
+        for at in range(0, 6000, 100)
+    ]
+    cut = ["".join(parts[n : n + 6]) for n in range(0, 60, 6)]
+    assemblies = {
+        "a": [*both[:3], both[0], *own[:2], "".join(parts)],
+        "b": [*map(backward, [*both[:3], both[1], *cut]), *others[:2]],
+    }
+    for team, records in assemblies.items():
+        (folder / "a.fa").write_text("".join(f">r{n}\n{each}\n" for n, each in enumerate(records)))
+        where = {"benchmark": versions.folder / "bench", "board": folder / "board"}
+        assemblathon.submit(folder / "a.fa", team=team, name=team, diploid=request.param, **where)
+    sides = (f"{folder / 'board'}:{team}/{team}" for team in assemblies)
+    return folder / "board", assemblathon.compare(*sides)
+
+
+@pytest.mark.parametrize(("room", "most_pairs"), [(1000, 0), (40, 1), (40, 0)])
+def test_the_page_counts_as_compare_does_or_says_not(
+    rivals, visit, tmp_path, monkeypatch, room, most_pairs
+):
+    monkeypatch.setattr(error_lists, "ERRORS_IN_PAGE", room)
+    monkeypatch.setattr(pairs, "_MOST_PAIRS", most_pairs)
     monkeypatch.setattr(site, "CATALOGUE", {})
-    source = read_board(versions.board)
+    source, wanted = read_board(rivals[0]), rivals[1]
     html = site.page(source, place(source, True), True, opens_on_comparison=True)
     (tmp_path / "page.html").write_text(html, encoding="utf-8")
     page = visit(tmp_path / "page.html")
-    assert texts(page, "#changes thead th")[1:3] == ["lab: v1", "lab: v2"]
-    if is_told:
-        assert outcomes(page) == [2, 2, 2] and not texts(page, "#compare-note")
-        assert "of 6 in all" in texts(page, "#error-count")[0]
-    else:
+    assert texts(page, "#changes thead th")[1:3] == ["a", "b"]
+    if room == 40 and not most_pairs:
         assert "not exact" in texts(page, "#compare-note")[0]
+        return
+    first, second = wanted.errors.only_first, wanted.errors.only_second
+    sets = {
+        "fixed": first[first["status"] == "fixed"],
+        "new": second[second["status"] == "new"],
+        "shared": wanted.errors.shared,
+        "gone": first[first["status"] == "not_held"],
+        "gained": second[second["status"] == "not_held"],
+    }
+    assert outcomes(page) == [len(each) for each in sets.values()]
+    assert not texts(page, "#compare-note")
+    assert ("in all" in texts(page, "#error-count")[0]) == (room == 40)
+    assert set(sets["shared"]["id"]) - set(source.entries[0].errors()["id"])  # some are respelt
+    for name, errors in sets.items():
+        click(page, f"#outcomes .{name}")
+        links = page.execute_script(
+            "return [...document.querySelectorAll('td a')].map(a => a.href)"
+        )
+        assert {re.search(r"error=(\w+)", each)[1] for each in links} <= set(errors["id"])
 
 
 def test_back_and_reload_on_a_file(at):
@@ -276,9 +320,7 @@ def pasted(page):
         "return document.body.appendChild(document.createElement('textarea'))"
     )
     box.send_keys(Keys.CONTROL, "v")
-    return pd.read_csv(
-        io.StringIO(box.get_property("value")), sep="\t"
-    )
+    return pd.read_csv(io.StringIO(box.get_property("value")), sep="\t")
 
 
 def test_copying_gives_clean_values(versions, at):
@@ -288,7 +330,9 @@ def test_copying_gives_clean_values(versions, at):
     ActionChains(page).key_down(Keys.CONTROL).send_keys("c").key_up(Keys.CONTROL).perform()
     table = pasted(page)
     assert list(table)[:5] == ["Rank", "Team", "Entry", "Rank sum", "Contig path NG50"]
-    assert list(table["Coverage"]) == pytest.approx([s.values["coverage"] for s in standings], 1e-12)
+    assert list(table["Coverage"]) == pytest.approx(
+        [s.values["coverage"] for s in standings], 1e-12
+    )
     click(page, "#views button", "Size")
     click(page, "#copy-table")
     assert list(pasted(page)["Total length"]) == [each.values["total_length"] for each in standings]

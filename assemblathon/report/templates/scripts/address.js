@@ -19,6 +19,11 @@ export function link({ view, keys = [], options = {} }, changes = {}) {
   return `#${[view, ...keys].join("/")}${query && `?${query}`}`;
 }
 
+// Both entries of a comparison may list an error of one id, so the first's are marked.
+export function errorName({ view, keys }, { id, entry }) {
+  return view === "compare" && entry.key === keys[0] ? `${id}.first` : id;
+}
+
 // The changes of one `run`, such as the letters of a word being typed, are one step of Back.
 export function go(href, { run = null, scrolls = false } = {}) {
   const replaces = href === location.hash || (run !== null && run === lastRun);

@@ -4,10 +4,14 @@ import { change, go, link } from "./address.js";
 import { showChanges } from "./changes.js";
 import { byId, element, onClick, refill, say } from "./dom.js";
 import { KEYS, entryOf } from "./entries.js";
-import { counted, grouped } from "./format.js";
+import { grouped } from "./format.js";
+import { idOf } from "./matching.js";
 import { compareErrors, obstacle, tallied } from "./outcomes.js";
 import { OUTCOMES } from "./vocabulary.js";
 
+const INEXACT =
+  "These counts are not exact. This page has room for only part of these entries' errors, " +
+  "so a shared error may seem fixed or new. “assemblathon compare” counts them all.";
 let address = null;
 let last = {}; // comparing takes a moment, so the last pair's result is kept
 
@@ -15,58 +19,47 @@ let last = {}; // comparing takes a moment, so the last pair's result is kept
 function pairOf([firstKey, secondKey]) {
   const first = entryOf(firstKey ?? KEYS[0]);
   const others = KEYS.filter((key) => key !== first.key);
-  return [
-    first,
-    entryOf(
-      secondKey ??
-        others.find((key) => entryOf(key).genome === first.genome) ??
-        others[0] ??
-        first.key,
-    ),
-  ];
+  const rival = () => others.find((key) => entryOf(key).genome === first.genome) ?? others[0];
+  return [first, entryOf(secondKey ?? rival())];
 }
 
-function showOutcomes(first, second, counts, isExact) {
-  const meanings = {
-    fixed: `only in ${first.label}`,
-    new: `only in ${second.label}`,
-    shared: "in both",
-  };
+function showOutcomes(counts, isExact) {
   refill(byId("outcomes"), (button) => {
-    for (const [name, meaning] of Object.entries(counts ? meanings : {})) {
+    for (const [name, count] of Object.entries(counts)) {
+      const { label, meaning, isRare } = OUTCOMES[name];
       const isPressed = address.options.show === name;
-      const card = button(
-        name,
-        isPressed,
-        () => change(address, { show: !isPressed && name, error: null }),
-        `card ${name}`,
-      );
-      element(card, "b", grouped(counts[name]));
-      element(
-        card,
-        "span",
-        ` ${OUTCOMES[name].toLowerCase()}${isExact ? "" : ", of those listed"}`,
-      );
+      if (isRare && !count && !isPressed) continue;
+      const choose = () => change(address, { show: !isPressed && name, error: null });
+      const card = button(name, isPressed, choose, `card ${name}`);
+      element(card, "b", grouped(count));
+      element(card, "span", ` ${label.toLowerCase()}${isExact ? "" : ", of those listed"}`);
       element(card, "small", meaning);
     }
   });
 }
 
-function subjectOf(first, second, { errors, outcomes, counts, subjects }, show) {
+// An error as each entry that has it lists it.
+function occurrences(error, first) {
+  if (error.outcome !== "shared") return [error];
+  const same = first.errors.find((each) => idOf(each) === idOf(error));
+  const respelt = () => first.errors.find((each) => each.cluster && each.cluster === error.cluster);
+  return [same ?? respelt(), error].filter(Boolean);
+}
+
+function subjectOf(first, second, { errors, outcomes, counts }, show) {
   for (const [error, outcome] of outcomes) error.outcome = outcome;
-  if (!subjects.has(show)) {
+  if (!last.subjects.has(show)) {
     const own = show ? errors.filter((error) => error.outcome === show) : errors;
-    subjects.set(show, {
-      title: show ? `${OUTCOMES[show]} errors` : "The errors of both",
+    last.subjects.set(show, {
+      title: show ? OUTCOMES[show].title : "The errors of both",
       errors: own,
-      total: show ? counts[show] : counts.fixed + counts.new + counts.shared,
+      total: show ? counts[show] : Object.values(counts).reduce((a, b) => a + b),
       tallies: tallied(own),
-      entry: show === "fixed" ? first : second,
-      holders: ({ outcome }) =>
-        ({ fixed: [first], new: [second], shared: [...new Set([first, second])] })[outcome],
+      entry: ["fixed", "gone"].includes(show) ? first : second,
+      occurrences: (error) => occurrences(error, first),
     });
   }
-  return subjects.get(show);
+  return last.subjects.get(show);
 }
 
 // Gives the pair's name, and what explorer.js needs of their errors, if those can be compared.
@@ -80,39 +73,25 @@ export async function showComparison(shown) {
   byId("changes-card").hidden = !!failed;
   const verdict = !failed && showChanges(first, second, address.options.metrics === "all");
   say("verdict", verdict);
-  const why = failed
-    ? `${failed.label} gave no assembly, so there is nothing to compare.`
-    : obstacle(first, second);
-  const isKnown = last.first === first && last.second === second;
-  if (!isKnown || why) {
-    say("compare-note", why);
-    showOutcomes(first, second, null);
-  }
-  if (why || !first.list || !second.list) {
-    last = {};
-    return { name };
-  }
-  if (!isKnown)
+  const why = failed ? `${failed.label} gave no assembly.` : obstacle(first, second);
+  if (last.first !== first || last.second !== second) {
+    const canCompare = !why && first.list && second.list;
     last = {
       first,
       second,
-      result: compareErrors(first, second).then((result) => ({ ...result, subjects: new Map() })),
+      result: canCompare && compareErrors(first, second),
+      subjects: new Map(),
     };
+    say("compare-note", why);
+    showOutcomes({});
+  }
   const result = await last.result;
-  if (address !== shown) return { name };
-  showOutcomes(first, second, result.counts, result.isExact);
-  const { fixed, new: added, shared } = result.counts;
+  if (!result || address !== shown) return { name };
+  showOutcomes(result.counts, result.isExact);
+  const [fixed, added, shared] = Object.values(result.counts).map(grouped);
   if (result.isExact)
-    say(
-      "verdict",
-      `${verdict} Errors: ${grouped(fixed)} fixed, ${grouped(added)} new and ${grouped(shared)} shared.`,
-    );
-  const listed = `${grouped(first.errors.length)} of ${counted(first.total, "error")}, and ${grouped(second.errors.length)} of ${grouped(second.total)}`;
-  say(
-    "compare-note",
-    !result.isExact &&
-      `These counts are not exact. This page lists only ${listed}, so a shared error may seem fixed or new. “assemblathon compare” counts them all.`,
-  );
+    say("verdict", `${verdict} Errors: ${fixed} fixed, ${added} new and ${shared} shared.`);
+  else say("compare-note", INEXACT);
   const show = Object.hasOwn(OUTCOMES, address.options.show) ? address.options.show : null;
   return { name, subject: subjectOf(first, second, result, show) };
 }

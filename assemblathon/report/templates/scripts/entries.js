@@ -1,4 +1,4 @@
-// The entries' data, which report/panels.py and error_lists.py write. It is unpacked on first use.
+// The entries' data, which report/panels.py gathers. It is unpacked on first use.
 
 import { byId } from "./dom.js";
 
@@ -16,7 +16,7 @@ export function entryOf(key) {
   return entries.get(key);
 }
 
-async function unpack(text) {
+export async function unpack(text) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);
   for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
@@ -57,6 +57,7 @@ function readErrors(entry, packed) {
     row,
     id,
     outcome: null,
+    cluster: null,
     class: all.class[row],
     severity: all.severity?.[row],
     context: all.context?.[row],
@@ -86,10 +87,16 @@ export function loadErrors(entry) {
   return entry.loading;
 }
 
-// For each listed error, a bit for each entry that has it. Only a crowded page has them.
-export async function holdersOf(entry) {
-  const { values, codes } = await unpack(entry.holders);
-  return plain({ values: values.map(BigInt), codes });
+// Gives its errors their `cluster`, and the entry the runs of the truth that it has `held`.
+export function loadMatching(entry) {
+  entry.matchable ??= Promise.all([unpack(entry.matching), loadErrors(entry)]).then(([columns]) => {
+    for (const error of entry.errors) error.cluster = columns.cluster[error.row];
+    if (!entry.hasHeld) return;
+    const [names, starts, ends] = [columns.name, columns.start, columns.end].map(plain);
+    entry.held = new Map(columns.name.values.map((name) => [name, []]));
+    names.forEach((name, run) => entry.held.get(name).push({ start: starts[run], end: ends[run] }));
+  });
+  return entry.matchable;
 }
 
 // An error's sides, each with a row for the assembly and then the haplotypes, or null for a side

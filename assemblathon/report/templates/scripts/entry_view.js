@@ -59,7 +59,7 @@ export async function showEntry(address) {
   const { errors, total, tallies } = entry;
   return {
     name: entry.label,
-    subject: { title: "Errors", errors, total, tallies, entry, holders: () => [] },
+    subject: { title: "Errors", errors, total, tallies, entry, occurrences: () => [] },
   };
 }
 

@@ -1,6 +1,6 @@
 // The list of errors, a page at a time. Its rows are links, and the arrow keys move along them.
 
-import { change, isPlainClick, link } from "./address.js";
+import { change, errorName, isPlainClick, link } from "./address.js";
 import { byId, element, onClick } from "./dom.js";
 import { grouped } from "./format.js";
 import { inAssembly, onTruth, showStart } from "./places.js";
@@ -50,7 +50,7 @@ function addRow(error) {
   element(name, "a", classOf(error.class).label + changeText(error));
   const about = element(name, "small");
   if (shown.address.view === "compare")
-    element(about, "span", OUTCOMES[error.outcome], `tag ${error.outcome}`);
+    element(about, "span", OUTCOMES[error.outcome].label, `tag ${error.outcome}`);
   if (error.severity?.endsWith("misassembly"))
     element(about, "span", SEVERITIES[error.severity].label, `tag ${error.severity}`);
   about.append(
@@ -84,7 +84,7 @@ function markRows() {
     const anchor = row.querySelector("a");
     row.classList.toggle("chosen", row === current);
     anchor.setAttribute("aria-current", row === current);
-    anchor.href = link(address, { error: errors[first + number].id });
+    anchor.href = link(address, { error: errorName(address, errors[first + number]) });
     anchor.tabIndex = row === (current ?? body.rows[0]) ? 0 : -1;
   });
   return current;

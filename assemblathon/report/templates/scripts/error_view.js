@@ -41,7 +41,7 @@ function sharedRepeat({ repeatLength, repeatIdentity }) {
   return `Its two sides share a repeat of ${counted(repeatLength, "base")}, ${percent(repeatIdentity)} identical.`;
 }
 
-function showFacts(error, holders) {
+function showFacts(error, occurrences) {
   const list = byId("error-facts");
   const fact = (name, text = "") => {
     element(list, "dt", name);
@@ -61,15 +61,12 @@ function showFacts(error, holders) {
     fact("Context", `${CONTEXTS[error.context].label}: ${CONTEXTS[error.context].meaning}`);
   if (error.gene) fact("Gene", error.gene);
   const links = fact(error.entry.hasIds ? "Id" : "Link");
-  if (holders.length) links.append(error.id);
-  for (const entry of holders.length ? holders : [error.entry]) {
-    const anchor = element(
-      links,
-      "a",
-      holders.length ? `in ${entry.label}` : error.id,
-      holders.length ? "holder" : "",
-    );
-    anchor.href = link({ view: "entry", keys: [entry.key] }, { error: error.id });
+  if (occurrences.length) links.append(error.id);
+  for (const { entry, id } of occurrences.length ? occurrences : [error]) {
+    const anchor = occurrences.length
+      ? element(links, "a", `in ${entry.label}`, "occurrence")
+      : element(links, "a", id);
+    anchor.href = link({ view: "entry", keys: [entry.key] }, { error: id });
   }
 }
 
@@ -79,8 +76,8 @@ function whyNoBases({ entry }) {
     : "An older release scored this entry, and kept no bases. “assemblathon rescore” adds them.";
 }
 
-// In a comparison, `holders` are the entries that have the error, and otherwise there are none.
-export async function showError(error, holders) {
+// In a comparison, `occurrences` are the error as each entry has it. Otherwise there are none.
+export async function showError(error, occurrences) {
   current = error;
   const sides = error && (await excerptOf(error));
   if (current !== error) return;
@@ -89,13 +86,14 @@ export async function showError(error, holders) {
   const title = byId("error-title");
   const change = changeText(error);
   title.textContent = `${classOf(error.class).label}${change || (error.size > 1 && !isJoin(error) ? `, ${counted(error.size, "base")}` : "")} `;
-  if (holders.length) element(title, "span", OUTCOMES[error.outcome], `tag ${error.outcome}`);
+  if (occurrences.length)
+    element(title, "span", OUTCOMES[error.outcome].label, `tag ${error.outcome}`);
   if (error.severity)
     element(title, "span", SEVERITIES[error.severity].label, `tag ${error.severity}`);
   byId("error-story").textContent = [whatHappened(error), KINDS[error.kind], sharedRepeat(error)]
     .filter(Boolean)
     .join(" ");
-  showFacts(error, holders);
+  showFacts(error, occurrences);
   showSketch(error.repeatLength >= LEAST_REPEAT ? error : null);
   byId("bases").hidden = !sides;
   if (!sides) byId("bases-key").textContent = whyNoBases(error);

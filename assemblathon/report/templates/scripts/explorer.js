@@ -1,6 +1,6 @@
 // A set of errors, of one entry or of a comparison: its filters, list, dot plot and chosen error.
 
-import { change } from "./address.js";
+import { change, errorName } from "./address.js";
 import { byId, onClick, say } from "./dom.js";
 import { showList, sorted } from "./error_list.js";
 import { showError } from "./error_view.js";
@@ -13,7 +13,11 @@ let shown = {};
 export const revealError = () => byId("error-view").scrollIntoView({ block: "nearest" });
 
 async function choose(error, { run = null, reveals = false } = {}) {
-  await change(shown.address, { error: error.id, zoom: zoomFollowing(error) }, run);
+  await change(
+    shown.address,
+    { error: errorName(shown.address, error), zoom: zoomFollowing(error) },
+    run,
+  );
   if (reveals) revealError();
 }
 
@@ -30,7 +34,7 @@ function countText(matching, { errors, total }) {
 }
 
 // A subject has a `title`; the listed `errors`, of a `total`; their `tallies`; the `entry` to plot
-// when no error is chosen; and holders(error), the entries that a comparison finds it in.
+// when no error is chosen; and occurrences(error), in a comparison, the error in each entry.
 export async function explore(address, subject) {
   const { options } = address;
   const settings = JSON.stringify([...FILTERS, "sort"].map((name) => options[name]));
@@ -39,7 +43,7 @@ export async function explore(address, subject) {
     ? shown.matching
     : sorted(filtered(subject.errors, options), options.sort);
   const chosen = options.error
-    ? subject.errors.find((error) => error.id === options.error)
+    ? subject.errors.find((error) => errorName(address, error) === options.error)
     : undefined;
   shown = { address, subject, settings, matching, chosen };
 
@@ -54,7 +58,7 @@ export async function explore(address, subject) {
   const index = matching.indexOf(chosen);
   byId("previous-error").disabled = index <= 0;
   byId("next-error").disabled = index + 1 >= matching.length;
-  await showError(chosen, chosen ? subject.holders(chosen) : []);
+  await showError(chosen, chosen ? subject.occurrences(chosen) : []);
 }
 
 function close() {

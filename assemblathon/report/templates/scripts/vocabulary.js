@@ -82,4 +82,21 @@ export const KINDS = {
   novel: "The new bases are no copy of anything in the truth.",
 };
 
-export const OUTCOMES = { new: "New", fixed: "Fixed", shared: "Shared" };
+// Of a comparison's errors. Leaving a stretch out does not fix the errors in it.
+export const OUTCOMES = {
+  new: { label: "New", title: "New errors", meaning: "only the second makes them" },
+  fixed: { label: "Fixed", title: "Fixed errors", meaning: "only the first makes them" },
+  gained: {
+    label: "In added sequence",
+    title: "Errors in added sequence",
+    meaning: "the first lacks their places",
+    isRare: true,
+  },
+  gone: {
+    label: "Gone, not fixed",
+    title: "Errors that are gone, but not fixed",
+    meaning: "the second lacks their places",
+    isRare: true,
+  },
+  shared: { label: "Shared", title: "Shared errors", meaning: "both make them" },
+};
