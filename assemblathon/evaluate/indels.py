@@ -145,9 +145,10 @@ class Indels:
     fingerprint: Ints
     """Of the inserted bases, and of how many deleted ones lie past a circle's origin."""
     skipped: Ints
-    """As the thread has it: negative for columns that it holds twice."""
+    """As the thread has it: negative for columns that it holds twice. There are two rows: the
+    columns on its own side of a circle's origin, and those round it."""
     skip_start: Ints
-    """The first of those columns, or of the ones that it skips, before any left-aligning."""
+    """The first of those columns, in each row, before any left-aligning."""
 
     @property
     def in_homopolymer(self) -> Flags:
@@ -185,8 +186,13 @@ def indels(findings: Findings) -> Indels:
     sequence, forward = sequences.record_at(np.abs(first)), first > 0
     low, high = sequences.starts[sequence], sequences.ends[sequence]
     deleted, again = skipped.clip(0), (-skipped).clip(0)
+    is_circle = graph.genome.circular[sequence]
     skip_start = np.where(forward, first - deleted, 1 - first - again)
-    skip_end = (skip_start + deleted + again).clip(low, high)
+    lap = np.where(skip_start < low, high - low, low - high) * is_circle
+    skip_start = np.array([skip_start, skip_start + lap])
+    skip_end = (skip_start + np.array([np.abs(skipped), np.abs(skipped) * is_circle])).clip(
+        low, high
+    )
     skip_start = skip_start.clip(low, high)
 
     # Bases that are read again are inserted ones. If the record ends among them, those read the
@@ -198,7 +204,6 @@ def indels(findings: Findings) -> Indels:
 
     table = np.zeros(len(rows), dtype=_INDEL)
     start = np.where(forward, first - deleted, 1 - first)
-    is_circle = graph.genome.circular[sequence]
     table["origin"], table["circle"] = low, (high - low) * is_circle
     inside = start.clip(low, high)
     table["start"] = np.where(is_circle, start, inside)

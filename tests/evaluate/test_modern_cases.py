@@ -110,6 +110,15 @@ def test_a_circle_scores_the_same_from_any_origin(origin):
         assert among(scored([turned], truth), keys) == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.parametrize("strand", [bytes, reverse_complement])
+@pytest.mark.parametrize("ends", [(1, 0), (0, 1), (3, 3), (20, 9), (-4, -3)])
+def test_a_small_indel_at_a_circles_origin_is_one_base_error(strand, ends):
+    head, tail = (GENOME * 2)[40_000 + ends[0] :], (GENOME * 2)[: 40_000 - ends[1]]
+    record = strand(tail[7000:] + head[: 7000 - ends[0]])
+    score = scored([record], make_truth([GENOME], circular=True))
+    assert (score.base_errors, score.missing_bases, score.surplus_bases) == (1, 0, 0)
+
+
 def test_the_table_of_sequences_shows_a_lost_plasmid_and_a_circles_overlap(run):
     score, table = run([GENOME[5000:] + GENOME[:5127]], truth=(GENOME, PLASMID), circular=True)
     assert (score.truth_sequences, score.complete_sequences, score.missing_bases) == (2, 1, 4000)

@@ -47,7 +47,7 @@ def balance(findings: Findings) -> Balance:
     blocks, (fewest, most) = findings.graph.blocks, findings.graph.right_depths
     slips = indels(findings)
     is_small = np.isin(severities(findings).level[slips.junction], (SMALL, UNCALLED))
-    start, skipped = slips.skip_start[is_small], slips.skipped[is_small]
+    start, skipped = slips.skip_start[:, is_small], slips.skipped[:, is_small]
     dropped = _stacked(findings, start[skipped > 0], skipped[skipped > 0])
     repeated = _stacked(findings, start[skipped < 0], -skipped[skipped < 0])
     return Balance(
