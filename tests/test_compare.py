@@ -204,6 +204,15 @@ def test_stored_results_that_cannot_be_compared(compare, tmp_path):
     assert "has no held.parquet" in compare(copy, "scored").stderr
 
 
+@pytest.mark.parametrize("bases", [b"N" * 500, dna(9, 500)], ids=["only Ns", "foreign"])
+def test_an_assembly_that_holds_nothing_fixes_nothing(compare, tmp_path, bases):
+    empty = write_fasta(tmp_path / "empty.fa", [bases])
+    result = compare("scored", empty, "--benchmark", "bench", "-o", tmp_path / "out")
+    assert "0 error(s) fixed, 0 new and 0 shared.\n5 more are gone but not fixed" in result.stdout
+    back = json.loads(compare(empty, "scored", "--benchmark", "bench", "--json").stdout)
+    assert (back["only_second"], back["new"]) == (5, 0)
+
+
 def test_short_records_that_are_left_out_are_not_held(compare):
     found = assemblathon.compare("scored", "old.fa", benchmark="bench", min_contig="5kb")
     assert (found.shared, found.fixed, found.only_first_not_held) == (4, 0, 1)
