@@ -110,8 +110,9 @@ PIECE = integer_fields(
 )
 """The runs of a thread between two junctions; see `threading/home.py`."""
 
-DOUBT = integer_fields("link", "hits")
-"""A link that costs something, and the hits of the window round it; see `threading/doubts.py`."""
+DOUBT = integer_fields("run", "hits")
+"""The number of a run whose link costs something, and the hits of the window round that link; see
+`threading/doubts.py`."""
 
 KMER = integer_fields("key", "first", "end")
 """A k-mer of the record, and its range of entries in the index."""

@@ -72,6 +72,13 @@ def _try_junction(record: Record, target: Target, before: Row, row: int, run: Ro
     """Let `run` be reached from `before`, which is the pool's `row`, if that is cheaper.
 
     The thread leaves `before` as late as it can, and enters `run` as soon as it then can.
+
+        record    ------------------------------------>
+        before    |== its whole match ==|
+                                        ^ leave   v entry
+        run                                       |== its whole match ==|
+
+    The bases between are unaligned. Where the two matches overlap, `entry` is `leave`.
     """
     leave, shift = before.wide_hi, run.diagonal - before.diagonal
     entry = max(leave, run.wide_lo)
@@ -114,7 +121,8 @@ def _follow_own_alignment(pool: Rows, row: int) -> None:
     cost = before.cost + link_cost(before, run)
     # Switches to and fro in a tandem repeat could give it any length. A walk prevents that by
     # taking crossovers in order, but chaining does not, so its switches may not lead into a walk's.
-    switched_by_chaining = before.way_in == SWITCH and before.predecessor != row - 2
+    before_in_alignment = row - 2  # the run that `before` follows in their own alignment
+    switched_by_chaining = before.way_in == SWITCH and before.predecessor != before_in_alignment
     if cost < run.cost and not (switched_by_chaining and run.slides):
         run.cost, run.predecessor, run.predecessor_hi = cost, row - 1, before.hi
         run.entry, run.way_in = run.lo, run.link

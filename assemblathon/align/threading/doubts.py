@@ -282,7 +282,7 @@ def question(
         if _is_doubt(record, thread, number) and q >= search.mended - 1:
             if number < length:
                 scratch.pool[number].questioned = True
-            group[grouped].link = number
+            group[grouped].run = number
             group[grouped].hits = look_up(record, index, scratch.seeds, _window_round(record, q))
             grouped += 1
             if _is_junction(thread, number):
@@ -295,7 +295,7 @@ def question(
             slot = _rarest(group[:grouped])
             if slot < 0:
                 break
-            link, q = group[slot].link, _doubt_at(thread, group[slot].link)
+            link, q = group[slot].run, _doubt_at(thread, group[slot].run)
             spent += group[slot].hits
             group[slot].hits = 0
             if thorough or q >= search.mended - 1:

@@ -139,7 +139,8 @@ def _grow_one_way(
         edits_made, covered = own_cost // rules.EDIT, pool[count - 1].hi - start
         is_too_rough = (edits_made - _FIRST_ALLOWANCE) * limits.spacing > covered
         waited = count - best_row - _PATIENCE_PER_EDIT * (best_lead // rules.EDIT)
-        has_merged = shared >= _MERGED and limits.patience != ENDLESS
+        is_rival = limits.patience != ENDLESS  # or else its limits are `unlimited`
+        has_merged = is_rival and shared >= _MERGED
         if is_too_rough or lead < best_lead - _BEHIND or waited > limits.patience or has_merged:
             break
     return Grown(count, best_lead, best_q)
@@ -181,6 +182,7 @@ def grow(
     if is_full(pool, count):
         return Grown(count, 0, q)
     first, gain, reach = count, 0, q
+    # The seed's one base, as the other strand has it: at `-q`, on the diagonal `-p - -q`.
     count = append_run(pool, count, JUNCTION, q - p, -q, 1 - q)
     for sign in (-1, 1):
         side = _grow_one_way(record, sign, target, growth, thread, limits, pool, count)

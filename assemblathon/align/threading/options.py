@@ -51,7 +51,9 @@ def _rarest_window(record: Record, index: Index, seeds: Seeds, run: Row) -> int:
     exact = Record(record.bases, run.wide_lo, run.wide_hi)
     last = max(exact.end - SURE_MATCH, exact.begin)  # a later window would miss some copies
     rare, common, _ = next_windows(exact, index, seeds, exact.begin, last + K)
-    return rare or common or exact.begin
+    if rare != NOWHERE:
+        return rare
+    return common if common != NOWHERE else exact.begin
 
 
 @helper

@@ -6,6 +6,8 @@
 3. Drop what is too rough, or away from home, and read that in place (`home.py`, `in_place.py`).
 4. Settle which stretches are edits, and which replacements (`smoothing.py`).
 5. Write the thread, and each other copy of a repeat that fits as well (`options.py`).
+
+docs/algorithms.md takes these in finer steps.
 """
 
 from typing import NamedTuple
@@ -31,7 +33,7 @@ from assemblathon.truth.genome import Target
 
 # Tuned on real human sequence and generated repeats.
 _QUESTIONINGS = 8  # rounds; a centromere with an error in 100 bases needs four
-_OF_COST, _OF_UNALIGNED = 20_000, 50
+_PARTS_OF_COST, _PARTS_OF_UNALIGNED = 20_000, 50
 """A round is the last if it saves less than one part in so many of the cost, or of the unaligned
 bases. In sequence that the truth lacks, rivals only move it from one mobile element to another."""
 _READINGS_IN_PLACE = 2  # the first can find new flanks, and the second reads between those
@@ -72,7 +74,8 @@ def _worth_a_round(record: Record, thread: Rows, cost: int) -> int:
     for number in range(1, len(thread)):
         if thread[number].link == JUNCTION:
             unaligned += thread[number].lo - thread[number - 1].hi
-    return max(rules.TIE, cost // _OF_COST, unaligned // _OF_UNALIGNED * rules.UNALIGNED)
+    of_unaligned = unaligned // _PARTS_OF_UNALIGNED * rules.UNALIGNED
+    return max(rules.TIE, cost // _PARTS_OF_COST, of_unaligned)
 
 
 @helper
@@ -113,21 +116,23 @@ def _thread(record: Record, target: Target, index: Index, scratch: Scratch, coun
         previous, rounds = cost, rounds + 1
         length, cost = _chained(record, target, scratch, count)
         if cost < rules.TIE:
-            return length  # nothing is in doubt
+            return length  # it has no error, so there is nothing to question or to smooth
         saved, thread = previous - cost, scratch.thread[:length]
 
+        # The first phase: rivals, for as long as they pay.
         may_question = readings == 0 and rounds <= _QUESTIONINGS
         if may_question and (rounds == 1 or saved > _worth_a_round(record, thread, cost)):
             count = question(record, target, index, scratch, length, _restock(scratch, length))
-            if count > length:
+            if count > length:  # the pool holds more than the thread, so a rival was found
                 continue
 
+        # The second: readings in place, after which no rival is sought.
         length = _at_home(record, target, scratch, length)
         if length == 0 or readings == _READINGS_IN_PLACE or (readings and saved <= rules.TIE):
             break
         cost, readings = price(record, target, scratch.thread[:length]), readings + 1
         count = read_in_place(record, target, index, scratch, length, _restock(scratch, length))
-        if count == length:
+        if count == length:  # none was found
             break
     return _smoothed(record, target, scratch, length) if length > 1 else length
 

@@ -66,8 +66,8 @@ def _failures(library: MeasuredPairs, frame: Frame) -> list[tuple[int, int]]:
     # One misjoin thins the coverage for an insert around it, so near failures are one.
     for run in np.split(bins, np.flatnonzero(np.diff(bins) * _BIN > library.insert / 2) + 1):
         # Coverage also falls to nothing at a scaffold's end, but there the strays thin out.
-        merit = spanning[run] - _STRAY_WEIGHT * strays[run]
-        worst = run[spanning[run] <= spanning[run[merit.argmin()]]]
+        support = spanning[run] - _STRAY_WEIGHT * strays[run]
+        worst = run[spanning[run] <= spanning[run[support.argmin()]]]
         found.append((int(worst[0]) * _BIN - _OVERHANG, int(worst[-1] + 1) * _BIN + _OVERHANG))
     return found
 

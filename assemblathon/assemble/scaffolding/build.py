@@ -162,7 +162,7 @@ def _arrange(draft: Draft, pairs: list[Pairs], run: Run) -> _Arranged:
     if libraries and breaking:
         given = _broken(draft.layout, contigs, libraries)
     # Gaps are closed only between joined contigs, so those stages need the joins as well.
-    if not libraries or run.skipped >= {"scaffold", "resolve", "patch"}:
+    if not libraries or run.skipped.issuperset({"scaffold", "resolve", "patch"}):
         return given
     frame = frame_of(given.layout, contigs)
     # Scaffolds show the longer inserts better than contigs did, and then the joins are made again.

@@ -113,7 +113,8 @@ def _links(library: MeasuredPairs, frame: Frame, usable: Flags) -> list[Ints]:
 def _bundle(links: Ints, mode: Mode, frame: Frame, density: float) -> Bundles:
     """Each two oriented scaffolds keep the links that agree with their median link, if two do."""
     left, right, inside = links[np.lexsort(links.T[::-1])].T
-    firsts = np.flatnonzero(np.diff(left, prepend=-1) | np.diff(right, prepend=-1))
+    is_new_pair = (np.diff(left, prepend=-1) != 0) | (np.diff(right, prepend=-1) != 0)
+    firsts = np.flatnonzero(is_new_pair)
     sizes = np.diff(firsts, append=len(left))
     bundle, medians = np.repeat(np.arange(len(firsts)), sizes), inside[firsts + sizes // 2]
     agrees = np.abs(inside - medians[bundle]) <= _AGREEING_SDS * mode.sd

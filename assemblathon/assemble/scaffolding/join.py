@@ -216,7 +216,7 @@ def join(layout: Layout, lengths: Ints, bundles: Bundles, rules: JoinRules) -> L
     order = np.lexsort((-bundles.links, np.round(np.log2(bundles.insert))))
     order = order[(bundles.links >= _MIN_SHARE * bundles.expected)[order]]
     candidates = list(Bundles._make(column[order] for column in bundles).between())
-    for _ in range(2):
+    for _ in range(2):  # the second time for the forks
         for left, right, gap, sd, _ in candidates:
             clusters.try_join(left, right, gap, sd, _CLEAR)
     for left, right, gap, sd, _ in candidates:

@@ -18,7 +18,8 @@ from assemblathon.sequence.kmers import Keys, kmer_keys
 _K = 25  # short, so that thin mates still cover a copy's k-mers
 _RARITY = np.array([6, 2.5, 1, 0]) / _K  # for a k-mer seen 0, 1, 2 or more times; a base is in k
 _MAX_STATES = 20_000  # bounds the time in a satellite, whose gap then stays for patching
-_MARGIN = 3.0  # by which a walk must beat one with other turns of a loop; and a low cost
+_MARGIN = 3.0  # by which a walk must beat one with other turns of a loop
+_BORNE_OUT = 3.0  # a walk that costs less is one that the reads bear out all along
 _SDS, _LENGTH_SLACK = 4, 30  # a walk's length must be within so many SDs and bases of the gap's
 _ALLELE = 600  # by how much an indel in one haplotype may have shifted a gap's estimate
 _TAIL_SLOPE = 2  # for each SD; far from the estimate the cost is linear, for the same reason
@@ -121,7 +122,7 @@ def best_walk(
         return None
     best, *rivals = sorted(walks, key=lambda walk: (total(walk), walk))
     # A walk that the reads bear out all along may be the other haplotype's length.
-    if abs(best.length - wanted) > tolerance + (_ALLELE if best.cost < _MARGIN else 0):
+    if abs(best.length - wanted) > tolerance + (_ALLELE if best.cost < _BORNE_OUT else 0):
         return None
     for rival in rivals:
         same_loop = set(best.edges) <= set(rival.edges) or set(rival.edges) <= set(best.edges)
