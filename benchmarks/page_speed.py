@@ -3,7 +3,8 @@
     python benchmarks/page_speed.py WORK
 
 The truth is two random haplotypes of 10 Mb. One board has a single entry with 100,000 small errors,
-and the other has two entries that each make half as many, and share half of those.
+and the other has two entries that each make half as many, and share half of those. Each time is the
+least of three, from a blank tab, and runs until the result is painted.
 """
 
 import shutil
@@ -19,6 +20,12 @@ import assemblathon
 
 LENGTH, ERRORS, CONTIG = 10_000_000, 100_000, 100_000
 
+ACTIONS = {
+    "Sort": {"selector": "#error-table th:last-child"},
+    "First error's bases": {"selector": "#error-table a"},
+    "Filter by class": {"selector": "#classes button:last-child"},
+    "Find a range": {"selector": "#error-filter", "text": "s0:2,000,000-3,000,000"},
+}
 # Runs an action, and answers once the page has shown its result.
 TIMED = """
 const [action, done, started] = [arguments[0], arguments[1], performance.now()];
@@ -68,6 +75,19 @@ def make_sites(work):
         assemblathon.rank(work / board, output=work / f"{board}-site", force=True)
 
 
+def timed_visit(browser, address):
+    """The seconds to open a page, and then those of each action."""
+    browser.get("about:blank")
+    started = time.perf_counter()
+    browser.get(address)
+    browser.execute_async_script(TIMED, None)
+    opened = time.perf_counter() - started
+    return [
+        opened,
+        *(browser.execute_async_script(TIMED, each) / 1000 for each in ACTIONS.values()),
+    ]
+
+
 def main(work):
     work.mkdir(parents=True, exist_ok=True)
     make_sites(work)
@@ -77,29 +97,20 @@ def main(work):
         options.add_argument(f"--{flag}")
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
     options.add_argument("--window-size=1366,900")
-    actions = {
-        "Sort": {"selector": "#error-table th:last-child"},
-        "First error's bases": {"selector": "#error-table a"},
-        "Filter by class": {"selector": "#classes button:last-child"},
-        "Find a range": {"selector": "#error-filter", "text": "s0:2,000,000-3,000,000"},
-    }
     rows = []
     with webdriver.Chrome(
         options, webdriver.ChromeService(shutil.which("chromedriver"))
     ) as browser:
         for board, address in (("one", "#entry"), ("two", "#compare")):
             page = (work / f"{board}-site" / "index.html").resolve()
-            browser.get("about:blank")
-            started = time.perf_counter()
-            browser.get(page.as_uri() + address)
-            browser.execute_async_script(TIMED, None)
-            seconds = [time.perf_counter() - started]
-            seconds += [browser.execute_async_script(TIMED, a) / 1000 for a in actions.values()]
+            seconds = np.min(
+                [timed_visit(browser, page.as_uri() + address) for _ in range(3)], axis=0
+            )
             errors = len(assemblathon.read_errors(work / board))
             size = f"{page.stat().st_size / 1e6:.1f} MB"
             rows.append([address, f"{errors:,}", size, *(f"{each:.2f} s" for each in seconds)])
     print(hardware())
-    print_table(["View", "Errors", "Page", "Open", *actions], rows)
+    print_table(["View", "Errors", "Page", "Open", *ACTIONS], rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Each entry's errors as a page holds them: as many as fit, the worst first."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,17 +20,20 @@ _EXCERPT_LETTERS = 400  # for each listed error, on average; a small one of two 
 _SPARE_LETTERS = 3_000_000  # in a page, for the longer excerpts of joins
 _LINES_IN_PAGE, _LEAST_LINES = 100_000, 100
 _RUNS_IN_PAGE = 200_000  # of the truth that entries hold, at about 5 bytes each
-_SHORT_ALLELE = 6  # bases that a row of the list has room for
+_SHORT_ALLELES = 7  # letters that a row of the list has room for
 
 _SEVERITIES = ["misassembly", "local_misassembly", "phasing", "base_error", "other"]
 _FACETS = ("class", "severity", "context")
-_NUMBERS = ("start", "left_position", "right_position", "plot_x", "y")
+_PLACES = ("start", "left_position", "right_position", "plot_x", "y")
 _RECURRING = (
     *_FACETS,
-    *("size", "length", "record", "gene", "kind", "change"),
+    *("size", "length", "record", "gene", "kind", "change", "to_other_x"),
     *("repeat_length", "repeat_identity", "repeat_before"),
     *(f"{side}_{part}" for side in ("left", "right") for part in ("source", "sequence", "strand")),
 )
+
+Lists = dict[str, list]
+"""Plain lists, with None for what is missing. pandas is slow at a thousand small tables."""
 
 
 def fair_quota(counts: Collection[int], room: int) -> int:
@@ -41,46 +45,65 @@ def fair_quota(counts: Collection[int], room: int) -> int:
     return max(counts, default=0)
 
 
-def listed(errors: pd.DataFrame, room: int) -> pd.DataFrame:
-    """The errors that fit: the largest of each class, with rare classes kept whole."""
-    if len(errors) <= room:
-        return errors
-    quota = fair_quota(errors["class"].value_counts().tolist(), room)
-    largest = errors.sort_values("size", ascending=False, na_position="first", kind="stable")
-    return errors[errors.index.isin(largest.groupby("class").head(quota).index)]
+def listed(classes: Sequence[str], sizes: Sequence[int | None], room: int) -> np.ndarray:
+    """Which errors fit: the largest of each class, with rare classes kept whole."""
+    counts = Counter(classes)
+    quota, kept = fair_quota(counts.values(), room), np.zeros(len(classes), dtype=np.bool_)
+    # A join between two sequences has no size, and counts as the largest.
+    largest = np.argsort([-np.inf if size is None else -size for size in sizes], kind="stable")
+    their_classes = np.array(classes, dtype=object)[largest]
+    for name in counts:
+        kept[largest[their_classes == name][:quota]] = True
+    return kept
 
 
-def _prepared(errors: pd.DataFrame) -> pd.DataFrame:
-    """The worst first. An id's second and later rows get `.2` and so on, so that each has an
-    address. Release 0.1.0 stored no id, nor any severity."""
-    if "id" not in errors:
-        return errors.assign(id=[f"row{number + 1}" for number in range(len(errors))])
-    again = errors.groupby("id", sort=False).cumcount()
-    ids = errors["id"].copy()
-    ids[again > 0] += "." + (again[again > 0] + 1).astype("string")
-    severity = errors["severity"].mask(errors["class"] == "switch", "phasing").fillna("other")
-    order = np.argsort(pd.Categorical(severity, _SEVERITIES).codes, kind="stable")
-    return errors.assign(id=ids, severity=severity).iloc[order]
+def _lists(errors: pd.DataFrame, names: Iterable[str]) -> Lists:
+    return {
+        n: errors[n].to_numpy(dtype=object, na_value=None).tolist() for n in names if n in errors
+    }
 
 
-def _columns(errors: pd.DataFrame) -> dict[str, Any]:
-    errors = errors.assign(length=errors["end"] - errors["start"])
-    if "true_allele" in errors:
-        change = errors["true_allele"] + ">" + errors["assembly_allele"]
-        is_short = (change.str.len() <= _SHORT_ALLELE + 2).fillna(False)
-        errors = errors.assign(change=change.where(is_short))
-    columns: dict[str, Any] = {"id": errors["id"].tolist()}
-    columns |= {name: as_steps(errors[name]) for name in _NUMBERS}
-    columns |= {name: as_codes(errors[name]) for name in _RECURRING if name in errors}
-    if "plot_other_x" in errors:
-        columns["to_other_x"] = as_codes(errors["plot_other_x"] - errors["plot_x"])
-    return columns
+def _addresses(ids: Iterable[str]) -> Iterator[str]:
+    """An id's second and later errors get `.2` and so on."""
+    seen = Counter[str]()
+    for each in ids:
+        seen[each] += 1
+        yield f"{each}.{seen[each]}" if seen[each] > 1 else each
 
 
-def _excerpts(errors: pd.DataFrame, spare: int) -> list[str]:
-    """Of the first errors, for as long as there is room; empty where none was stored."""
-    texts = errors[EXCERPT].fillna("")
-    return texts[texts.str.len().cumsum() <= _EXCERPT_LETTERS * len(errors) + spare].tolist()
+def _in_brief(errors: pd.DataFrame) -> tuple[Lists, np.ndarray]:
+    """What is needed of every error to count them and to choose some; and the worst first."""
+    every = _lists(errors, ("id", "size", *_FACETS))
+    if "id" not in every:  # release 0.1.0 stored none, nor any severity
+        return every | {"id": [f"row{n + 1}" for n in range(len(errors))]}, np.arange(len(errors))
+    every["id"] = list(_addresses(every["id"]))
+    every["severity"] = [
+        "phasing" if kind == "switch" else severity or "other"
+        for kind, severity in zip(every["class"], every["severity"], strict=True)
+    ]
+    return every, np.argsort([_SEVERITIES.index(each) for each in every["severity"]], kind="stable")
+
+
+def _packed_columns(shown: Lists) -> dict[str, Any]:
+    def differences(name: str, less: str) -> list[int]:
+        return np.subtract(shown[name], shown[less]).tolist()
+
+    shown = shown | {"length": differences("end", "start")}
+    if "true_allele" in shown:
+        shown["to_other_x"] = differences("plot_other_x", "plot_x")
+        shown["change"] = [
+            f"{true}>{own}" if true and len(true + own) <= _SHORT_ALLELES else None
+            for true, own in zip(shown["true_allele"], shown["assembly_allele"], strict=True)
+        ]
+    columns: dict[str, Any] = {"id": shown["id"]}
+    columns |= {name: as_steps(shown[name]) for name in _PLACES}
+    return columns | {name: as_codes(shown[name]) for name in _RECURRING if name in shown}
+
+
+def _excerpts(texts: list[str | None], spare: int) -> list[str | None]:
+    """Those of the first errors, for as long as there is room."""
+    letters = np.cumsum([len(text or "") for text in texts])
+    return texts[: np.searchsorted(letters, _EXCERPT_LETTERS * len(texts) + spare, side="right")]
 
 
 def _plot(detail: Detail, room: int) -> dict[str, Any]:
@@ -97,25 +120,23 @@ def _list_of(entry: ScoredEntry, room: int, entries: int) -> tuple[dict[str, Any
     """An entry's data, and the rows of its stored errors that are listed."""
     if not entry.detail or (stored := entry.errors(with_excerpts=True)) is None:
         return {}, np.zeros(0)
-    errors = _prepared(stored)
-    shown, plot = (
-        listed(errors, room),
-        _plot(entry.detail, max(_LEAST_LINES, _LINES_IN_PAGE // entries)),
-    )
+    every, order = _in_brief(stored)
+    rows = order[listed(every["class"], every["size"], room)[order]]
+    shown = _lists(stored.iloc[rows], stored.columns.difference(list(every)))
+    shown |= {name: [values[row] for row in rows.tolist()] for name, values in every.items()}
+    plot = _plot(entry.detail, max(_LEAST_LINES, _LINES_IN_PAGE // entries))
     data = {
-        "total": len(errors),
+        "total": len(stored),
         "hasIds": "id" in stored,
-        "tallies": {
-            name: errors[name].value_counts().to_dict() for name in _FACETS if name in errors
-        },
+        "tallies": {name: Counter(every[name]) for name in _FACETS if name in every},
         "contexts": entry.detail.contexts,
-        "list": packed({"columns": _columns(shown), "plot": plot}),
+        "list": packed({"columns": _packed_columns(shown), "plot": plot}),
     }
     if EXCERPT in shown:
-        data["excerpts"] = packed(_excerpts(shown, _SPARE_LETTERS // entries))
+        data["excerpts"] = packed(_excerpts(shown[EXCERPT], _SPARE_LETTERS // entries))
     if entries > 1 and "cluster" in shown and (held := read_held(entry)):
-        data |= for_matching(shown, held, _RUNS_IN_PAGE // entries)
-    return data, shown.index.to_numpy()
+        data |= for_matching(shown["cluster"], held, _RUNS_IN_PAGE // entries)
+    return data, rows
 
 
 def error_lists(entries: Sequence[ScoredEntry]) -> list[dict[str, Any]]:

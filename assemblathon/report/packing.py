@@ -2,13 +2,11 @@
 
 import base64
 import json
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from zlib_ng import zlib_ng
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def packed(value: Any) -> str:
@@ -17,15 +15,16 @@ def packed(value: Any) -> str:
     return base64.b64encode(zlib_ng.compress(text.encode())).decode()
 
 
-def as_steps(column: "pd.Series") -> dict[str, list]:
+def as_steps(numbers: Iterable[int | None]) -> dict[str, list]:
     """Whole numbers, each less the one before: places come in order, so the steps are short.
 
     They are never negative, so -1 stands for a missing one.
     """
-    return {"steps": np.diff(column.to_numpy(dtype=np.int64, na_value=-1), prepend=0).tolist()}
+    return {"steps": np.diff([0, *(-1 if each is None else each for each in numbers)]).tolist()}
 
 
-def as_codes(column: "pd.Series") -> dict[str, list]:
-    """Values that recur: the distinct ones, and an index into those, or -1, for each row."""
-    codes, values = column.factorize()
-    return {"values": values.tolist(), "codes": codes.tolist()}
+def as_codes(values: Iterable[Any]) -> dict[str, list]:
+    """Values that recur: the distinct ones, and an index into those for each row."""
+    numbers: dict[Any, int] = {}
+    codes = [numbers.setdefault(each, len(numbers)) for each in values]
+    return {"values": list(numbers), "codes": codes}

@@ -45,13 +45,16 @@ def read_held(entry: ScoredEntry) -> Held | None:
     return None
 
 
-def for_matching(errors: pd.DataFrame, held: Held, room: int) -> dict[str, Any]:
+def for_matching(clusters: list[str | None], held: Held, room: int) -> dict[str, Any]:
     """Each error's cluster; and the runs of the truth that the entry holds, if they fit."""
     runs, has_held = held.runs, len(held.runs) <= room
-    columns = {"cluster": errors["cluster"].to_numpy(dtype=object, na_value=None).tolist()}
+    columns: dict[str, Any] = {"cluster": clusters}
     if has_held:
-        columns["name"] = as_codes(runs["source"] + " " + runs["sequence"])
-        columns |= {name: as_steps(runs[name]) for name in ("start", "end")}
+        source, sequence, start, end = (
+            runs[name].tolist() for name in ("source", "sequence", "start", "end")
+        )
+        columns["name"] = as_codes(map(" ".join, zip(source, sequence, strict=True)))
+        columns |= {"start": as_steps(start), "end": as_steps(end)}
     return {"matching": packed(columns), "hasHeld": has_held}
 
 

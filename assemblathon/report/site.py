@@ -144,6 +144,7 @@ def page(
             truth=truth or (source.truth_checksum or "")[:12],
             is_blind=is_blind,
             home=home,
+            judged_by=source.ranking.judged_by,
             entrant=_entrant(source),
             podium=_podium(board.standings),
             tables=tables,

@@ -1,5 +1,7 @@
 """Values in few characters, for leaderboards and figures."""
 
+import textwrap
+
 from assemblathon.evaluate.results import HIGHER
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rank_sums import as_published
@@ -16,6 +18,13 @@ def heading(key: str) -> tuple[str, str]:
     label = f"{METRICS[key].group} {label}" if key.startswith(("file1", "file2")) else label
     first, _, last = label.replace("error rate", "error\0rate").rpartition(" ")
     return _HEADINGS.get(key) or (first.replace("\0", " "), last.replace("\0", " "))
+
+
+def narrow_heading(key: str) -> str:
+    """For a figure with many columns: a label in up to three short lines."""
+    words = " ".join(heading(key)).replace("isassemblies", "is- assemblies")
+    lines = textwrap.wrap(words, 11, break_long_words=False, break_on_hyphens=False)
+    return "\n".join([*lines[:2], " ".join(lines[2:])]).strip()
 
 
 def beside_ranks(board: Leaderboard) -> list[str]:

@@ -3,7 +3,7 @@
 import random
 import re
 
-import pandas as pd
+import numpy as np
 import pytest
 
 import assemblathon
@@ -14,8 +14,8 @@ from tests.boards import backward, damaged
 
 
 def test_a_crowded_page_keeps_rare_classes_and_the_largest_errors():
-    errors = pd.DataFrame({"class": ["join"] * 2 + ["deletion"] * 50, "size": range(52)})
-    assert list(listed(errors, room=10)["size"]) == [0, 1, *range(44, 52)]
+    kept = listed(["join"] * 2 + ["deletion"] * 50, [None, *range(1, 52)], room=10)
+    assert np.flatnonzero(kept).tolist() == [0, 1, *range(44, 52)]
 
 
 @pytest.mark.parametrize("seed", range(20))

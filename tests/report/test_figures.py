@@ -4,12 +4,15 @@ import json
 import os
 import subprocess
 import sys
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import assemblathon
+from assemblathon.leaderboard.rankings import MODERN_KEYS
 from assemblathon.report.figures import KINDS
 from assemblathon.report.figures.catalogue import CATALOGUE
 from tests.folders import ROOT
@@ -62,6 +65,25 @@ def test_two_entries_are_said_to_be_too_few_to_correlate(cli, tmp_path):
 def test_the_scatter_matrix_prints_the_coefficients(tmp_path):
     found = words(assemblathon.plot("correlations", PAPER, tmp_path / "f.svg"))
     assert all(f"R² {pair.r_squared:.2f}" in found for pair in assemblathon.correlate(PAPER))
+
+
+def overlapping(figure, texts):
+    boxes = [text.get_window_extent(FigureCanvasAgg(figure).get_renderer()) for text in texts]
+    return [pair for pair in combinations(boxes, 2) if pair[0].overlaps(pair[1])]
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_the_headings_of_twelve_categories_keep_apart(full_board):
+    keys = [*MODERN_KEYS[:8], "contig_path_ng50", "cc50", "copy_number_error_rate", "coverage"]
+    figure = assemblathon.figure("ranks", full_board, rank_by=keys)
+    assert len(figure.texts) > 20 and not overlapping(figure, figure.texts)
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_the_names_of_close_points_keep_apart(full_board):
+    keys = ["coverage", "scaffolds"]
+    figure = assemblathon.figure("correlations", full_board, metrics=keys, label_points=True)
+    assert len(figure.axes[0].texts) == 5 and not overlapping(figure, figure.axes[0].texts)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,15 @@ from assemblathon.report.figures.curves import (
     legend_height,
     outer_ticks,
 )
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, FigureRow, Sheet, row_height, shortened
+from assemblathon.report.figures.sheet import (
+    MARGIN,
+    WIDTH,
+    FigureRow,
+    Sheet,
+    fitted,
+    row_height,
+    shortened,
+)
 from assemblathon.report.figures.style import BLUES, MUTED, STRIPE
 from assemblathon.report.values import bases
 
@@ -49,10 +57,12 @@ def regions(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
         [[t for _, t in line] for line in cells],
     )
     sheet.cells((left, top, width * len(names), step * len(rows)), colours, texts, size)
-    for column, name in enumerate(names):
-        label = name.capitalize() if name in _BUILT_IN else _LABELS.get(name, shortened(name, 13))
+    labels = [n.capitalize() if n in _BUILT_IN else _LABELS.get(n, shortened(n, 13)) for n in names]
+    for column, (name, label) in enumerate(zip(names, labels, strict=True)):
         middle = left + width * (column + 0.5)
-        sheet.text(middle, top - 0.22, label, ha="center", va="bottom", size=size)
+        sheet.text(
+            middle, top - 0.22, label, ha="center", va="bottom", size=fitted([label], width, size)
+        )
         sheet.text(middle, top - 0.11, bases(sizes[name]), ha="center", size=size - 1, color=MUTED)
 
 

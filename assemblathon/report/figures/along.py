@@ -201,7 +201,7 @@ def dotplot(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             if 0 < tick <= height
         ]
         set_ticks(axes.yaxis, ticks, None if number % columns else bases)
-        if columns <= 2:
+        if columns <= 3:
             name_sequences(
                 axes, detail.plot_axis, axes.get_position().width * WIDTH, 0.01, "bottom"
             )

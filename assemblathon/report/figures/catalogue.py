@@ -174,7 +174,8 @@ CATALOGUE = {
     "dotplot": FigureKind(
         "Dot plot",
         "Records are ordered and turned to follow the truth, so whatever leaves the diagonal is a "
-        "wrong join, a gap or an extra copy.",
+        "wrong join, a gap or an extra copy. For a diploid entry the truth is both haplotypes, and "
+        "each record is drawn against the one that it follows most.",
         along.dotplot,
     ),
     "correlations": FigureKind(

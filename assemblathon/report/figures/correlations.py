@@ -11,9 +11,26 @@ from matplotlib.ticker import MaxNLocator
 from assemblathon.leaderboard.correlation import Correlation, Floats, Rows, correlation, logarithms
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rankings import CATEGORIES
-from assemblathon.report.figures.sheet import MARGIN, WIDTH, FigureRow, Sheet, ink_on, shortened
-from assemblathon.report.figures.style import BLUE, BLUES, ORANGES, STRIPE, log_ticks, set_ticks
-from assemblathon.report.values import brief, heading
+from assemblathon.report.figures.sheet import (
+    MARGIN,
+    WIDTH,
+    FigureRow,
+    Sheet,
+    fitted,
+    ink_on,
+    shortened,
+    text_width,
+)
+from assemblathon.report.figures.style import (
+    BLUE,
+    BLUES,
+    MUTED,
+    ORANGES,
+    STRIPE,
+    log_ticks,
+    set_ticks,
+)
+from assemblathon.report.values import brief, narrow_heading
 
 _SIZES = ("contig_n50", "scaffold_n50")
 _MORE = (
@@ -53,22 +70,34 @@ def _signed(value: float | None) -> str:
 
 
 def _label_points(axes: Axes, x: Floats, y: Floats, rows: Sequence[FigureRow], size: float) -> None:
-    """Each name goes on the side with more room. Entries on one dot are listed together."""
-    names: dict[tuple[float, float], list[str]] = {}
-    for row, point in zip(rows, zip(x.tolist(), y.tolist(), strict=True), strict=True):
-        if not np.isnan(point).any():
-            names.setdefault(point, []).append(shortened(row.label, 18))
-    for point, own in names.items():
-        is_right, is_high = point[0] > np.mean(axes.get_xlim()), point[1] > np.mean(axes.get_ylim())
-        axes.annotate(
-            "\n".join(own),
-            point,
-            (-4 if is_right else 4, 3 if is_high else -3),
-            textcoords="offset points",
-            ha="right" if is_right else "left",
-            va="top" if is_high else "bottom",
-            size=size,
-        )
+    """Each name takes the free line nearest its dot, on the side with more room, and is tied to it.
+
+    Names that find no free line are left out. Places are shares of the panel.
+    """
+    inches = axes.get_position().width * WIDTH
+    lines = max(1, int(inches * 72 / (1.25 * size)))
+    points = axes.transLimits.transform(np.column_stack([x, y]))
+    points, labels = (
+        points[np.isfinite(x + y)],
+        np.array([r.label for r in rows])[np.isfinite(x + y)],
+    )
+    taken: list[list[tuple[float, float]]] = [[] for _ in range(lines)]
+    for across, up in points:  # so that no name covers a dot
+        for line in {int((up + edge / lines) * lines) for edge in (-0.3, 0.3)} & {*range(lines)}:
+            taken[line].append((across - 0.015, across + 0.015))
+    for (across, up), label in zip(points, labels, strict=True):
+        name = shortened(str(label), 18)
+        width = text_width(name, size) / inches
+        start = across - 0.05 - width if across > 0.5 else across + 0.05
+        free = [n for n in range(lines) if all(b < start or start + width < a for a, b in taken[n])]
+        if not free:
+            continue
+        line = min(free, key=lambda n: abs((n + 0.5) / lines - up))
+        taken[line].append((start, start + width))
+        height, near = (line + 0.5) / lines, start + width * (across > 0.5)
+        on_panel: dict[str, Any] = {"transform": axes.transAxes}
+        axes.plot([across, near], [up, height], color=MUTED, linewidth=0.4, **on_panel)
+        axes.text(start, height, name, va="center", size=size, **on_panel)
 
 
 def _scale(axis: Axis, key: str, values: Rows, labelled: bool) -> tuple[float, float]:
@@ -108,8 +137,9 @@ def scatter_matrix(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
             middle = left + step * (x + 0.5) - gap / 2, 0.1 + step * (y + 0.5) - gap / 2
             box = left + step * x, 0.1 + step * y, step - gap, step - gap
             if x == y:
-                name = "\n".join(heading(first)).strip()
-                sheet.text(*middle, name, ha="center", size=size - 0.8, weight="bold")
+                name = narrow_heading(first)
+                own_size = fitted([name], 0.85 * step, size - 0.8)  # bold type is wider
+                sheet.text(*middle, name, ha="center", size=own_size, weight="bold")
             elif x > y:
                 pair = correlation(values, first, second)
                 colour = _shade(pair, pair.r_squared)

@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from assemblathon.report.figures.sheet import FigureRow, Sheet, mark
 from assemblathon.report.figures.style import BLACK, BLUE, GREEN, ORANGE, PINK, RED, SKY, set_ticks
 
-# Up to this many entries share a panel. More get one each.
+# Up to this many entries share a panel. More get one each. Only the first line is solid, so that
+# none hides an equal one under it.
 LINES: list[tuple[str, Any]] = [
     (BLUE, "-"),
     (ORANGE, (0, (5, 1.5))),
     (GREEN, (0, (1, 1))),
     (RED, (0, (5, 1.5, 1, 1.5))),
-    (SKY, "-"),
+    (SKY, (0, (3, 2.5))),
     (PINK, (0, (2.5, 1))),
     (BLACK, (0, (1, 2))),
     ("#8c8c8c", (0, (8, 2))),

@@ -1,42 +1,66 @@
 """The ranking itself, and how sure it is."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from matplotlib.colors import to_rgba
 
+from assemblathon.evaluate.results import HIGHER
 from assemblathon.leaderboard.certainty import Matchup
+from assemblathon.leaderboard.keys import METRICS
+from assemblathon.leaderboard.rank_sums import as_published
 from assemblathon.report.figures.sheet import (
     MARGIN,
     WIDTH,
     FigureRow,
     Sheet,
+    fitted,
     row_height,
     text_width,
 )
 from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
-from assemblathon.report.values import brief, heading, rank_sum
+from assemblathon.report.values import brief, narrow_heading, rank_sum
+
+
+def _follows_values(rows: Sequence[FigureRow], key: str) -> bool:
+    """Whether no entry ranks above one with a better value, as a ranking's rules can make it."""
+    sign = -1 if METRICS[key].better == HIGHER else 1
+    pairs = sorted(
+        (row.standing.ranks[key], sign * as_published(key, value))
+        for row in rows
+        if (value := row.standing.values[key]) is not None
+    )
+    return all(first[1] <= second[1] for first, second in pairwise(pairs))
 
 
 def ranks(sheet: Sheet, rows: Sequence[FigureRow]) -> None:
-    keys, top, step = list(rows[0].standing.ranks), 0.45, row_height(len(rows))
-    sheet.start(top + step * len(rows) + 0.15)
+    keys, step = list(rows[0].standing.ranks), row_height(len(rows))
+    # A competition's values are means, and its ranks are of mean ranks, so they often differ.
+    is_plain = rows[0].standing.seed is None and not rows[0].standing.spread
+    starred = [key for key in keys if is_plain and not _follows_values(rows, key)]
+    heads = ["Rank\nsum", *(narrow_heading(key) + "*" * (key in starred) for key in keys)]
+    top = 0.31 + 0.14 * max(head.count("\n") for head in heads)
+    sheet.start(top + step * len(rows) + 0.15 + 0.2 * bool(starred))
     left = sheet.labels([row.label for row in rows], top, step)
     width = (WIDTH - MARGIN - left) / (len(keys) + 0.7)
-    size = min(8.5, 10.5 * width)
+    size = fitted(heads, width, min(8.5, 12 * width))
     last = max(2, *(rank for row in rows for rank in row.standing.ranks.values()))
     colours = [[BLUES(0.9 * (last - r.standing.ranks[k]) / (last - 1)) for k in keys] for r in rows]
     texts = [[brief(key, row.standing.values[key]) for key in keys] for row in rows]
     sheet.cells(
         (left + 0.7 * width, top, width * len(keys), step * len(rows)), colours, texts, size
     )
-    for column, lines in enumerate([("Rank", "sum"), *(heading(key) for key in keys)]):
+    for column, head in enumerate(heads):
         middle = left + width * (column + 0.2 if column else 0.3)
-        sheet.text(middle, top - 0.06, "\n".join(lines), ha="center", va="bottom", size=size)
+        sheet.text(middle, top - 0.06, head, ha="center", va="bottom", size=size)
     for number, row in enumerate(rows):
         total = rank_sum(row.standing)
         sheet.text(
             left + 0.3 * width, top + step * (number + 0.5), total, ha="center", weight="bold"
         )
+    if starred:
+        note = "* Not ranked by the value shown alone. The leaderboard's notes say why."
+        sheet.text(left + 0.7 * width, top + step * len(rows) + 0.17, note, size=8, color=MUTED)
 
 
 def _shade(matchup: Matchup | None) -> tuple[float, ...]:

@@ -60,6 +60,12 @@ def text_width(text: str, size: float = 9) -> float:
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
+def fitted(texts: Sequence[str], width: float, most: float) -> float:
+    """The size of type, up to `most`, at which each line of the texts fits in a column."""
+    widest = max(text_width(line, most) for text in texts for line in text.split("\n") if line)
+    return most * min(1, 0.92 * width / widest)
+
+
 def ink_on(colour: Sequence[float]) -> str:
     return "white" if 0.3 * colour[0] + 0.59 * colour[1] + 0.11 * colour[2] < 0.52 else INK
 

@@ -49,7 +49,9 @@ function addSide(body, error, rows, { before, after }, margin, away) {
       ? ["wrong", !row && "own"]
       : [
           inRepeat && "repeat",
-          row > 0 && half === away && !inRepeat ? "away" : differs && "differs",
+          row > 0 && half === away && !inRepeat && error.class !== "switch"
+            ? "away"
+            : differs && "differs",
         ];
     return [letter, [...look, letter === GAP && "gap"].filter(Boolean).join(" ")];
   };

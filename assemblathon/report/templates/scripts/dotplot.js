@@ -195,7 +195,7 @@ function drawChosen(error, x, y) {
     if (sides.length === 1) return;
     const isLeftmost = place < sides[1 - number];
     const at = {
-      x: across + (isLeftmost ? -12 : 12),
+      x: Math.min(across + (isLeftmost ? -12 : 12), left + side + 3),
       y: up + (up < 24 ? 18 : -8),
       "text-anchor": "middle",
     };

@@ -27,7 +27,7 @@ export async function unpack(text) {
 
 // See report/packing.py.
 function plain(column) {
-  if (column.codes) return column.codes.map((code) => column.values[code] ?? null);
+  if (column.codes) return column.codes.map((code) => column.values[code]);
   let sum = 0;
   return column.steps?.map((step) => ((sum += step) < 0 ? null : sum)) ?? column;
 }

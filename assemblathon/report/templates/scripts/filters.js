@@ -2,7 +2,7 @@
 
 import { change } from "./address.js";
 import { byId, element, onClick, refill, say, shape } from "./dom.js";
-import { grouped, percent } from "./format.js";
+import { counted, grouped, percent } from "./format.js";
 import { searchFor } from "./search.js";
 import { CLASSES, CONTEXTS, SEVERITIES, classOf } from "./vocabulary.js";
 
@@ -46,9 +46,9 @@ function showChips(id, facet, known, counts = {}, fill) {
   });
 }
 
-function contextSentence(shares) {
+function contextSentence(shares, errors) {
   const describe = ({ name, ofErrors, ofGenome }) =>
-    `${percent(ofErrors)} of these errors lie in ${CONTEXTS[name].many}, against ${percent(ofGenome)} of the genome`;
+    `${percent(ofErrors)} of the ${counted(errors, "error")} lie in ${CONTEXTS[name].many}, against ${percent(ofGenome)} of the genome`;
   const [most] = shares.toSorted((a, b) => b.count - a.count);
   const [densest] = shares
     .filter((each) => each.count >= LEAST_ERRORS && each.ofErrors >= LEAST_EXCESS * each.ofGenome)
@@ -70,7 +70,7 @@ function showContexts(counts = {}, genome = {}) {
     ofErrors: (counts[name] ?? 0) / errors,
     ofGenome: genome[name] / bases,
   }));
-  say("context-sentence", bases && contextSentence(shares));
+  say("context-sentence", bases && contextSentence(shares, errors));
   refill(byId("contexts"), (button) => {
     for (const { name, count, ofErrors, ofGenome } of shares) {
       const isPressed = chosen(address.options, "context").includes(name);

@@ -59,7 +59,11 @@ async function show(address, scrolls) {
     else if (!isAlone) byId("errors").hidden = true;
     else if (!listed) await showDetail({ view: "entry", keys: [], options: {} });
   } catch (error) {
-    if (!(error instanceof AddressError)) throw error;
+    if (!(error instanceof AddressError)) {
+      say("problem", "This view could not be shown. The page needs a browser from 2023 or later.");
+      throw error;
+    }
+    listed = null;
     showSections("ranking");
     byId("entry").hidden = byId("errors").hidden = true;
     say("problem", error.message);

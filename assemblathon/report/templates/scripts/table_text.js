@@ -19,7 +19,7 @@ function fields(cell, byKey) {
   const both = (pair) => pair.slice(0, 1 + hasNames);
   if (cell.scope !== "col") return cell.matches(".name") ? both([team, name]) : value;
   if (sort === "name") return both(byKey ? ["team", "name"] : [cell.textContent, "Entry"]);
-  return byKey ? sort : cell.textContent.replace(/^#$/, "Rank");
+  return byKey ? sort : cell.textContent.replace(/^#$/, "Rank").replaceAll("\u00ad", "");
 }
 
 const asText = (lines) => lines.map((line) => `${line.join("\t")}\n`).join("");
