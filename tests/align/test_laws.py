@@ -136,6 +136,13 @@ def test_another_real_mhc_has_few_joins(shared):
     assert score.coverage > 0.97
 
 
+def test_true_satellite_is_found_under_an_alignment_that_ran_on_over_it(shared):
+    ((arm,),) = real(shared, "short_arm_chr13")
+    record = arm[2_735_825:2_753_394] + arm[2_753_094:2_764_844] + arm[2_766_344:2_767_027]
+    score = scored([record], make_truth([arm[2_700_000:2_770_000]]))
+    assert (score.insertions, score.deletions, score.structural_errors) == (1, 1, 2)
+
+
 def test_real_inputs_that_once_failed(shared):
     faults, outputs = shared / "faults", shared / "outputs"
     pair = [faults / f"vntr_hap{number}.fa" for number in (1, 2)]

@@ -14,7 +14,14 @@ from typing import NamedTuple
 
 from assemblathon.align import rules
 from assemblathon.align.seeds.index import SURE_MATCH, Index
-from assemblathon.align.seeds.lookup import EQUAL_COPIES, find_seeds, look_up, take_longest
+from assemblathon.align.seeds.lookup import (
+    EQUAL_COPIES,
+    NOWHERE,
+    find_seeds,
+    look_up,
+    next_windows,
+    take_longest,
+)
 from assemblathon.align.tables import (
     DOUBTS_IN_GROUP,
     JUNCTION,
@@ -46,6 +53,7 @@ _FEW_DOUBTS = 48
 _THOROUGH_HITS, _THOROUGH_RIVALS = 4096, 48
 _SHORT_RECORD = 1000  # bases; so short a record may have no other window to place it
 _BESIDE = SURE_MATCH  # a window this far off is clear of the doubt, and of most inserted bases
+_PROBE_STEP = rules.ELSEWHERE_BASES // 2  # so that any stretch that could stand alone is probed
 
 # Which seeds are grown.
 _CLOSE = 45  # bases; a copy of 98% identity has such matches all along it, and junk has none
@@ -225,6 +233,35 @@ def _regrow_sides(
 
 
 @helper
+def _look_inside(
+    record: Record,
+    target: Target,
+    index: Index,
+    scratch: Scratch,
+    thread: Rows,
+    number: int,
+    search: Search,
+) -> Search:
+    """Try windows all along the unaligned bases at a junction or an end, if those are many.
+
+    They may never have been sought. In a satellite an alignment can run on over them on a wrong
+    diagonal, and then be too rough to be chained.
+    """
+    lo = thread[number - 1].hi if number else record.begin
+    hi = thread[number].lo if number < len(thread) else record.end
+    for q in range(lo + _PROBE_STEP, hi - _PROBE_STEP, _PROBE_STEP):
+        if q < search.mended or search.work <= 0:
+            continue
+        # Only a rare one, or a long insertion in a microsatellite would become many short ones.
+        window, _, _ = next_windows(record, index, scratch.seeds, q, q + _CONVINCING)
+        if window != NOWHERE:
+            search = _try_window(
+                record, target, index, scratch, thread, number, window, _RIVALS, search
+            )
+    return search
+
+
+@helper
 def _look_beside(
     record: Record, target: Target, index: Index, scratch: Scratch, thread: Rows, search: Search
 ) -> Search:
@@ -287,6 +324,7 @@ def question(
             grouped += 1
             if _is_junction(thread, number):
                 search = _regrow_sides(record, target, scratch, thread, number, search)
+            search = _look_inside(record, target, index, scratch, thread, number, search)
         if grouped < DOUBTS_IN_GROUP and number < length:
             continue
         # The group is full, or the last. Try its windows, from the rarest on.

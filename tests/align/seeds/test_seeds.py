@@ -67,7 +67,7 @@ def test_short_records_are_found_where_a_plain_search_finds_them(length):
     truth = dna(5, 500) + reverse_complement(dna(5, 500)[100:200])
     record = truth[120 : 120 + length]
     case = Case(record, [truth])
-    seeds = short_record_seeds(case.query, case.query.starts, segments(), case.genome, 1)
+    seeds = short_record_seeds(case.query, case.query.starts, case.genome, 1)
     forward, reverse = truth.index(record), truth.index(reverse_complement(record))
     assert seeds["p"].tolist() == [MARGIN + forward, 1 - (MARGIN + reverse + length)]
 
