@@ -117,6 +117,7 @@ def test_the_text_says_what_is_not_fixed(compare):
     assert "From old.fa to new.fa: 2 error(s) fixed, 3 new and 2 shared." in text
     assert "1 more are gone but not fixed: new.fa does not hold their sequence." in text
     assert "Not held by second" in text and "Not held by first" not in text
+    assert "hap1 chr1:2,001" in text and "hap1 chr1:16,001" in text  # counted from 1
     (missing,) = (line for line in text.splitlines() if line.startswith("  Missing bases"))
     assert missing.split()[2:] == ["0", "5,500", "+5,500", "worse"]
 

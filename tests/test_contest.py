@@ -62,10 +62,11 @@ def test_ci_collects_entries_and_publishes_a_blind_site(tmp_path):
     run(f"{record_truth.strip()} && mv truth.sha256 repository", tmp_path)
     truth = (tmp_path / "contest" / "truth" / "hap1.fa").read_text()
     lines = truth.splitlines(keepends=True)
+    (repository / "publish.sh").write_text(script)
+    assert run("sh publish.sh").stdout == "No entries yet.\n"
     for team, text in {"Blue": truth, "Red": "".join(lines[:100] + lines[102:300])}.items():
         (repository / "entries" / team).mkdir(parents=True)
         (repository / "entries" / team / "assembly.fa").write_text(text)
-    (repository / "publish.sh").write_text(script)
     commit = "git -c user.name=a -c user.email=a@example.invalid commit -qm"
     run(f"git add -A && {commit} Enter")
 
@@ -93,6 +94,7 @@ def test_ci_collects_entries_and_publishes_a_blind_site(tmp_path):
     assert sorted(teams()) == ["Blue", "Green", "Red"] and published("CNAME") == "a\n"
 
     before = run("git rev-parse gh-pages", tmp_path / "remote").stdout
+    run("sh publish.sh", check=False)  # nothing has changed, so nothing is pushed
     wrong = run("CONTEST_SEED=1 sh publish.sh", check=False)
     assert wrong.returncode and "FAILED" in wrong.stdout
     assert run("git rev-parse gh-pages", tmp_path / "remote").stdout == before

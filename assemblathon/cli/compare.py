@@ -42,8 +42,8 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="TEST",
-            help="Exit with 3 unless, say, 'only_second==0', 'new_misassemblies==0' or "
-            "'change_nga50>=-5%'.",
+            help="Exit with 3 unless, say, 'new_misassemblies==0' or 'change_nga50>=-5%'. Add "
+            "'coverage>=98%' too, as what is missing has no errors.",
         ),
     ] = None,
     force: options.Force = False,

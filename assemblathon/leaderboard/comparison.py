@@ -154,7 +154,8 @@ def check_same_mode(first: str, second: str, diploid: tuple[bool, bool]) -> None
 def check_same_truth(first: str, second: str, one: TruthIdentity, other: TruthIdentity) -> None:
     if one.sequences != other.sequences:
         raise DataError(
-            f"{first} and {second} belong to different truths; score both against the same one"
+            f"{first} and {second} belong to different truths, or differ in --circular; "
+            "score both against the same one"
         )
     if one.waived != other.waived:
         raise DataError(

@@ -45,6 +45,8 @@ class Requirement:
         if value is not None and _TESTS[self.test](value, self.limit):
             return None
         found = "does not apply" if value is None else f"is {value}"
+        if value is not None and "%" in self.text:
+            found = f"is {100 * value:.6g}%"
         if value is not None and self.key.startswith(_RELATIVE):
             found = f"is {value:+.2%}"
         return f"{self.text} fails: {self.key} {found}"

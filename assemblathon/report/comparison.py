@@ -26,6 +26,7 @@ from assemblathon.support.text import printable
 _MARKER, _METRICS = "comparison.json", "metrics.tsv"
 _SETS = ("shared", "only_first", "only_second")
 _LISTED = 10  # errors of each set, in the terminal
+_EDITS = ("s", "i", "n")  # how the ids begin of errors that keep to one place
 _HEADINGS = {
     "fixed": "Fixed",
     "only_first_not_held": "Not held by second",
@@ -53,7 +54,11 @@ def _metric_row(comparison: Comparison, metric: Metric, own: MetricChange) -> li
         bound_mark(metric.key, vars(score)) + shown(getattr(score, metric.key), metric.kind)
         for score in (comparison.first, comparison.second)
     ]
-    change = "+-"[own.change < 0] + shown(abs(own.change), metric.kind) if own.change else ""
+    change = ""
+    if own.change:
+        size = shown(abs(own.change), metric.kind)
+        is_too_small = size.startswith("<") or not size.strip("0.%")
+        change = "+-"[own.change < 0] + (f"{abs(own.change):.1e}" if is_too_small else size)
     verdict = {True: "better", False: "worse", None: ""}[own.better]
     return [f"  {metric.label}", *values, change, verdict]
 
@@ -88,9 +93,19 @@ def _count_table(comparison: Comparison) -> str:
     return aligned(rows, range(1))
 
 
-def _place(error: pd.Series, side: str) -> str:
-    source, sequence, position = (error[f"{side}_{p}"] for p in ("source", "sequence", "position"))
-    return "" if pd.isna(position) else printable(f"{source} {sequence}:{position:,}")
+def _on_truth(error: pd.Series) -> str:
+    """As the page has it, counted from 1: both sides of a join, or where another error starts."""
+    sides = [
+        (f"{error[f'{side}_source']} {error[f'{side}_sequence']}", error[f"{side}_position"] + 1)
+        for side in ("left", "right")
+        if not pd.isna(error[f"{side}_position"])
+    ]
+    if error["class"].endswith("join"):
+        return printable(" to ".join(f"{name}:{position:,}" for name, position in sides))
+    name, position = sides[0]
+    if error["id"].startswith(_EDITS) and len(sides) == 2:
+        position = min(position + 1, sides[1][1] - 1)  # an insertion is at the base that it follows
+    return printable(f"{name}:{position:,}")
 
 
 def _gravest(errors: pd.DataFrame, title: str) -> Iterator[str]:
@@ -101,13 +116,12 @@ def _gravest(errors: pd.DataFrame, title: str) -> Iterator[str]:
     title += f" (the gravest {_LISTED} of {len(errors):,})" * (len(errors) > _LISTED)
     rows = [["  Id", "Status", "Class", "Context", "Truth", "Assembly", "Size"]]
     for _, error in chosen.iterrows():
-        sides = [place for side in ("left", "right") if (place := _place(error, side))]
         rows.append(
             [
                 f"  {error['id']}",
                 *(error[key].replace("_", " ") for key in ("status", "class", "context")),
-                " to ".join(sides) if error["class"].endswith("join") else sides[0],
-                printable(f"{error['record']}:{error['start']:,}"),
+                _on_truth(error),
+                printable(f"{error['record']}:{min(error['start'] + 1, error['end']):,}"),
                 "" if pd.isna(error["size"]) else f"{error['size']:,}",
             ]
         )

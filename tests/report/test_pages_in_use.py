@@ -144,6 +144,13 @@ def test_finding_by_place(versions, visit, text, found):
     assert listed(page) == found
 
 
+def test_a_least_size_may_have_a_unit(versions, visit):
+    def found(size):
+        return listed(visit(versions.page, f"#entry/{versions.ids['v1']}?size={size}"))
+
+    assert found("1kb") == found("1000") != found("1")
+
+
 def outcomes(page):
     return [int(count) for count in texts(page, "#outcomes b")]
 

@@ -3,7 +3,7 @@
 import { change } from "./address.js";
 import { byId, element, onClick, refill, say, shape } from "./dom.js";
 import { counted, grouped, percent } from "./format.js";
-import { searchFor } from "./search.js";
+import { basesIn, searchFor } from "./search.js";
 import { CLASSES, CONTEXTS, SEVERITIES, classOf } from "./vocabulary.js";
 
 export const FACETS = ["class", "severity", "context"];
@@ -22,8 +22,8 @@ export function filtered(errors, options) {
     return (error) => wanted.has(error[facet]);
   });
   // A join between two sequences has no size, and so no least one.
-  if (options.size > 0)
-    tests.push((error) => error.size !== null && error.size >= Number(options.size));
+  const least = basesIn(options.size ?? "");
+  if (least) tests.push((error) => error.size !== null && error.size >= least);
   if (options.find) tests.push(searchFor(options.find, errors));
   return errors.filter((error) => tests.every((test) => test(error)));
 }
@@ -111,7 +111,7 @@ export function showFilters(shown, tallies, genome) {
     ["error-filter", "find"],
     ["error-size", "size"],
   ]) {
-    // Setting it while it is typed in would drop a number that is not yet whole, such as 1e.
+    // Setting it while it is typed in would move the caret.
     if (byId(id).value !== (address.options[name] ?? ""))
       byId(id).value = address.options[name] ?? "";
   }

@@ -4,10 +4,17 @@ import { isEdit } from "./places.js";
 
 const NUMBER = String.raw`(\d[\d,_]*(?:\.\d+)?)([kmg]?)(?:bp?)?`;
 const PLACE = new RegExp(String.raw`^(?:(.*):)?${NUMBER}(?:(?:[-–|]|\.\.)${NUMBER})?$`);
+const LENGTH = new RegExp(`^${NUMBER}$`);
 const UNITS = { "": 1, k: 1e3, m: 1e6, g: 1e9 };
 const LEAST_OF_ID = 6; // letters; fewer would match ids by chance
 
 const number = (digits, unit) => Math.round(Number(digits.replace(/[,_]/g, "")) * UNITS[unit]);
+
+// A length as typed, such as 50, 1,000 or 1.5 kb; or 0.
+export function basesIn(text) {
+  const [found, digits, unit] = text.toLowerCase().replaceAll(" ", "").match(LENGTH) ?? [];
+  return found ? number(digits, unit) : 0;
+}
 
 // Names recur, so each is tested once.
 function remembered(test) {
@@ -54,6 +61,7 @@ function wordTest(word, errors) {
     has(error.record) ||
     isOn(error.left) ||
     isOn(error.right) ||
+    error.kind === word ||
     (!!error.gene && has(error.gene)) ||
     (word.length >= LEAST_OF_ID && error.id.startsWith(word));
 }
