@@ -14,7 +14,8 @@ from assemblathon.report.pairs import ListedEntry, for_matching, match_crowded, 
 from assemblathon.support.progress import stage
 
 ERRORS_IN_PAGE = 100_000
-"""So many keep a page under 15 MB. Entries with few errors leave their share to the others."""
+"""So many keep a page of a few entries under 15 MB. Those with few errors leave their share to
+the others."""
 _LEAST_LISTED = 40  # for an entry, however many entries there are
 _EXCERPT_LETTERS = 400  # for each listed error, on average; a small one of two haplotypes takes 320
 _SPARE_LETTERS = 3_000_000  # in a page, for the longer excerpts of joins
