@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from assemblathon.evaluate.results import HIGHER, LOWER, Result, metric
 from assemblathon.support.release import SCORER_REVISION
+from assemblathon.support.results import HIGHER, LOWER, Result, metric
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from assemblathon.evaluate.paper_keys import PaperKeys
-from assemblathon.evaluate.results import HIGHER, LOWER, Better, added_metric
+from assemblathon.support.results import HIGHER, LOWER, Better, added_metric
 
 
 def _of_file(number: int, label: str, kind: str, better: Better | None) -> Any:

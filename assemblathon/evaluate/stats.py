@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from assemblathon.evaluate.results import Result, metric
+from assemblathon.support.results import Result, metric
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,9 @@ import pandas as pd
 from assemblathon.evaluate.detail.stored import ERRORS, HELD, read_errors
 from assemblathon.evaluate.errors.held import Held, TruthIdentity
 from assemblathon.evaluate.errors.matching import NOT_HELD, ErrorSets, match_by_address
-from assemblathon.evaluate.results import FORMAT_VERSION, HIGHER, metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.support.errors import DataError, UsageError
+from assemblathon.support.results import FORMAT_VERSION, HIGHER, metrics_of
 
 SEVERITY_PLURALS = {
     "misassembly": "misassemblies",

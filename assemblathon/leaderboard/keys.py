@@ -1,7 +1,7 @@
 """Every key that a leaderboard can show: a score's metrics, and what an assembler's run cost."""
 
-from assemblathon.evaluate.results import LOWER, Metric, metrics_of
 from assemblathon.evaluate.score import Score
+from assemblathon.support.results import LOWER, Metric, metrics_of
 
 _COSTS = [
     ("seconds", "Time", "seconds", "Wall-clock seconds of all the assembler's steps."),

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
-from assemblathon.evaluate.results import HIGHER
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rankings import ASSEMBLATHON1, Ranking
+from assemblathon.support.results import HIGHER
 
 Values = Mapping[str, Any]
 

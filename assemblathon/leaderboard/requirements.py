@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from assemblathon.evaluate.results import metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.numbers import NotANumberError, read_column
 from assemblathon.support.errors import UsageError, quoted
+from assemblathon.support.results import metrics_of
 
 if TYPE_CHECKING:
     from assemblathon.leaderboard.comparison import Comparison

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from assemblathon.evaluate.detail.stored import DETAIL, Detail, read_errors
-from assemblathon.evaluate.results import FORMAT_VERSION
 from assemblathon.leaderboard import workbook
 from assemblathon.leaderboard.board import Board
 from assemblathon.leaderboard.keys import METRICS
@@ -18,6 +17,7 @@ from assemblathon.leaderboard.rankings import Choice, Ranking
 from assemblathon.leaderboard.table import read_table
 from assemblathon.support.errors import DamagedError, DataError, note, warn
 from assemblathon.support.files import PathLike
+from assemblathon.support.results import FORMAT_VERSION
 from assemblathon.support.streams import display_name, open_input
 
 if TYPE_CHECKING:

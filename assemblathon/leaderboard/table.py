@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from assemblathon.evaluate.results import Metric, metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.numbers import NotANumberError, read_column
 from assemblathon.leaderboard.rankings import CATEGORIES, MODERN_KEYS
 from assemblathon.support.errors import DataError, quoted, warn
+from assemblathon.support.results import Metric, metrics_of
 
 _METRICS = {metric.key: metric for metric in metrics_of(Score)}
 _RANKABLE = [key for key, metric in _METRICS.items() if metric.better]

@@ -12,12 +12,12 @@ from assemblathon.evaluate import places, summaries
 from assemblathon.evaluate.columns import SOURCES, named, plain_names
 from assemblathon.evaluate.errors.table import error_table, misassembly_table, substitution_table
 from assemblathon.evaluate.evaluation import Evaluation
-from assemblathon.evaluate.results import FORMAT_VERSION
 from assemblathon.evaluate.strata.accuracy import region_table
 from assemblathon.report.gfa import write_gfa
 from assemblathon.report.paf import write_paf
 from assemblathon.report.vcf import write_vcf
 from assemblathon.support.progress import stage
+from assemblathon.support.results import FORMAT_VERSION
 from assemblathon.support.text import cell
 from assemblathon.support.workers import run_all
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from assemblathon.evaluate.results import Metric, metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.comparison import (
     SEVERITY_PLURALS,
@@ -21,6 +20,7 @@ from assemblathon.report.standings import aligned
 from assemblathon.report.tables import SUMMARY, bound_mark, shown
 from assemblathon.support.files import PathLike
 from assemblathon.support.folders import FolderKind
+from assemblathon.support.results import Metric, metrics_of
 from assemblathon.support.text import printable
 
 _MARKER, _METRICS = "comparison.json", "metrics.tsv"

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from assemblathon.evaluate.results import LOWER, Metric
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.sources import ScoredEntry
 from assemblathon.report.figures.errors import CLASSES
+from assemblathon.support.results import LOWER, Metric
 from assemblathon.support.text import distinct, printable
 
 FILES = tuple(f"assemblathon_{part}_mqc.json" for part in ("scores", "errors", "ngx"))

@@ -8,8 +8,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from assemblathon.evaluate.results import Result, metrics_of
 from assemblathon.leaderboard.rankings import CATEGORIES
+from assemblathon.support.results import Result, metrics_of
 from assemblathon.support.text import cell, printable
 
 SUMMARY = (

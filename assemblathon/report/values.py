@@ -2,12 +2,12 @@
 
 import textwrap
 
-from assemblathon.evaluate.results import HIGHER
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rank_sums import as_published
 from assemblathon.leaderboard.rankings import MODERN_KEYS
 from assemblathon.leaderboard.standings import Leaderboard, Standing
 from assemblathon.report.tables import shown
+from assemblathon.support.results import HIGHER
 
 _HEADINGS = {"base_errors_per_mb": ("Base errors", "per Mb")}
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from assemblathon.evaluate.paper_keys import PaperKeys
-from assemblathon.evaluate.results import metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.sequence.annotations import Annotations, Transcript
+from assemblathon.support.results import metrics_of
 from tests.evaluate.awkward import with_small_edits
 from tests.evaluate.cases import among, make_truth, scored
 from tests.evaluate.planted import (

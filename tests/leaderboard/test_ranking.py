@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assemblathon.evaluate.results import metrics_of
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.rank_sums import as_published, rank_all, rank_teams
 from assemblathon.leaderboard.rankings import CATEGORIES
+from assemblathon.support.results import metrics_of
 from tests.folders import ROOT
 
 PAPER = ROOT / "data" / "assemblathon1"

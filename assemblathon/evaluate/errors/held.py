@@ -20,10 +20,10 @@ from assemblathon.benchmark.truth import Truth
 from assemblathon.evaluate.columns import SOURCES, named
 from assemblathon.evaluate.findings import Findings
 from assemblathon.evaluate.phases import followed
-from assemblathon.evaluate.results import FORMAT_VERSION
 from assemblathon.sequence.codes import Flags, Ints
 from assemblathon.sequence.intervals import covered, lowest, union
 from assemblathon.support.errors import DamagedError, DataError
+from assemblathon.support.results import FORMAT_VERSION
 from assemblathon.support.stored import flush
 
 _COLUMNS = ["source", "sequence", "start", "end"]

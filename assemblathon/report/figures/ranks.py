@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from matplotlib.colors import to_rgba
 
-from assemblathon.evaluate.results import HIGHER
 from assemblathon.leaderboard.certainty import Matchup
 from assemblathon.leaderboard.keys import METRICS
 from assemblathon.leaderboard.rank_sums import as_published
@@ -20,6 +19,7 @@ from assemblathon.report.figures.sheet import (
 )
 from assemblathon.report.figures.style import BLUE, BLUES, MUTED, ORANGES, SKY, STRIPE, set_ticks
 from assemblathon.report.values import brief, narrow_heading, rank_sum
+from assemblathon.support.results import HIGHER
 
 
 def _follows_values(rows: Sequence[FigureRow], key: str) -> bool:

@@ -1,4 +1,4 @@
-"""The typed results of `score` and `stats`, with the label and meaning of each value."""
+"""The typed results of `score`, `assess` and `stats`, with the label and meaning of each value."""
 
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Final, Literal, NamedTuple
