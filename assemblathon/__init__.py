@@ -10,9 +10,11 @@ from assemblathon.support.release import RELEASE as __version__
 
 if TYPE_CHECKING:
     from assemblathon.assemble.common.results import Assembly
+    from assemblathon.assess.assessment import Assessment
     from assemblathon.evaluate.score import Score
     from assemblathon.evaluate.stats import Stats
     from assemblathon.jobs.assemble import assemble_reads
+    from assemblathon.jobs.assess import assess
     from assemblathon.jobs.compare import compare
     from assemblathon.jobs.compete import compete
     from assemblathon.jobs.demo import demo
@@ -38,6 +40,11 @@ if TYPE_CHECKING:
     from assemblathon.leaderboard.standings import Leaderboard, Spread, Standing
     from assemblathon.support.errors import AssemblathonError, DataError, UsageError
 
+# Python binds a subpackage's name here when it is first imported, which would hide the function
+# `assess`. So that happens now, while its empty `__init__` costs nothing, and is undone.
+import_module("assemblathon.assess")
+globals().pop("assess", None)
+
 # Names load on first use, so that `--help` never waits for numpy or numba.
 _HOMES = {
     "AssemblathonError": "support.errors",
@@ -46,6 +53,8 @@ _HOMES = {
     "Assembly": "assemble.common.results",
     "assemble_reads": "jobs.assemble",
     "scaffold": "jobs.scaffold",
+    "Assessment": "assess.assessment",
+    "assess": "jobs.assess",
     "Benchmark": "jobs.prepare",
     "Score": "evaluate.score",
     "Stats": "evaluate.stats",
@@ -81,6 +90,7 @@ _HOMES = {
 __all__ = [
     "AssemblathonError",
     "Assembly",
+    "Assessment",
     "Benchmark",
     "Comparison",
     "Correlation",
@@ -95,6 +105,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "assemble_reads",
+    "assess",
     "compare",
     "compete",
     "correlate",

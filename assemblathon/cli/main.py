@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from assemblathon.cli.assemble import assemble, scaffold
+from assemblathon.cli.assess import assess
 from assemblathon.cli.compare import compare
 from assemblathon.cli.compete import compete
 from assemblathon.cli.demo import demo
@@ -35,6 +36,7 @@ app = typer.Typer(
 app.command(cls=Command)(demo)
 app.command(cls=Command)(score)
 app.command(cls=Command)(compare)
+app.command(cls=Command)(assess)
 app.command(cls=Command)(prepare)
 app.command(cls=Command)(stats)
 app.command(cls=Command)(simulate)

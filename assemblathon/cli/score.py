@@ -7,7 +7,7 @@ import typer
 
 import assemblathon
 from assemblathon.cli import options
-from assemblathon.cli.terminal import running
+from assemblathon.cli.terminal import check_requirements, running
 from assemblathon.support.errors import UsageError, quoted
 
 
@@ -63,7 +63,6 @@ def score(
     with running(quiet):
         from assemblathon.leaderboard.requirements import parse_requirement
         from assemblathon.report.tables import json_lines, terminal_table
-        from assemblathon.support.text import printable
 
         requirements = [parse_requirement(text) for text in require or ()]
         scores = assemblathon.score(
@@ -87,12 +86,4 @@ def score(
     print(json_lines(scores) if as_json else terminal_table(scores), end="")
     if output and not quiet:
         typer.echo(f"Open {Path(output) / 'report.html'} in a browser.", err=True)
-    failures = [
-        printable(f"{each.assembly}: {failure}")
-        for each in scores
-        for requirement in requirements
-        if (failure := requirement.failure(each.as_dict()))
-    ]
-    if failures:
-        typer.echo("\n".join(failures), err=True)
-        raise typer.Exit(3)
+    check_requirements(scores, requirements)

@@ -4,13 +4,19 @@ import logging
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import typer
 
 from assemblathon.support.errors import AssemblathonError, UsageError, log
 from assemblathon.support.progress import Stage, running_stages
+from assemblathon.support.text import printable
+
+if TYPE_CHECKING:
+    from assemblathon.leaderboard.requirements import Requirement
+    from assemblathon.support.results import Result
 
 _PATIENCE = 0.5  # seconds before a stage is worth showing
 _REMINDER = 10.0  # seconds between lines about one stage, in a log file
@@ -104,3 +110,16 @@ def running(quiet: bool) -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+def check_requirements(results: Sequence["Result"], requirements: Sequence["Requirement"]) -> None:
+    """Exit with 3 if any result fails a `--require`, and say which."""
+    failures = [
+        printable(f"{each.assembly}: {failure}")
+        for each in results
+        for requirement in requirements
+        if (failure := requirement.failure(each.as_dict()))
+    ]
+    if failures:
+        typer.echo("\n".join(failures), err=True)
+        raise typer.Exit(3)

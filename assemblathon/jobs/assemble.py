@@ -1,6 +1,5 @@
 """Assemble short reads."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,23 +19,8 @@ from assemblathon.jobs.contacts import contact_files, contact_writers
 from assemblathon.jobs.guided import check_guide, guide_use, guided_writers, read_guide
 from assemblathon.support.errors import UsageError
 from assemblathon.support.files import PathLike
-from assemblathon.support.sizes import parse_size
+from assemblathon.support.sizes import memory_budget
 from assemblathon.support.workers import worker_count
-
-_LEAST_MEMORY = 10_000_000  # a smaller budget is a slip, such as 4 for 4GB
-# By default, counting leaves most of the machine to the later stages and to other programs.
-_ONE_PART_IN, _MOST_DEFAULT_MEMORY = 3, 8_000_000_000
-
-
-def _budget(memory: int | str | None) -> int:
-    if memory is None:
-        machine = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        return min(machine // _ONE_PART_IN, _MOST_DEFAULT_MEMORY)
-    if (budget := parse_size(memory)) < _LEAST_MEMORY:
-        raise UsageError(
-            f"a memory budget of {memory} bytes is too small; write it as 500MB or 4GB"
-        )
-    return budget
 
 
 def assemble_reads(
@@ -62,7 +46,8 @@ def assemble_reads(
     With a `guide`, a related genome, there are also FASTQ and VCF files, and `mask` may be
     "standard" or "stringent".
     """
-    workers, skipped, budget = worker_count(threads), check_stages(skip, STAGES), _budget(memory)
+    workers, skipped = worker_count(threads), check_stages(skip, STAGES)
+    budget = memory_budget(memory)
     chosen, outputs = choose_libraries(reads, libraries), Outputs(Path(output))
     files, guides = read_files(chosen), check_guide(guide, mask)
     if not any(library.kind in SHOTGUN for library in chosen):

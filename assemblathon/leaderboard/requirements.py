@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from assemblathon.evaluate.score import Score
 from assemblathon.leaderboard.numbers import NotANumberError, read_column
 from assemblathon.support.errors import UsageError, quoted
-from assemblathon.support.results import metrics_of
+from assemblathon.support.results import Result, metrics_of
 
 if TYPE_CHECKING:
     from assemblathon.leaderboard.comparison import Comparison
@@ -80,8 +80,8 @@ def _parse(text: str, kinds: Mapping[str, str]) -> Requirement:
     return Requirement(text.strip(), key, test, sign * float(limit[0]))
 
 
-def parse_requirement(text: str) -> Requirement:
-    return _parse(text, _KINDS)
+def parse_requirement(text: str, result: type[Result] = Score) -> Requirement:
+    return _parse(text, {metric.key: metric.kind for metric in metrics_of(result)})
 
 
 def _counted() -> Iterator[tuple[str, str, str | None]]:

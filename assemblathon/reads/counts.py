@@ -83,16 +83,16 @@ class KmerCounts:
         return found
 
 
-class _Bucket(NamedTuple):
+class Bucket(NamedTuple):
     """What one bucket counted."""
 
     kmers: Keys
     counts: Counts
     histogram: Ints
 
-    def from_count(self, threshold: int) -> "_Bucket":
+    def from_count(self, threshold: int) -> "Bucket":
         kept = self.counts >= threshold
-        return self if kept.all() else _Bucket(self.kmers[kept], self.counts[kept], self.histogram)
+        return self if kept.all() else Bucket(self.kmers[kept], self.counts[kept], self.histogram)
 
 
 @lean_kernel
@@ -136,7 +136,7 @@ def _tally(
 
 def _count_bucket(
     supers: np.ndarray, starts: Ints, ends: Ints, k: int, threshold: int, size: int
-) -> _Bucket:
+) -> Bucket:
     """`size` is that of the first table to try."""
     size += _SPARE_SLOTS
     while True:
@@ -149,7 +149,7 @@ def _count_bucket(
     found = counts[slots]
     histogram = np.bincount(np.minimum(found, MAX_COUNT), minlength=2)
     histogram[1] += np.count_nonzero(counts) - len(slots)
-    return _Bucket(kmers[slots], found, histogram).from_count(threshold)
+    return Bucket(kmers[slots], found, histogram).from_count(threshold)
 
 
 @dataclass(frozen=True)
@@ -200,10 +200,10 @@ class _Plan:
             filled += len(more)
         return supers, bounds
 
-    def _one_pass(self, span: range, threshold: int, label: str) -> Iterator[_Bucket]:
+    def _one_pass(self, span: range, threshold: int, label: str) -> Iterator[Bucket]:
         supers, bounds = self._gather(span, label)
 
-        def count(bucket: int) -> _Bucket:
+        def count(bucket: int) -> Bucket:
             starts, ends = bounds[:, bucket].copy(), bounds[:, bucket + 1].copy()
             size = min(_SLOTS_PER_SUPER_KMER * int((ends - starts).sum()), _MAX_FIRST_SLOTS)
             return _count_bucket(supers, starts, ends, self.k, threshold, size)
@@ -214,20 +214,20 @@ class _Plan:
                 progress.advance()
                 yield bucket
 
-    def count(self, threshold: int, memory: int) -> Iterator[_Bucket]:
+    def count(self, threshold: int, memory: int) -> Iterator[Bucket]:
         passes = self.passes(memory)
         for number, span in enumerate(passes, 1):
             label = f" (pass {number} of {len(passes)})" if len(passes) > 1 else ""
             yield from self._one_pass(span, threshold, label)
 
 
-def _add_histogram(total: Ints, bucket: _Bucket) -> None:
+def _add_histogram(total: Ints, bucket: Bucket) -> None:
     total[: len(bucket.histogram)] += bucket.histogram
 
 
 def _thinned(
-    buckets: Iterator[_Bucket], sample_size: int, choose_threshold: Callable[[Ints], int]
-) -> Iterator[_Bucket]:
+    buckets: Iterator[Bucket], sample_size: int, choose_threshold: Callable[[Ints], int]
+) -> Iterator[Bucket]:
     """The buckets, from the threshold that a sample of them leads to."""
     sample, histogram = list(islice(buckets, sample_size)), np.zeros(MAX_COUNT + 1, dtype=np.int64)
     for bucket in sample:
@@ -259,7 +259,7 @@ class _Column:
         return np.concatenate([np.zeros(0, dtype=self._dtype), *self._parts])
 
 
-def _collect(k: int, buckets: Iterable[_Bucket], folder: Path | None) -> KmerCounts:
+def _collect(k: int, buckets: Iterable[Bucket], folder: Path | None) -> KmerCounts:
     kmers = _Column(np.uint64, folder / "kmers" if folder else None)
     counts = _Column(np.uint32, folder / "counts" if folder else None)
     sizes, histogram = [], np.zeros(MAX_COUNT + 1, dtype=np.int64)
@@ -316,3 +316,9 @@ def count_kmers(
         sample_size = max(_SAMPLE_BUCKETS, plan.buckets // _SAMPLE_ONE_IN)
         buckets = _thinned(buckets, sample_size, raise_threshold)
     return _collect(k, buckets, folder)
+
+
+def every_bucket(store: ReadStore, k: int, memory: int) -> Iterator[Bucket]:
+    """Every k-mer that has no N, a bucket at a time, for a caller that need not hold them all."""
+    _check(k, 1)
+    return _Plan(store, k, every_kmer=True).count(1, memory)

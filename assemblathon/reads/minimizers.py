@@ -97,7 +97,7 @@ def _cut(text: Graded, minima: Counts, k: int, supers: np.ndarray, minimizers: C
     return count
 
 
-def _buckets_of(minimizers: Counts, buckets: int) -> NDArray[np.uint16]:
+def buckets_of(minimizers: Counts, buckets: int) -> NDArray[np.uint16]:
     return ((minimizers >> 1) % buckets).astype(np.uint16)  # the lowest bit is always set
 
 
@@ -112,7 +112,20 @@ def super_kmers(
     supers = np.empty(len(minima), dtype=SUPER_KMER)
     minimizers = hashes  # which are done with
     count = _cut(reads.text, minima, k, supers, minimizers)
-    return supers[:count], _buckets_of(minimizers[:count], buckets)
+    return supers[:count], buckets_of(minimizers[:count], buckets)
+
+
+def minimizers_along(text: Graded, k: int) -> Counts:
+    """The minimizer of the k-mer that starts at each position; 0 if it has a `DOUBTFUL` base."""
+    hashes = np.empty(len(text), dtype=np.uint32)
+    _hash_words(Reads(text, np.array([0, len(text)])), _word_length(k), hashes)
+    return _window_minima(hashes, k - _word_length(k) + 1)[k - 1 :]
+
+
+def same_bucket_chance(k: int, buckets: int) -> float:
+    """For two k-mers that differ only in their last base, and so in one word each."""
+    words = k - _word_length(k) + 1
+    return 1 - 2 / (words + 1) * (1 - 1 / buckets)
 
 
 @lean_kernel
@@ -149,4 +162,4 @@ def locate_kmers(kmers: Keys, k: int, buckets: int) -> tuple[Keys, NDArray[np.ui
     """Packed k-mers of either strand as canonical ones, and the bucket of each."""
     canonical, minimizers = np.empty_like(kmers), np.empty(len(kmers), dtype=np.uint32)
     _locate(kmers, k, _word_length(k), canonical, minimizers)
-    return canonical, _buckets_of(minimizers, buckets)
+    return canonical, buckets_of(minimizers, buckets)

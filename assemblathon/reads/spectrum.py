@@ -58,7 +58,7 @@ def _smoothed(histogram: Ints) -> Floats:
     return (total[high] - total[low]) / (high - low)
 
 
-def _negative_binomial(mean: float, dispersion: float, size: int) -> Floats:
+def negative_binomial(mean: float, dispersion: float, size: int) -> Floats:
     """The chances of 0 to `size - 1`, with a variance of `dispersion * mean`."""
     shape, counts = mean / (dispersion - 1), np.arange(1, size)
     steps = np.log((counts + shape - 1) / counts * (1 - 1 / dispersion))
@@ -79,7 +79,7 @@ def _fit(histogram: Ints, valley: int, peak: int) -> _Trial:
     trials = []
     for depth in peak * _DEPTH_FACTORS:
         for dispersion in _DISPERSIONS:
-            curves = [_negative_binomial(depth * c, dispersion, size) for c in _COPY_NUMBERS]
+            curves = [negative_binomial(depth * c, dispersion, size) for c in _COPY_NUMBERS]
             model = np.array(curves).T[valley:]
             amounts = np.maximum(np.linalg.lstsq(model, seen)[0], 0)
             alleles, shared, _ = amounts  # a heterozygous place has two alleles
@@ -116,8 +116,8 @@ def _shared_peak(mass: Floats, peak: int) -> int:
     return peak
 
 
-def fit_spectrum(histogram: Ints, k: int) -> Spectrum | None:
-    """None if no peak of genomic k-mers stands clear of the errors."""
+def valley_and_peak(histogram: Ints) -> tuple[int, int] | None:
+    """Their counts. None if no peak of genomic k-mers stands clear of the errors."""
     counts = np.arange(len(histogram))
     density = _smoothed(histogram)
     mass = density * counts  # k-mers with their repeats, where `density` has each once
@@ -131,6 +131,16 @@ def fit_spectrum(histogram: Ints, k: int) -> Spectrum | None:
     solid = int(histogram[least:] @ counts[least:])
     if peak < _LEAST_PEAK or solid < _LEAST_SOLID_SHARE * int(histogram @ counts):
         return None
+    return valley, peak
+
+
+def fit_spectrum(histogram: Ints, k: int) -> Spectrum | None:
+    """None if there is no peak."""
+    if not (found := valley_and_peak(histogram)):
+        return None
+    valley, peak = found
+    least = max(valley, LEAST_SOLID_COUNT)
+    solid = int(histogram[least:] @ np.arange(least, len(histogram)))
     _, depth, share = _fit(histogram, least, peak)
     threshold = max(LEAST_SOLID_COUNT, round(min(_VALLEY_SHARE * valley, depth / _DEPTH_FRACTION)))
     # A k-mer is the same in both haplotypes only if all its k bases are.

@@ -188,8 +188,8 @@ def _duplicates_file(folder: Path, batch: Batch) -> Path:
 class _LibraryWriter:
     """Takes one library's batches, in order."""
 
-    def __init__(self, folder: Path, library: int) -> None:
-        self._folder, self._library = folder, library
+    def __init__(self, folder: Path, library: int, seek_duplicates: bool) -> None:
+        self._folder, self._library, self._seek_duplicates = folder, library, seek_duplicates
         self.paired, self.batch_count = False, 0
         self.length_counts = np.zeros(1, dtype=np.int64)
         self._prefixes: list[Keys] = []
@@ -206,7 +206,7 @@ class _LibraryWriter:
             self.batch_count + 1,
             counts,
         )
-        if batch.paired:
+        if batch.paired and self._seek_duplicates:
             keys = kmer_keys(graded, batch.offsets[:-1], _DUPLICATE_PREFIX)
             # The keys are scrambled already. The factor only tells the first read from the second.
             self._prefixes.append(keys[::2] * np.uint64(3) + keys[1::2])
@@ -232,17 +232,20 @@ def store_reads(
     workers: int,
     *,
     trim: bool = True,
+    only_kmers: bool = False,
     check: Callable[[Library, ReadBatch], None] | None = None,
 ) -> ReadStore:
     """Read each library once, into a folder that exists and is the caller's to remove.
 
     With `trim`, short reads lose their adapters. `check` sees each batch as it comes, and may raise
-    to refuse the reads before the rest are read.
+    to refuse the reads before the rest are read. With `only_kmers`, the store serves only to count
+    every k-mer: the libraries' kinds mean nothing, and no duplicates are sought.
     """
     failed: list[BaseException] = []
 
     def store(number: int) -> _LibraryWriter:
-        library, writer, adapters = libraries[number], _LibraryWriter(folder, number), set[str]()
+        library, adapters = libraries[number], set[str]()
+        writer = _LibraryWriter(folder, number, seek_duplicates=not only_kmers)
         try:
             for batch in read_batches(library.files, _BATCH_BASES):
                 if failed:
@@ -258,7 +261,8 @@ def store_reads(
             raise
         reads = int(writer.length_counts.sum())
         note(
-            f"{', '.join(library.files)}: {library.kind} library of "
+            f"{', '.join(library.files)}: "
+            + ("" if only_kmers else f"{library.kind} library of ")
             + (f"{reads // 2:,} pairs" if writer.paired else f"{reads:,} single reads")
             + "".join(f"; trimmed the {name} adapter" for name in sorted(adapters))
         )

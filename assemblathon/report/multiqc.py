@@ -20,10 +20,10 @@ _FORMATS = {
     "quality": "{:.1f}",
 }
 # MultiQC puts sample names into its page as they are, so markup gives way to look-alikes.
-_INERT = str.maketrans("<>\"'&", "‹›”’＆")
+INERT = str.maketrans("<>\"'&", "‹›”’＆")
 
 
-def _header(metric: Metric) -> dict[str, Any]:
+def column_header(metric: Metric) -> dict[str, Any]:
     is_shown = metric.ranked or metric.key in ("qv", "nga50", "misassemblies")
     header = {
         "title": metric.label if is_shown else f"{metric.group}: {metric.label}",
@@ -36,7 +36,9 @@ def _header(metric: Metric) -> dict[str, Any]:
     return header | ({"max": 1} if metric.kind == "share" else {})
 
 
-def _section(part: str, title: str, description: str, kind: str, **config: Any) -> dict[str, Any]:
+def new_section(
+    part: str, title: str, description: str, kind: str, **config: Any
+) -> dict[str, Any]:
     return {
         "id": f"assemblathon_{part}",
         "parent_id": "assemblathon",
@@ -50,21 +52,21 @@ def _section(part: str, title: str, description: str, kind: str, **config: Any) 
 
 
 def write_multiqc(folder: Path, entries: Sequence[ScoredEntry]) -> None:
-    names = distinct([printable(each.name).translate(_INERT) for each in entries])
+    names = distinct([printable(each.name).translate(INERT) for each in entries])
     samples = dict(zip(names, entries, strict=True))
     values = {
         name: {key: value for key, value in each.values.items() if value is not None}
         for name, each in samples.items()
     }
     keys = [key for key in METRICS if any(key in each for each in values.values())]
-    scores = _section(
+    scores = new_section(
         "scores",
         "Scores",
         "The categories of 2011, QV, NGA50 and misassemblies; others are hidden.",
         "table",
     )
-    scores |= {"headers": {key: _header(METRICS[key]) for key in keys}, "data": values}
-    errors = _section(
+    scores |= {"headers": {key: column_header(METRICS[key]) for key in keys}, "data": values}
+    errors = new_section(
         "errors",
         "Structural errors",
         "Adjacencies that neither haplotype has.",
@@ -76,7 +78,7 @@ def write_multiqc(folder: Path, entries: Sequence[ScoredEntry]) -> None:
         name: {label: each[key] for key, (label, _) in CLASSES.items()}
         for name, each in values.items()
     }
-    curves = _section(
+    curves = new_section(
         "ngx",
         "Scaffold path NGx",
         "Correct scaffolds this long add up to x% of the genome.",

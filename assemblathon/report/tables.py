@@ -51,7 +51,8 @@ def shown(value: float | None, kind: str) -> str:
 def bound_mark(key: str, values: Mapping[str, Any]) -> str:
     """With no error at all, a QV is only a lower bound."""
     is_bound = key.endswith("qv") and values.get(key) is not None
-    return ">" * (is_bound and values.get(key.replace("qv", "base_errors")) == 0)
+    errors = "kmers_unsupported" if key == "kmer_qv" else key.replace("qv", "base_errors")
+    return ">" * (is_bound and values.get(errors) == 0)
 
 
 def json_lines(results: Sequence[Result]) -> str:

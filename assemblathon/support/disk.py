@@ -1,6 +1,10 @@
 """Tell of too little disk before the work, not after it."""
 
+import errno
 import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from assemblathon.support.errors import DataError
@@ -27,3 +31,18 @@ def check_disk(path: PathLike, needed: int, remedy: str = "ask for less") -> Non
             f"{path} needs about {format_bytes(needed)}, but its disk has "
             f"{format_bytes(usage.free)} free; free some space, write elsewhere, or {remedy}"
         )
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A folder under TMPDIR that is removed at the end, however that comes."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="assemblathon-") as folder:
+            yield Path(folder)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise DataError(
+            f"a disk is full; free some space, or set TMPDIR (now {tempfile.gettempdir()}) to a "
+            "folder on a larger one"
+        ) from error

@@ -1,0 +1,128 @@
+"""Say when the reads cannot judge an assembly, and why."""
+
+import numpy as np
+
+from assemblathon.assess.calibration import QvEstimate
+from assemblathon.assess.genome_model import GenomeModel
+from assemblathon.assess.matching import NO_DEPTH
+from assemblathon.assess.phasing import MOST_IN_OTHER_PARENT
+from assemblathon.assess.saved_counts import SampleCounts, ShortCounts
+from assemblathon.sequence.adapters import LONGEST_SHORT_READ
+from assemblathon.sequence.codes import Ints
+
+_LEAST_DEPTH = 4  # of one haplotype's k-mers; under it, chance leaves 2% of them in no read
+_LEAST_BASE_DEPTH = 10  # accurate reads of an assembly's whole genome show a peak from here on
+_NOISY = 0.02  # errors a base: over twice what short reads have, and ten times HiFi's
+_FOREIGN = 0.01  # of the reads' k-mers; even at 15% of errors, 3% of 21-mers are the genome's
+_MOST_MISSED = 0.02  # of a parent's alleles, each of which then passes for the other's marker
+_LEAST_INHERITED = 0.1  # of k-mers; a parent has more, even of a hybrid's other haplotype
+_MOST_UNREAD = 0.01  # of an assembly; so much alone holds the k-mer QV under 34
+_WIDEST_INTERVAL = 3  # in QV: a factor of two in errors
+
+MOST_UNSUPPORTED = 1 / 3
+"""Of an assembly's k-mers. Past this, errors run together, and the reads may be another's."""
+
+
+def _too_few(counts: SampleCounts, length: int) -> bool:
+    return counts.index.bases < _LEAST_BASE_DEPTH * length
+
+
+def _no_peak(counts: SampleCounts, length: int) -> str:
+    """Why a spectrum has no peak, for a genome of about some length."""
+    if _too_few(counts, length):
+        return (
+            f"too few reads: they cover the assembly {counts.index.bases / length:.2g} times, "
+            "so their k-mers make no peak; give 20× or more"
+        )
+    if counts.index.read_length > LONGEST_SHORT_READ:
+        return (
+            "these seem to be noisy long reads: their k-mers make no peak, though there are enough "
+            "of them; give HiFi or short reads"
+        )
+    return (
+        "the reads' k-mers make no peak: there are too few reads for their genome, or their depth "
+        "is uneven, as in a metagenome; give 20× or more of one genome"
+    )
+
+
+def reads_fault(counts: SampleCounts, model: GenomeModel | None) -> str | None:
+    """What is wrong with reads that have a peak, whatever the assembly."""
+    if model is None:
+        return None
+    if model.read_error_rate > _NOISY:
+        is_long = counts.index.read_length > LONGEST_SHORT_READ
+        return (
+            f"these are noisy {'long ' * is_long}reads, with about {model.read_error_rate:.1%} of "
+            "bases wrong, so they miss true k-mers and support false ones; give "
+            + ("HiFi or short reads" if is_long else "reads that are trimmed by quality")
+        )
+    if model.haplotype_depth < _LEAST_DEPTH:
+        return (
+            f"too few reads: a haplotype's k-mers are seen {model.haplotype_depth:.1f} times, so "
+            "many are missed, and the k-mer QV is too harsh; give 20× or more"
+        )
+    return None
+
+
+def assembly_fault(
+    counts: SampleCounts, model: GenomeModel | None, spectra: Ints, unsupported: float, length: int
+) -> str | None:
+    """Why these reads cannot judge this assembly, of whose k-mers a share is `unsupported`."""
+    held = int(spectra[1:].sum(axis=0) @ np.arange(spectra.shape[1])) / counts.index.kmers
+    if unsupported > MOST_UNSUPPORTED and (model or held < _FOREIGN):
+        cause = "the reads seem to be of another genome"
+        if held >= _FOREIGN:
+            cause += ", or the assembly is unpolished or has much foreign sequence"
+        return (
+            f"{cause}: {unsupported:.0%} of the assembly's k-mers are in no read, and it has "
+            f"{held:.0%} of theirs; check that both are of one sample"
+        )
+    if model is None:
+        return f"{_no_peak(counts, length)}. Till then, true k-mers count against the k-mer QV"
+    return None
+
+
+def parent_fault(counts: SampleCounts, model: GenomeModel | None, length: int) -> str | None:
+    if model is None:
+        return f"{_no_peak(counts, length)}. Phasing is not measured"
+    missed = model.chances(model.haplotype_depth, MOST_IN_OTHER_PARENT + 1).sum()
+    if missed > _MOST_MISSED:
+        return (
+            f"too few reads: they miss {missed:.0%} of this parent's alleles, which then seem the "
+            "other's, so the switch and Hamming rates are too high; give 30× or more"
+        )
+    return None
+
+
+def stranger_fault(depths: ShortCounts) -> str | None:
+    """Why reads with these depths along the assembly are not a parent's."""
+    total = np.count_nonzero(depths != NO_DEPTH)
+    if total and (shared := 1 - np.count_nonzero(depths == 0) / total) < _LEAST_INHERITED:
+        return (
+            f"they seem to be of another genome: they have {shared:.0%} of the assembly's k-mers; "
+            "check the files. Phasing is not measured"
+        )
+    return None
+
+
+def unread_fault(unread: float) -> str | None:
+    """For the share of an assembly's k-mers that lie in long stretches with no support."""
+    if unread <= _MOST_UNREAD:
+        return None
+    return (
+        f"{unread:.0%} of it lies in long stretches that no read covers, such as contaminants. "
+        "They lower the k-mer QV, but not the estimated QV; -o gives their places"
+    )
+
+
+def estimate_fault(estimate: QvEstimate) -> str | None:
+    if estimate.high - estimate.low <= _WIDEST_INTERVAL:
+        return None
+    cause = (
+        "at this depth, true alleles that no read covers look like errors; give more reads"
+        if estimate.limited_by_depth
+        else "errors in long tandem repeats, which no k-mer spans, may outnumber those seen"
+    )
+    return (
+        f"the reads place the QV only between {estimate.low:.0f} and {estimate.high:.0f}: {cause}"
+    )

@@ -1,0 +1,1 @@
+"""What `assess -o` writes."""
