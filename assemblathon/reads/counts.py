@@ -32,7 +32,8 @@ from assemblathon.sequence.arrays import Counts, bounds_of
 from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.kmers import MAX_PACKED_K, Keys, reverse_kmer, roll
 from assemblathon.support.errors import UsageError
-from assemblathon.support.hashing import home_slot, mix
+from assemblathon.support.hashing import GOLDEN, absorb, home_slot, mix
+from assemblathon.support.machine import prefetch
 from assemblathon.support.jit import lean_kernel, signed
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import ordered_map, run_all, spans
@@ -41,6 +42,7 @@ MAX_COUNT = 2**16 - 1
 """The histogram's last bin also holds all greater counts. The counts themselves are not capped."""
 
 _BUCKET_KMERS = 100_000  # with their repeats; the table of so many takes a megabyte or two
+_PARTS_AHEAD = 2  # a bucket has a part from each batch; each is fetched this long before its use
 _BUDGET_SHARE = 3 / 4  # for a pass's super-k-mers; the rest allows for their number being a guess
 
 # A bucket's first table has so many slots for each super-k-mer, within a limit. At any useful depth
@@ -109,47 +111,85 @@ def _sort_into_buckets(
 
 
 @lean_kernel
-def _tally(
-    supers: np.ndarray, starts: Ints, ends: Ints, k: int, kmers: Keys, counts: Counts
-) -> bool:
-    """Count some slices of super-k-mers into a table. False if it grew over two thirds full."""
-    size, room = len(kmers), len(kmers) * 2 // 3
+def _merge_copies(
+    supers: np.ndarray, starts: Ints, ends: Ints, slots: Counts, merged: np.ndarray, copies: Counts
+) -> int:
+    """Keep the first of each super-k-mer in some slices, and count its copies. Returns how many
+    are kept. A slot has a place in `merged`, plus one."""
+    kept = 0
     for part in range(len(starts)):
+        prefetch(supers, starts[min(part + _PARTS_AHEAD, len(starts) - 1)])
         for index in range(starts[part], ends[part]):
-            forward, tail = supers[index].first, supers[index].tail
-            reverse, more = reverse_kmer(forward, k), signed(tail & np.uint64(0xFF))
-            tail >>= TAIL_SHIFT
-            for _ in range(more + 1):
-                kmer = min(forward, reverse)
-                slot = np.uint64(home_slot(mix(kmer), size))
-                while (kmers[slot] != kmer) & (counts[slot] != 0):
-                    slot = slot + np.uint64(1) if signed(slot) + 1 < size else np.uint64(0)
-                room -= counts[slot] == 0
-                kmers[slot] = kmer
-                counts[slot] += 1
-                forward, reverse = roll(forward, reverse, tail, k)
-                tail >>= np.uint64(2)
-            if room < 0:
-                return False
+            first, tail = supers[index].first, supers[index].tail
+            slot = home_slot(absorb(first * GOLDEN, tail) >> np.uint64(32), len(slots))
+            while slots[slot]:
+                place = signed(slots[slot]) - 1
+                if (merged[place].first == first) & (merged[place].tail == tail):
+                    copies[place] += 1
+                    break
+                slot = slot + 1 if slot + 1 < len(slots) else 0
+            if not slots[slot]:
+                merged[kept].first, merged[kept].tail, copies[kept] = first, tail, 1
+                kept += 1
+                slots[slot] = kept
+    return kept
+
+
+def _merged(supers: np.ndarray, starts: Ints, ends: Ints) -> tuple[np.ndarray, Counts]:
+    """Reads that overlap are cut alike, so at any useful depth most super-k-mers are copies, and
+    their k-mers need be counted only once."""
+    size = int((ends - starts).sum())
+    merged, copies = np.empty(size, dtype=SUPER_KMER), np.empty(size, dtype=np.uint32)
+    kept = _merge_copies(supers, starts, ends, np.zeros(2 * size, dtype=np.uint32), merged, copies)
+    return merged[:kept], copies[:kept]
+
+
+@lean_kernel
+def _tally(supers: np.ndarray, copies: Counts, k: int, kmers: Keys, counts: Counts) -> bool:
+    """Count super-k-mers into a table. False if it grew over two thirds full."""
+    size, room = len(kmers), len(kmers) * 2 // 3
+    for index in range(len(supers)):
+        forward, tail = supers[index].first, supers[index].tail
+        reverse, more = reverse_kmer(forward, k), signed(tail & np.uint64(0xFF))
+        tail >>= TAIL_SHIFT
+        for _ in range(more + 1):
+            kmer = min(forward, reverse)
+            slot = np.uint64(home_slot(mix(kmer), size))
+            while (kmers[slot] != kmer) & (counts[slot] != 0):
+                slot = slot + np.uint64(1) if signed(slot) + 1 < size else np.uint64(0)
+            room -= counts[slot] == 0
+            kmers[slot] = kmer
+            counts[slot] += copies[index]
+            forward, reverse = roll(forward, reverse, tail, k)
+            tail >>= np.uint64(2)
+        if room < 0:
+            return False
     return True
 
 
-def _count_bucket(
-    supers: np.ndarray, starts: Ints, ends: Ints, k: int, threshold: int, size: int
-) -> Bucket:
+@lean_kernel
+def _close_up(kmers: Keys, counts: Counts) -> int:
+    """Move a table's entries to its start, in order. Returns their number."""
+    kept = np.uint64(0)
+    for slot in range(len(kmers)):
+        count = counts[slot]
+        kmers[kept], counts[kept] = kmers[slot], count
+        kept += np.uint64(count != 0)
+    return signed(kept)
+
+
+def _count_bucket(supers: np.ndarray, copies: Counts, k: int, threshold: int, size: int) -> Bucket:
     """`size` is that of the first table to try."""
     size += _SPARE_SLOTS
     while True:
         kmers, counts = np.empty(size, dtype=np.uint64), np.zeros(size, dtype=np.uint32)
-        if _tally(supers, starts, ends, k, kmers, counts):
+        if _tally(supers, copies, k, kmers, counts):
             break
         size *= _GROWTH
-    # Most distinct k-mers are errors that were seen once. Unless wanted, they are only numbered.
-    slots = np.flatnonzero(counts >= min(threshold, 2))
-    found = counts[slots]
-    histogram = np.bincount(np.minimum(found, MAX_COUNT), minlength=2)
-    histogram[1] += np.count_nonzero(counts) - len(slots)
-    return Bucket(kmers[slots], found, histogram).from_count(threshold)
+    found = _close_up(kmers, counts)
+    histogram = np.bincount(np.minimum(counts[:found], MAX_COUNT), minlength=2)
+    # Copies, so that the table is freed.
+    return Bucket(kmers[:found].copy(), counts[:found].copy(), histogram).from_count(threshold)
 
 
 @dataclass(frozen=True)
@@ -205,8 +245,12 @@ class _Plan:
 
         def count(bucket: int) -> Bucket:
             starts, ends = bounds[:, bucket].copy(), bounds[:, bucket + 1].copy()
-            size = min(_SLOTS_PER_SUPER_KMER * int((ends - starts).sum()), _MAX_FIRST_SLOTS)
-            return _count_bucket(supers, starts, ends, self.k, threshold, size)
+            own, copies = _merged(supers, starts, ends)
+            # The table's size decides the k-mers' order, on which the assembler's output depends.
+            # Other callers get a smaller one, which stays in a nearer cache.
+            sized_by = len(own) if self.every_kmer else int((ends - starts).sum())
+            size = min(_SLOTS_PER_SUPER_KMER * sized_by, _MAX_FIRST_SLOTS)
+            return _count_bucket(own, copies, self.k, threshold, size)
 
         with stage(f"Counting k-mers{label}", len(span)) as progress:
             # Buckets are quick and uneven, so many are kept waiting for the workers.
@@ -278,7 +322,7 @@ def count_in_memory(batches: Sequence[Reads], k: int, threshold: int) -> KmerCou
     supers = np.concatenate(parts).view(SUPER_KMER)
     # Thin reads have few repeats, so there is a slot for every k-mer.
     size = sum(int(np.maximum(reads.lengths - k + 1, 0).sum()) for reads in batches)
-    bucket = _count_bucket(supers, np.array([0]), np.array([len(supers)]), k, threshold, size)
+    bucket = _count_bucket(supers, np.ones(len(supers), dtype=np.uint32), k, threshold, size)
     return _collect(k, [bucket], None)
 
 
