@@ -27,7 +27,7 @@ def make_reads(haplotypes, folder: Path, library: str, coverage: int, seed: int)
     if not folder.exists():
         config = folder.with_suffix(".toml")
         config.write_text(f"[reads.library.{library}]\ncoverage = {coverage}\n")
-        flags = "--library", library, "--config", config, "--seed", seed, "--no-gzip", "-t", 1
+        flags = "--library", library, "--config", config, "--seed", seed, "--no-compress", "-t", 1
         measure([*ASSEMBLATHON, "reads", *haplotypes, "-o", folder, *flags])
         # yak takes one file.
         parts = [file.read_bytes() for file in sorted(folder.glob("*.fq"))]
@@ -107,13 +107,22 @@ def main() -> None:
     tables = work / "paternal.yak", work / "maternal.yak"
     trio = measure([options.yak, "trioeval", threads, *tables, assembly]).output
     for key, tag in (("kmer_switch_error_rate", "W"), ("kmer_hamming_error_rate", "H")):
-        checks.append(["trio", key, found, "yak trioeval", fields(trio, tag)[2], 0.002])
+        checks.append(["trio", key, found, "yak trioeval", fields(trio, tag)[2], 1e-5])
+
+    # More reads, whoever's they are, should take no more memory.
+    budgets, files = [], [work / name / "all.fastq" for name in ("pe300", "maternal", "paternal")]
+    for count in (1, 3):
+        flags = [word for file in files[:count] for word in ("--reads", file)]
+        run = measure([*assess, *flags, "--memory", "200MB"])
+        depth = 40 + PARENT_COVERAGE * (count - 1)
+        budgets.append([f"{depth}×", f"{run.cpu_seconds:.2f}", f"{run.gigabytes:.2f}"])
 
     print(f"{hardware()}; {options.threads} thread(s)\n")
     rows = [[reads, key, f"{own[key]:.6g}", *rest] for reads, key, own, *rest in checks]
     print_table(["Reads", "Key", "assess", "Peer", "Its figure", "Tolerance"], rows)
     header = ["Reads", "Program", "CPU s", "Wall s", "GB", "Our CPU / its", "Our memory / its"]
     print_table(header, costs)
+    print_table(["Depth, with --memory 200MB", "CPU s", "GB"], budgets)
     if any(abs(own[key] - theirs) > limit for _, key, own, _, theirs, limit in checks):
         sys.exit("a figure differs from the peer's")
 

@@ -17,6 +17,7 @@ from assemblathon.sequence.sequences import Sequences
 
 MOST_IN_OTHER_PARENT = 1
 """A marker may be in one read of the other parent, since any error there could make it."""
+_LEAST_IN_OWN_PARENT = 5  # as in yak; fewer may be a dip in depth that both parents share
 _SHORTEST_STREAK = 2  # a lone marker is more often a dip in the other parent's depth than a variant
 
 # A block runs on through a visit to the other parent that is shorter than both of these. They are
@@ -76,7 +77,7 @@ def _streaks(
 ) -> ParentRuns:
     parts = []
     for parent, (own, other) in enumerate((depths, depths[::-1])):
-        markers = own >= solid[parent]
+        markers = own >= max(solid[parent], _LEAST_IN_OWN_PARENT)
         markers &= own != NO_DEPTH
         markers &= other <= MOST_IN_OTHER_PARENT
         starts, ends = flagged_stretches(markers)
