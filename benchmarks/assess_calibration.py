@@ -82,7 +82,13 @@ def sequence(options, haplotypes, kind: str, depth: int, seed: int) -> Path:
         config = options.work / "reads.toml"
         config.write_text(f"[reads.library.{kind}]\ncoverage = {depth}\n")
         assemblathon.simulate_reads(
-            haplotypes, folder, config=config, libraries=[kind], seed=seed, compress=False, threads=1
+            haplotypes,
+            folder,
+            config=config,
+            libraries=[kind],
+            seed=seed,
+            compress=False,
+            threads=1,
         )
     joined.write_bytes(b"".join(file.read_bytes() for file in sorted(folder.glob("*.fq"))))
     return joined

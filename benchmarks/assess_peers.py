@@ -76,7 +76,9 @@ def main() -> None:
     options = parser.parse_args()
     work, threads = options.work, f"-t{options.threads}"
     work.mkdir(parents=True, exist_ok=True)
-    mother, father = ([real.human(options.data, n) for n in real.MHCS[at : at + 2]] for at in (0, 2))
+    mother, father = (
+        [real.human(options.data, n) for n in real.MHCS[at : at + 2]] for at in (0, 2)
+    )
     child, assembly = [mother[0], father[0]], work / "assembly.fa"
     write_assembly(child, assembly)
     assess = [*ASSEMBLATHON, "assess", assembly, "--diploid", "--json", "-k", K, threads]

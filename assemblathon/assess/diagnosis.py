@@ -17,6 +17,7 @@ _FOREIGN = 0.01  # of the reads' k-mers; even at 15% of errors, 3% of 21-mers ar
 _MOST_MISSED = 0.02  # of a parent's alleles, each of which then passes for the other's marker
 _LEAST_INHERITED = 0.1  # of k-mers; a parent has more, even of a hybrid's other haplotype
 _MOST_UNREAD = 0.01  # of an assembly; so much alone holds the k-mer QV under 34
+_DRAFT_CONTIGS, _DRAFT_N50 = 10, 200_000  # short reads seldom give longer contigs, nor long shorter
 _WIDEST_INTERVAL = 3  # in QV: a factor of two in errors
 
 MOST_UNSUPPORTED = 1 / 3
@@ -112,6 +113,17 @@ def unread_fault(unread: float) -> str | None:
     return (
         f"{unread:.0%} of it lies in long stretches that no read covers, such as contaminants. "
         "They lower the k-mer QV, but not the estimated QV; -o gives their places"
+    )
+
+
+def mixed_repeats_fault(counts: SampleCounts, contigs: int, contig_n50: int) -> str | None:
+    """An assembler of short reads makes contigs of the reads' k-mers, also where it errs."""
+    is_draft = contigs >= _DRAFT_CONTIGS and contig_n50 < _DRAFT_N50
+    if not is_draft or counts.index.read_length > LONGEST_SHORT_READ:
+        return None
+    return (
+        "if it was assembled from these short reads, its true QV may be far lower than either QV: "
+        "such assemblers mix the copies of a repeat, which no k-mer shows"
     )
 
 

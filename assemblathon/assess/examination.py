@@ -192,6 +192,9 @@ def examine(
     values: dict[str, Any] = dict.fromkeys(metric.key for metric in metrics_of(Assessment))
     values |= _contiguity(sequences, telomeres)
     values |= _against_reads(label, sequences, match, reads, diploid, kmers)
+    mixed = diagnosis.mixed_repeats_fault(reads.counts, values["contigs"], values["contig_n50"])
+    if mixed and values["estimated_qv"] is not None:
+        warn(f"{printable(label)}: {mixed}")
     del match  # its depths make room for the parents'
     if parents := [samples[role] for role in PARENTS if role in samples]:
         phasing = _against_parents(label, sequences, parents, diploid, workers)

@@ -131,7 +131,7 @@ def count_sample(
         with stage("Reading the reads" if role == "reads" else f"Reading the {role} reads"):
             store = store_reads(libraries, scratch, workers, trim=False, only_kmers=True)
         with path.open("wb") as output:
-            for bucket in every_bucket(store, k, memory):
+            for bucket in every_bucket(store, k, memory, spill=scratch):
                 kmers = bucket.kmers.astype(_KMER, copy=False)
                 counts = np.minimum(bucket.counts, MAX_COUNT).astype(_COUNT)
                 output.writelines([kmers.data, counts.data])

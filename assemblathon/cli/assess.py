@@ -57,13 +57,8 @@ def assess(
         typer.Option(metavar="TEST", help="Exit with 3 unless, say, 'kmer_qv>=40'."),
     ] = None,
     memory: Annotated[
-        str | None,
-        typer.Option(
-            metavar="BYTES",
-            help="The budget of k-mer counting, such as 4GB.",
-            show_default="a third of the machine's, up to 8GB",
-        ),
-    ] = None,
+        str, typer.Option(metavar="BYTES", help="The budget of counting; the rest waits in TMPDIR.")
+    ] = "2GB",
     force: options.Force = False,
     max_bases: options.MaxBases = options.DEFAULT_MAX_BASES,
     threads: options.Threads = None,

@@ -1,9 +1,9 @@
 """Score assemblies from their reads, with no truth."""
 
-from itertools import chain
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from itertools import chain
 from pathlib import Path
 
 from assemblathon.assess.assessment import Assessment
@@ -129,7 +129,7 @@ def assess(
     labels: Sequence[str] | None = None,
     output: PathLike | None = None,
     save_counts: PathLike | None = None,
-    memory: int | str | None = None,
+    memory: int | str = "2GB",
     force: bool = False,
     threads: int | None = None,
     max_bases: int | str = MAX_BASES,
@@ -143,7 +143,8 @@ def assess(
     `k` is 21 by default, `telomere` is a motif to seek in place of the usual ones, and `memory` is
     the budget of counting. With `output`, also writes a folder of tables, BED files and figures.
     """
-    workers, limit, budget = worker_count(threads), parse_size(max_bases), memory_budget(memory)
+    workers, limit = worker_count(threads), parse_size(max_bases)
+    budget = memory_budget(memory)
     groups, names = grouped_assemblies(assemblies, labels, diploid)
     motifs = telomere_motifs(telomere)
     if bool(as_list(reads)) + (libraries is not None) + (counts is not None) != 1:

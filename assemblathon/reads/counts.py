@@ -2,7 +2,8 @@
 
 One table for all k-mers would miss the processor's cache at every step. So they are first shared
 among buckets (see `minimizers`), each small enough to be counted inside the cache. If all buckets
-would not fit the budget, the reads are passed over several times, for some of the buckets each.
+would not fit the budget, the reads are passed over several times, for some of the buckets each;
+or, with disk to spare, they are passed over once, and the buckets wait in files.
 """
 
 import math
@@ -33,8 +34,8 @@ from assemblathon.sequence.codes import Ints
 from assemblathon.sequence.kmers import MAX_PACKED_K, Keys, reverse_kmer, roll
 from assemblathon.support.errors import UsageError
 from assemblathon.support.hashing import GOLDEN, absorb, home_slot, mix
-from assemblathon.support.machine import prefetch
 from assemblathon.support.jit import lean_kernel, signed
+from assemblathon.support.machine import prefetch
 from assemblathon.support.progress import stage
 from assemblathon.support.workers import ordered_map, run_all, spans
 
@@ -192,6 +193,10 @@ def _count_bucket(supers: np.ndarray, copies: Counts, k: int, threshold: int, si
     return Bucket(kmers[:found].copy(), counts[:found].copy(), histogram).from_count(threshold)
 
 
+def _spill_file(folder: Path, span: range) -> Path:
+    return folder / f"buckets-{span.start}"
+
+
 @dataclass(frozen=True)
 class _Plan:
     """How a store's k-mers are to be counted."""
@@ -199,6 +204,8 @@ class _Plan:
     store: ReadStore
     k: int
     every_kmer: bool
+    spill: Path | None = None
+    """A folder in which the buckets of later passes may wait."""
 
     @cached_property
     def buckets(self) -> int:
@@ -225,6 +232,29 @@ class _Plan:
         _sort_into_buckets(supers, buckets, span.start, bounds[:-1].copy(), ordered)
         return ordered, bounds
 
+    def _spill(self, passes: list[range], folder: Path) -> None:
+        """Write each pass a file, in which each batch has its buckets' sizes and then them."""
+        split = partial(self._split, range(self.buckets))
+        for supers, bounds in self.store.each("Partitioning k-mers", split):
+            for span in passes:
+                own = bounds[span.start : span.stop + 1]
+                with _spill_file(folder, span).open("ab") as file:
+                    file.write(np.diff(own).astype(np.uint32).data)
+                    file.write(supers[own[0] : own[-1]].view(np.uint64).data)
+
+    def _take_back(self, span: range, folder: Path) -> tuple[np.ndarray, Ints]:
+        """What `_gather` would give. The file is then removed."""
+        path, filled = _spill_file(folder, span), 0
+        supers = np.empty(path.stat().st_size // SUPER_KMER.itemsize, SUPER_KMER)
+        bounds = np.empty((len(self.store.batches), len(span) + 1), dtype=np.int64)
+        with path.open("rb") as file:
+            for own in bounds:
+                own[:] = filled + bounds_of(np.frombuffer(file.read(4 * len(span)), np.uint32))
+                filled = own[-1]
+                file.readinto(supers[own[0] : filled].view(np.uint8).data)
+        path.unlink()
+        return supers, bounds
+
     def _gather(self, span: range, label: str) -> tuple[np.ndarray, Ints]:
         """The super-k-mers of a span of buckets; and for each batch, its buckets' bounds in
         them."""
@@ -240,8 +270,10 @@ class _Plan:
             filled += len(more)
         return supers, bounds
 
-    def _one_pass(self, span: range, threshold: int, label: str) -> Iterator[Bucket]:
-        supers, bounds = self._gather(span, label)
+    def _one_pass(
+        self, span: range, threshold: int, label: str, spill: Path | None
+    ) -> Iterator[Bucket]:
+        supers, bounds = self._take_back(span, spill) if spill else self._gather(span, label)
 
         def count(bucket: int) -> Bucket:
             starts, ends = bounds[:, bucket].copy(), bounds[:, bucket + 1].copy()
@@ -260,9 +292,11 @@ class _Plan:
 
     def count(self, threshold: int, memory: int) -> Iterator[Bucket]:
         passes = self.passes(memory)
+        if spill := self.spill if len(passes) > 1 else None:
+            self._spill(passes, spill)
         for number, span in enumerate(passes, 1):
             label = f" (pass {number} of {len(passes)})" if len(passes) > 1 else ""
-            yield from self._one_pass(span, threshold, label)
+            yield from self._one_pass(span, threshold, label, spill)
 
 
 def _add_histogram(total: Ints, bucket: Bucket) -> None:
@@ -362,7 +396,10 @@ def count_kmers(
     return _collect(k, buckets, folder)
 
 
-def every_bucket(store: ReadStore, k: int, memory: int) -> Iterator[Bucket]:
-    """Every k-mer that has no N, a bucket at a time, for a caller that need not hold them all."""
+def every_bucket(store: ReadStore, k: int, memory: int, spill: Path) -> Iterator[Bucket]:
+    """Every k-mer that has no N, a bucket at a time, for a caller that need not hold them all.
+
+    What does not fit the `memory` waits in the folder `spill`, so time is in line with the reads.
+    """
     _check(k, 1)
-    return _Plan(store, k, every_kmer=True).count(1, memory)
+    return _Plan(store, k, every_kmer=True, spill=spill).count(1, memory)

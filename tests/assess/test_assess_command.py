@@ -180,7 +180,7 @@ def test_saved_counts_outlive_a_bad_second_assembly(cli, assess):
 
 
 def test_a_full_disk_is_named(cli, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(saved_counts, "every_bucket", full)
@@ -218,5 +218,7 @@ def test_a_parents_unfit_reads_give_no_phasing(assess, caplog, genome, depth, me
 
 
 def test_the_package_of_the_same_name_does_not_hide_the_function():
-    code = "import assemblathon.assess.assessment, assemblathon; assert callable(assemblathon.assess)"
+    code = (
+        "import assemblathon.assess.assessment, assemblathon; assert callable(assemblathon.assess)"
+    )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -78,6 +78,11 @@ def test_the_estimate_counts_homopolymer_errors_in_full(tmp_path):
     assert found.kmer_qv > found.estimated_qv + 3
 
 
+def test_a_draft_from_short_reads_is_warned_of(tmp_path, reads, caplog):
+    assessed(tmp_path, [FIRST[at : at + 2000] for at in range(0, SIZE, 2000)], reads)
+    assert "mix the copies of a repeat" in caplog.text
+
+
 def test_what_no_read_covers_is_no_base_error(tmp_path, reads, caplog):
     found = assessed(tmp_path, [FIRST[:20_000] + dna(2000, 9) + FIRST[20_000:]], reads)
     assert found.kmer_qv < 30 and found.estimated_qv > 45
@@ -104,7 +109,9 @@ def test_unfit_reads_are_named_and_give_no_estimate(tmp_path, caplog, genome, se
 
 def test_real_reads(shared, caplog):
     hifi, bam = (
-        assemblathon.assess(shared / "human/chr11_reference.fa.gz", reads=shared / "human" / name)[0]
+        assemblathon.assess(shared / "human/chr11_reference.fa.gz", reads=shared / "human" / name)[
+            0
+        ]
         for name in ("chr11_hifi.fq.gz", "chr11_hifi.bam")
     )
     assert hifi.ploidy == 2 and 0.001 < hifi.heterozygosity < 0.005
