@@ -85,6 +85,7 @@ def _score_pieces(record: Record, target: Target, thread: Rows, pieces: Rows) ->
             if before.score + piece.aligned <= piece.score:
                 continue
             skipped = skip(target, _end(thread, before), _start(thread, piece))
+            # A step back over all of either side would add nothing to the chain.
             if not -min(piece.aligned, before.score) < skipped < rules.LONG_SKIP:
                 continue
             toll = _toll(record, thread, before, piece, skipped)
@@ -98,7 +99,7 @@ def _make_chains(record: Record, thread: Rows, pieces: Rows, order: Ints) -> Non
 
     That is its aligned bases, but for pieces of microsatellite, which would fit anywhere.
     """
-    for number in range(len(pieces)):
+    for number in range(len(pieces)):  # negated, so that the highest score sorts first
         order[number] = -(pieces[number].score << _PIECE_BITS | number)
     heap_sort(order[: len(pieces)])
     for key in order[: len(pieces)]:

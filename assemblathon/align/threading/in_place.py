@@ -52,7 +52,8 @@ def _go_on(
     With `sign` -1 they are sought leftwards. Returns the new count of runs in the pool.
     """
     pool, growth, no_thread = scratch.pool, scratch.growth, scratch.thread[:0]
-    # Seeds are sought rightwards along `strand`, but grown on the record as it is.
+    # Seeds are sought rightwards along `strand`, but grown on the record as it is. On the other
+    # strand a base at `x` is at `-x`, and a boundary before `x` is before `1 - x`.
     strand, q, limit = on_strand(record, sign), sign * flank.q, limit if sign > 0 else 1 - limit
     # The flank's own alignment comes first, for it may have been cut short for a piece now gone.
     seed = Match(q, sign * flank.p, flank.length)
